@@ -1,0 +1,28 @@
+//! Source files and positions in them.
+
+use cranelift_entity::entity_impl;
+
+/// A source file of the program or of the Basis Library.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(u32);
+entity_impl!(FileId, "file");
+
+/// A range of bytes in the decoded text of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+    /// Whether the file belongs to the Basis Library, whose code is never shown or blamed.
+    pub in_basis: bool,
+}
+
+impl Span {
+    /// The place of code that the compiler made up. It counts as part of the Basis.
+    pub const GENERATED: Span = Span { file: FileId(u32::MAX - 1), start: 0, end: 0, in_basis: true };
+
+    /// The span from the start of `self` to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end.max(self.end), ..self }
+    }
+}

@@ -1,0 +1,1 @@
+//! What every executable links: regions, start-up, exceptions and system calls.
