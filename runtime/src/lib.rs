@@ -1,1 +1,3 @@
 //! What every executable links: regions, start-up, exceptions and system calls.
+
+pub mod foreign;
