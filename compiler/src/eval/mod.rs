@@ -1,1 +1,3 @@
 //! The interpreters.
+
+pub mod scalar;

@@ -6,7 +6,9 @@
 //! - A `Jump` stands in tail position of the `Join` or `Loop` that binds its label: never in an
 //!   operand, a declaration, an inner function or the body of a `Handle`.
 
+mod check;
 mod prim;
+pub mod print;
 mod types;
 
 use std::rc::Rc;
@@ -14,6 +16,7 @@ use std::rc::Rc;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 use crate::source::Span;
+pub use check::check;
 pub use prim::{BuiltinExn, Const, Prim};
 pub use types::{Constructor, DataId, Datatype, TyVar, TyVarInfo, Type, TypeKind, Types};
 
