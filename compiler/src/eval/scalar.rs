@@ -16,6 +16,8 @@ pub enum Scalar {
 pub enum Trap {
     /// It raises `Overflow`.
     Overflow,
+    /// It raises `Div`.
+    Div,
     /// The divisor is one that the primitive's user has to rule out.
     BadDivisor,
 }
@@ -43,6 +45,16 @@ fn on_integers(prim: &Prim, left: i64, right: i64) -> Option<Result<Scalar, Trap
         Prim::IntMul => checked(left.checked_mul(right), Trap::Overflow),
         Prim::IntQuot => checked(left.checked_div(right), Trap::BadDivisor),
         Prim::IntRem => checked(left.checked_rem(right), Trap::BadDivisor),
+        Prim::IntDiv | Prim::IntMod if right == 0 => Err(Trap::Div),
+        Prim::IntDiv => {
+            let rounded_down =
+                left.checked_div(right).map(|quotient| quotient - i64::from(rounds_up(left, right)));
+            checked(rounded_down, Trap::Overflow)
+        }
+        Prim::IntMod => int(left.wrapping_rem(right) + if rounds_up(left, right) { right } else { 0 }),
+        Prim::IntNe => bool(left != right),
+        Prim::IntGt => bool(left > right),
+        Prim::IntGe => bool(left >= right),
         Prim::IntEq | Prim::Equal => bool(left == right),
         Prim::IntLt => bool(left < right),
         Prim::IntLe => bool(left <= right),
@@ -61,6 +73,11 @@ fn on_integers(prim: &Prim, left: i64, right: i64) -> Option<Result<Scalar, Trap
         Prim::WordSar => int(left >> distance),
         _ => return None,
     })
+}
+
+/// Whether rounding `left / right` towards zero gives more than the exact quotient.
+fn rounds_up(left: i64, right: i64) -> bool {
+    left.wrapping_rem(right) != 0 && (left < 0) != (right < 0)
 }
 
 fn on_reals(prim: &Prim, left: f64, right: f64) -> Option<Scalar> {

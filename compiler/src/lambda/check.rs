@@ -340,7 +340,7 @@ fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> bool {
     let is_array = |ty: Type| matches!(types.kind(ty), TypeKind::Array(_));
     let is_exn_name = |ty: Type| matches!(types.kind(ty), TypeKind::ExnName(_));
     match (prim, args, result) {
-        (IntAdd | IntSub | IntMul | IntQuot | IntRem, [INT, INT], INT)
+        (IntAdd | IntSub | IntMul | IntQuot | IntRem | IntDiv | IntMod, [INT, INT], INT)
         | (WordAdd | WordSub | WordMul | WordDiv | WordMod, [INT, INT], INT)
         | (WordAnd | WordOr | WordXor | WordShl | WordShr | WordSar, [INT, INT], INT)
         | (RealAdd | RealSub | RealMul | RealDiv, [REAL, REAL], REAL)
@@ -350,7 +350,9 @@ fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> bool {
         | (IntToReal | RealFromBits, [INT], REAL)
         | (RealToInt | RealToBits, [REAL], INT)
         | (ExnLabel, [EXN], Type::STRING) => true,
-        (IntEq | IntLt | IntLe | WordLt | WordLe, &[left, right], BOOL) => left == right && is_integer(left),
+        (IntEq | IntNe | IntGt | IntGe | IntLt | IntLe | WordLt | WordLe, &[left, right], BOOL) => {
+            left == right && is_integer(left)
+        }
         (Cast, &[from], to) => is_integer(from) && is_integer(to),
         (Equal, [left, right], BOOL) => left == right,
         (Same, &[left, right], BOOL) => {

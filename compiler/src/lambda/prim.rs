@@ -66,8 +66,15 @@ primitives! {
     /// Rounds towards zero. Like `IntRem`, it needs a divisor other than 0, and other than -1 for the least integer.
     IntQuot = "int_quot",
     IntRem = "int_rem",
-    /// Compares two `Int`s or two `Byte`s, as do the next two.
+    /// Rounds down, and raises `Div` or `Overflow`. Only SExp uses it, where an operator is one primitive.
+    IntDiv = "int_div",
+    /// The remainder of `IntDiv`. Raises `Div`.
+    IntMod = "int_mod",
+    /// Compares two `Int`s or two `Byte`s, as do the next five.
     IntEq = "int_eq",
+    IntNe = "int_ne",
+    IntGt = "int_gt",
+    IntGe = "int_ge",
     IntLt = "int_lt",
     IntLe = "int_le",
     /// Wraps around, as do the next two.
