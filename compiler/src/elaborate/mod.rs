@@ -1,1 +1,2 @@
 //! Type checking.
+pub mod typed;
