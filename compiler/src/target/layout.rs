@@ -1,0 +1,377 @@
+//! Which region and effect variables each ML type has, and in what order.
+//!
+//! | type | slots |
+//! | --- | --- |
+//! | `Int`, `Real`, `unit`, an enumeration | none, or a place when boxed |
+//! | `Byte` | none |
+//! | a type variable | a place; with equality, also the effect of comparing |
+//! | a tuple, `Ref`, `Array`, `Vector`, `Exn` | a place, then those of the parts |
+//! | `Values`, `ExnName` | those of the parts |
+//! | an arrow | a place, the arrow effect, then those of the parameters and the result |
+//! | a datatype | a place, auxiliary regions, perhaps an effect (§11.3), then those of the arguments |
+
+use std::rc::Rc;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use super::{Effect, Placed, Region, Slot};
+use crate::lambda::{DataId, TyVar, Type, TypeKind, Types};
+
+/// Auxiliary regions of a recursive datatype. Each costs an argument in every function that builds one.
+const RECURSIVE_AUXILIARIES: usize = 2;
+/// Auxiliary regions of any other datatype, whose fields often differ in lifetime.
+const PLAIN_AUXILIARIES: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SlotKind {
+    /// A region that the value is only read from.
+    Covariant,
+    /// A region under a mutable cell or an arrow, where values also flow in.
+    Invariant,
+    Effect,
+}
+
+/// The parts of an arrow type.
+pub struct Signature {
+    pub place: Region,
+    pub effect: Effect,
+    pub params: Vec<Placed>,
+    pub result: Placed,
+}
+
+/// Where a constructor's field takes its next slots from.
+#[derive(Clone, Copy)]
+enum Source {
+    /// The n-th region position of the declaration, which wraps around the auxiliary regions.
+    Auxiliary(usize),
+    Effect,
+    /// A recursive occurrence: all the datatype's own slots.
+    Own,
+    Argument(usize),
+}
+
+#[derive(Clone, Default)]
+struct DataLayout {
+    own: Vec<SlotKind>,
+    auxiliaries: usize,
+    invariant_params: Vec<bool>,
+    /// By constructor, then by field.
+    fields: Vec<Vec<Vec<Source>>>,
+}
+
+pub struct Layouts {
+    pub types: Types,
+    boxed: bool,
+    datatypes: SecondaryMap<DataId, Rc<DataLayout>>,
+    shapes: SecondaryMap<Type, Option<Rc<[SlotKind]>>>,
+    field_types: FxHashMap<(Type, u32), Rc<[Type]>>,
+}
+
+impl Layouts {
+    pub fn new(types: Types, boxed: bool) -> Self {
+        let groups = recursive_groups(&types);
+        let mut layouts = Layouts {
+            types,
+            boxed,
+            datatypes: SecondaryMap::new(),
+            shapes: SecondaryMap::new(),
+            field_types: FxHashMap::default(),
+        };
+        for group in groups {
+            layouts.lay_out_group(&group);
+        }
+        layouts
+    }
+
+    /// Whether the first slot of the type is the region that its values live in.
+    pub fn has_place(&self, ty: Type) -> bool {
+        match self.types.kind(ty) {
+            TypeKind::Byte | TypeKind::Values(_) | TypeKind::ExnName(_) => false,
+            TypeKind::Int | TypeKind::Real => self.boxed,
+            TypeKind::Tuple(fields) => self.boxed || !fields.is_empty(),
+            TypeKind::Data(data, _) => !self.datatypes[*data].own.is_empty(),
+            _ => true,
+        }
+    }
+
+    pub fn place(&self, placed: &Placed) -> Option<Region> {
+        if self.has_place(placed.ty) { placed.slots[0].region() } else { None }
+    }
+
+    /// The kind of each slot of the type.
+    pub fn shape(&mut self, ty: Type) -> Rc<[SlotKind]> {
+        if let Some(shape) = &self.shapes[ty] {
+            return shape.clone();
+        }
+        let mut shape = self.own_slots(ty);
+        for (part, invariant) in self.part_types(ty) {
+            shape.extend(self.shape(part).iter().map(|&kind| under(kind, invariant)));
+        }
+        let shape: Rc<[SlotKind]> = shape.into();
+        self.shapes[ty] = Some(shape.clone());
+        shape
+    }
+
+    /// The fields of a tuple, the parts of `Values`, the arguments of a datatype, the parameters
+    /// and the result of an arrow, or the one thing that any other container holds.
+    pub fn parts(&mut self, whole: &Placed) -> Vec<Placed> {
+        let mut next = self.own_slots(whole.ty).len();
+        let mut parts = Vec::new();
+        for (ty, _) in self.part_types(whole.ty) {
+            let start = next;
+            next += self.shape(ty).len();
+            parts.push(Placed { ty, slots: whole.slots[start..next].to_vec() });
+        }
+        parts
+    }
+
+    pub fn part(&mut self, whole: &Placed, index: usize) -> Placed {
+        let types = self.part_types(whole.ty);
+        let before: usize = types[..index].iter().map(|&(ty, _)| self.shape(ty).len()).sum();
+        let (start, ty) = (self.own_slots(whole.ty).len() + before, types[index].0);
+        Placed { ty, slots: whole.slots[start..start + self.shape(ty).len()].to_vec() }
+    }
+
+    pub fn signature(&mut self, arrow: &Placed) -> Signature {
+        let [Slot::Region(place), Slot::Effect(effect), ..] = arrow.slots[..] else {
+            panic!("{} is not an arrow", arrow.ty);
+        };
+        let mut params = self.parts(arrow);
+        let result = params.pop().expect("an arrow has a result");
+        Signature { place, effect, params, result }
+    }
+
+    /// The fields of constructor `tag` in a value of a datatype.
+    pub fn fields(&mut self, value: &Placed, tag: u32) -> Vec<Placed> {
+        let &TypeKind::Data(data, _) = self.types.kind(value.ty) else {
+            panic!("{} is not a datatype", value.ty);
+        };
+        let layout = self.datatypes[data].clone();
+        let sources = &layout.fields[tag as usize];
+        if sources.is_empty() {
+            return Vec::new();
+        }
+        let types = (self.field_types.entry((value.ty, tag)))
+            .or_insert_with(|| self.types.constructor_fields(value.ty, tag).into())
+            .clone();
+        let (own, args) = (&value.slots[..layout.own.len()], self.parts(value));
+        let field = |(&ty, sources): (&Type, &Vec<Source>)| {
+            let mut slots = Vec::new();
+            for source in sources {
+                match *source {
+                    Source::Auxiliary(position) => slots.push(own[1 + position % layout.auxiliaries]),
+                    Source::Effect => slots.push(own[own.len() - 1]),
+                    Source::Own => slots.extend(own),
+                    Source::Argument(index) => slots.extend(&args[index].slots),
+                }
+            }
+            Placed { ty, slots }
+        };
+        types.iter().zip(sources).map(field).collect()
+    }
+
+    /// Replaces type variables by types. As in the paper, (α, ρ) becomes (τ, ρ): the place of each
+    /// argument is ignored. `on_equality` gets the effect of each occurrence of an equality type
+    /// variable, and the slots below the argument's place, all of which that effect must read.
+    pub fn substitute(
+        &mut self,
+        scheme: &Placed,
+        tyvars: &[TyVar],
+        args: &[Placed],
+        on_equality: &mut dyn FnMut(Effect, &[Slot]),
+    ) -> Placed {
+        if args.is_empty() {
+            return scheme.clone();
+        }
+        if let TypeKind::Var(tyvar) = self.types.kind(scheme.ty) {
+            let Some(index) = tyvars.iter().position(|bound| bound == tyvar) else {
+                return scheme.clone();
+            };
+            let place = usize::from(self.has_place(args[index].ty));
+            let below = &args[index].slots[place..];
+            if let Some(&Slot::Effect(effect)) = scheme.slots.get(1) {
+                on_equality(effect, below);
+            }
+            return Placed { ty: args[index].ty, slots: [&scheme.slots[..place], below].concat() };
+        }
+        let mut slots = scheme.slots[..self.own_slots(scheme.ty).len()].to_vec();
+        for part in self.parts(scheme) {
+            slots.extend(self.substitute(&part, tyvars, args, on_equality).slots);
+        }
+        let arg_types: Vec<Type> = args.iter().map(|arg| arg.ty).collect();
+        Placed { ty: self.types.substitute(scheme.ty, tyvars, &arg_types), slots }
+    }
+
+    /// The slots that come before those of the parts.
+    fn own_slots(&self, ty: Type) -> Vec<SlotKind> {
+        match self.types.kind(ty) {
+            TypeKind::Data(data, _) => self.datatypes[*data].own.clone(),
+            TypeKind::Arrow(..) => vec![SlotKind::Covariant, SlotKind::Effect],
+            TypeKind::Var(tyvar) if self.types.tyvars[*tyvar].equality => {
+                vec![SlotKind::Covariant, SlotKind::Effect]
+            }
+            _ if self.has_place(ty) => vec![SlotKind::Covariant],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The parts of a type, each with whether values can flow into it.
+    fn part_types(&self, ty: Type) -> Vec<(Type, bool)> {
+        match self.types.kind(ty) {
+            TypeKind::Data(data, args) => {
+                args.iter().copied().zip(self.datatypes[*data].invariant_params.iter().copied()).collect()
+            }
+            TypeKind::Tuple(_) | TypeKind::Values(_) | TypeKind::Vector(_) => {
+                children(&self.types, ty).into_iter().map(|part| (part, false)).collect()
+            }
+            _ => children(&self.types, ty).into_iter().map(|part| (part, true)).collect(),
+        }
+    }
+
+    /// Datatypes that mention each other share one place and their auxiliary variables.
+    fn lay_out_group(&mut self, group: &[DataId]) {
+        if let [data] = *group
+            && self.types.datatypes[data].is_enumeration()
+        {
+            let own = if self.boxed { vec![SlotKind::Covariant] } else { Vec::new() };
+            let fields = vec![Vec::new(); self.types.datatypes[data].constructors.len()];
+            self.datatypes[data] = Rc::new(DataLayout { own, fields, ..DataLayout::default() });
+            return;
+        }
+        let params = |data: DataId| (data, vec![false; self.types.datatypes[data].params.len()]);
+        let mut survey = Survey {
+            layouts: self,
+            params: group.iter().map(|&data| params(data)).collect(),
+            found: Found::default(),
+        };
+        // An invariant parameter makes the arguments of recursive occurrences invariant.
+        let fields = loop {
+            let before = survey.params.clone();
+            survey.found = Found::default();
+            let fields: Vec<_> = group.iter().map(|&data| survey.constructors(data)).collect();
+            if survey.params == before {
+                break fields;
+            }
+        };
+        let Survey { mut params, found, .. } = survey;
+        let limit = if found.recursive { RECURSIVE_AUXILIARIES } else { PLAIN_AUXILIARIES };
+        let auxiliaries = found.positions.len().min(limit);
+        let mut own = vec![under(SlotKind::Covariant, found.recurs_invariantly); 1 + auxiliaries];
+        for (position, &invariant) in found.positions.iter().enumerate() {
+            let slot = &mut own[1 + position % auxiliaries];
+            *slot = under(*slot, invariant);
+        }
+        own.extend(found.has_effect.then_some(SlotKind::Effect));
+        for (data, fields) in group.iter().zip(fields) {
+            let invariant_params = params.remove(data).expect("the survey covers the group");
+            self.datatypes[*data] =
+                Rc::new(DataLayout { own: own.clone(), auxiliaries, invariant_params, fields });
+        }
+    }
+}
+
+/// A walk over the constructors of a group of datatypes.
+struct Survey<'a> {
+    layouts: &'a Layouts,
+    /// For each member of the group, which parameters are invariant.
+    params: FxHashMap<DataId, Vec<bool>>,
+    found: Found,
+}
+
+#[derive(Default)]
+struct Found {
+    /// Whether each position that needs an auxiliary region is invariant.
+    positions: Vec<bool>,
+    has_effect: bool,
+    recursive: bool,
+    recurs_invariantly: bool,
+}
+
+impl Survey<'_> {
+    fn constructors(&mut self, data: DataId) -> Vec<Vec<Vec<Source>>> {
+        let layouts = self.layouts;
+        let mut field = |&ty: &Type| {
+            let mut sources = Vec::new();
+            self.visit(data, ty, false, &mut sources);
+            sources
+        };
+        let constructors = &layouts.types.datatypes[data].constructors;
+        constructors.iter().map(|constructor| constructor.fields.iter().map(&mut field).collect()).collect()
+    }
+
+    fn visit(&mut self, data: DataId, ty: Type, invariant: bool, sources: &mut Vec<Source>) {
+        let types = &self.layouts.types;
+        let parts = match types.kind(ty) {
+            TypeKind::Var(tyvar) => {
+                let index = types.datatypes[data].params.iter().position(|param| param == tyvar);
+                let index = index.expect("a datatype mentions only its own type variables");
+                self.params.get_mut(&data).expect("the survey covers the group")[index] |= invariant;
+                return sources.push(Source::Argument(index));
+            }
+            TypeKind::Data(member, args) if self.params.contains_key(member) => {
+                self.found.recursive = true;
+                self.found.recurs_invariantly |= invariant;
+                sources.push(Source::Own);
+                args.iter().copied().zip(self.params[member].iter().copied()).collect()
+            }
+            _ => {
+                for kind in self.layouts.own_slots(ty) {
+                    if kind == SlotKind::Effect {
+                        self.found.has_effect = true;
+                        sources.push(Source::Effect);
+                    } else {
+                        sources.push(Source::Auxiliary(self.found.positions.len()));
+                        self.found.positions.push(invariant || kind == SlotKind::Invariant);
+                    }
+                }
+                self.layouts.part_types(ty)
+            }
+        };
+        for (part, flows_in) in parts {
+            self.visit(data, part, invariant || flows_in, sources);
+        }
+    }
+}
+
+fn under(kind: SlotKind, invariant: bool) -> SlotKind {
+    if invariant && kind == SlotKind::Covariant { SlotKind::Invariant } else { kind }
+}
+
+fn children(types: &Types, ty: Type) -> Vec<Type> {
+    match types.kind(ty) {
+        TypeKind::Var(_) | TypeKind::Int | TypeKind::Byte | TypeKind::Real | TypeKind::Exn => Vec::new(),
+        TypeKind::Tuple(parts) | TypeKind::Values(parts) | TypeKind::Data(_, parts) => parts.to_vec(),
+        TypeKind::Arrow(params, result) => params.iter().chain([result]).copied().collect(),
+        TypeKind::Ref(inner)
+        | TypeKind::Array(inner)
+        | TypeKind::Vector(inner)
+        | TypeKind::ExnName(inner) => {
+            vec![*inner]
+        }
+    }
+}
+
+/// The groups of mutually recursive datatypes, each after those that it mentions.
+fn recursive_groups(types: &Types) -> Vec<Vec<DataId>> {
+    let mut mentions = DiGraph::<(), ()>::new();
+    for _ in types.datatypes.keys() {
+        mentions.add_node(());
+    }
+    for (data, datatype) in &types.datatypes {
+        let mut pending: Vec<Type> =
+            datatype.constructors.iter().flat_map(|constructor| constructor.fields.clone()).collect();
+        while let Some(ty) = pending.pop() {
+            if let TypeKind::Data(other, _) = types.kind(ty) {
+                mentions.add_edge(NodeIndex::new(data.index()), NodeIndex::new(other.index()), ());
+            }
+            pending.extend(children(types, ty));
+        }
+    }
+    let groups = petgraph::algo::tarjan_scc(&mentions);
+    groups
+        .into_iter()
+        .map(|group| group.into_iter().map(|node| DataId::new(node.index())).collect())
+        .collect()
+}
