@@ -19,7 +19,7 @@ pub enum Returned {
     Unit,
     Int(i64),
     Real(f64),
-    /// The program has ended with this status, and its streams are flushed.
+    /// The program has ended with this status. Its streams need no flushing.
     Exit(i32),
 }
 
@@ -148,7 +148,7 @@ macro_rules! exports {
     )*) => {
         $(
             $(#[$attribute])*
-            fn $name($($operand: $type),*) $(-> $result)? $body
+            pub(super) fn $name($($operand: $type),*) $(-> $result)? $body
 
             const _: () = {
                 use $crate::foreign::convention;

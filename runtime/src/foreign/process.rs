@@ -1,9 +1,13 @@
-//! The running process: its arguments and its end.
+//! The running process: its arguments, its environment, its children and its end.
 
 use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::{env, io};
 
 use super::convention::Outcome;
-use super::{Returned, flush_all, scratch};
+use super::descriptor::c_string;
+use super::{Returned, output, scratch};
 
 thread_local! {
     static ARGUMENTS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
@@ -16,7 +20,7 @@ pub fn set_arguments(arguments: Vec<Vec<u8>>) {
 }
 
 /// Ends an executable, but returns to an interpreter.
-struct Exit(i32);
+pub(super) struct Exit(i32);
 
 impl Outcome for Exit {
     type Raw = ();
@@ -41,7 +45,29 @@ exports! {
     }
 
     fn exit(status: i64) -> Exit {
-        flush_all();
+        output::flush_all();
         Exit(status as i32)
+    }
+
+    /// Ends the program without writing out its buffers.
+    fn terminate(status: i64) -> Exit {
+        output::discard_all();
+        Exit(status as i32)
+    }
+
+    /// Text, or -1 if the variable is not set.
+    fn environment(name: &[u8]) -> i64 {
+        env::var_os(OsStr::from_bytes(name)).map_or(-1, |value| scratch::put(value.as_bytes()))
+    }
+
+    /// Runs a shell command. Death by a signal gives the status that a shell would report.
+    fn run_command(command: &[u8]) -> io::Result<i64> {
+        let command = c_string(command)?;
+        // SAFETY: the command ends with a zero.
+        match unsafe { libc::system(command.as_ptr()) } {
+            -1 => Err(io::Error::last_os_error()),
+            status if libc::WIFEXITED(status) => Ok(libc::WEXITSTATUS(status).into()),
+            status => Ok((128 + libc::WTERMSIG(status)).into()),
+        }
     }
 }

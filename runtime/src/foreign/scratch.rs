@@ -24,7 +24,21 @@ pub(super) fn put(bytes: &[u8]) -> i64 {
     fill(|scratch| scratch.extend_from_slice(bytes))
 }
 
+/// Leaves several integers in the buffer, which the Basis reads by `word`.
+pub(super) fn put_words(words: impl IntoIterator<Item = i64>) {
+    fill(|scratch| scratch.extend(words.into_iter().flat_map(i64::to_le_bytes)));
+}
+
 exports! {
+    /// Text: a copy of `text`, which has no tie to the region of the original.
+    fn hold(text: &[u8]) -> i64 {
+        put(text)
+    }
+
+    fn word(index: i64) -> i64 {
+        SCRATCH.with_borrow(|scratch| i64::from_le_bytes(scratch.as_chunks().0[index as usize]))
+    }
+
     /// Moves the last text result into `array`, which has its length.
     fn take(array: &mut [u8]) {
         SCRATCH.with_borrow_mut(|scratch| {

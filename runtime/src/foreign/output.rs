@@ -1,0 +1,182 @@
+//! Buffered output to files, for `print`, `TextIO` and `BinIO`.
+//!
+//! The buffers are here and not in regions, so that closing frees them, and so that they can be
+//! written out when the program fails with no stack or memory left.
+
+use std::cell::RefCell;
+use std::io;
+
+use super::descriptor::{CHUNK, Descriptor};
+use super::error;
+use super::table::Table;
+
+/// `IO.buffer_mode`, numbered as the Basis passes it.
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Unbuffered = 0,
+    Line = 1,
+    Block = 2,
+}
+
+struct Output {
+    descriptor: Descriptor,
+    buffer: Vec<u8>,
+    mode: Mode,
+    /// `getWriter` has taken the file away from the stream. Only the writer may use it now.
+    terminated: bool,
+}
+
+thread_local! {
+    static OUTPUTS: RefCell<Table<Output>> = RefCell::new(Table::with_standard([
+        (1, Output::new(Descriptor(1))),
+        (2, Output { mode: Mode::Unbuffered, ..Output::new(Descriptor(2)) }),
+    ]));
+}
+
+impl Output {
+    fn new(descriptor: Descriptor) -> Output {
+        let mode = if descriptor.is_terminal() { Mode::Line } else { Mode::Block };
+        Output { descriptor, buffer: Vec::new(), mode, terminated: false }
+    }
+
+    /// What cannot be written is dropped, so that a failure is reported once.
+    fn flush(&mut self) -> io::Result<()> {
+        let result = self.descriptor.write_all(&self.buffer);
+        self.buffer.clear();
+        result
+    }
+
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.terminated {
+            return Err(error::closed());
+        }
+        if self.buffer.len() + bytes.len() > CHUNK {
+            self.flush()?;
+            if bytes.len() >= CHUNK {
+                return self.descriptor.write_all(bytes);
+            }
+        }
+        self.buffer.extend_from_slice(bytes);
+        match self.mode {
+            Mode::Unbuffered => self.flush(),
+            Mode::Line if bytes.contains(&b'\n') => self.flush(),
+            Mode::Line | Mode::Block => Ok(()),
+        }
+    }
+}
+
+fn with_output<R>(handle: i64, action: impl FnOnce(&mut Output) -> io::Result<R>) -> io::Result<R> {
+    OUTPUTS.with_borrow_mut(|outputs| action(outputs.get(handle).ok_or_else(error::closed)?))
+}
+
+/// As `with_output`, for the operations that a closed stream ignores.
+fn if_open(handle: i64, action: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
+    OUTPUTS.with_borrow_mut(|outputs| outputs.get(handle).map_or(Ok(()), action))
+}
+
+/// Writes out what this thread's output streams hold, ignoring errors. The handler of a fatal
+/// signal may call it, provided that the program does not go on afterwards.
+pub fn flush_all() {
+    OUTPUTS.with(|outputs| {
+        // SAFETY: nothing calls this with the table borrowed, except by a signal (the stack can
+        // overflow in the middle of a write), and then that borrow is never used again.
+        for output in unsafe { &mut *outputs.as_ptr() }.iter_mut() {
+            let _ = output.flush();
+        }
+    });
+}
+
+/// Forgets what the output streams hold.
+pub(super) fn discard_all() {
+    OUTPUTS.with_borrow_mut(|outputs| outputs.iter_mut().for_each(|output| output.buffer.clear()));
+}
+
+exports! {
+    /// Writes to standard output and flushes it.
+    fn print(text: &[u8]) -> io::Result<()> {
+        with_output(1, |output| {
+            output.write(text)?;
+            output.flush()
+        })
+    }
+
+    /// Writes a line to standard error, after everything else.
+    fn report(line: &[u8]) {
+        flush_all();
+        let _ = Descriptor(2).write_all(&[line, b"\n"].concat());
+    }
+
+    fn output_open(path: &[u8], append: i64) -> io::Result<i64> {
+        let placement = if append == 0 { libc::O_TRUNC } else { libc::O_APPEND };
+        let descriptor = Descriptor::open(path, libc::O_WRONLY | libc::O_CREAT | placement)?;
+        if append != 0 {
+            // Only so that positions are right: a pipe has none.
+            let _ = descriptor.seek(0, libc::SEEK_END);
+        }
+        Ok(OUTPUTS.with_borrow_mut(|outputs| outputs.insert(descriptor.0, Output::new(descriptor))))
+    }
+
+    fn output_close(handle: i64) -> io::Result<()> {
+        let removed = OUTPUTS.with_borrow_mut(|outputs| outputs.remove(handle));
+        removed.map_or(Ok(()), |mut output| output.flush().and(output.descriptor.close()))
+    }
+
+    fn output_bytes(handle: i64, bytes: &[u8], start: i64, count: i64) -> io::Result<()> {
+        with_output(handle, |output| output.write(&bytes[start as usize..][..count as usize]))
+    }
+
+    fn output_byte(handle: i64, byte: i64) -> io::Result<()> {
+        with_output(handle, |output| output.write(&[byte as u8]))
+    }
+
+    fn output_flush(handle: i64) -> io::Result<()> {
+        if_open(handle, Output::flush)
+    }
+
+    fn output_flush_all() {
+        flush_all();
+    }
+
+    fn output_mode(handle: i64) -> i64 {
+        with_output(handle, |output| Ok(output.mode)).unwrap_or(Mode::Block) as i64
+    }
+
+    fn output_set_mode(handle: i64, mode: i64) -> io::Result<()> {
+        if_open(handle, |output| {
+            output.mode = [Mode::Unbuffered, Mode::Line, Mode::Block][mode as usize];
+            if output.mode == Mode::Unbuffered { output.flush() } else { Ok(()) }
+        })
+    }
+
+    /// Flushes the stream and leaves its file to `output_unbuffered`.
+    fn output_terminate(handle: i64) -> io::Result<()> {
+        with_output(handle, |output| {
+            output.terminated = true;
+            output.flush()
+        })
+    }
+
+    fn output_unbuffered(handle: i64, bytes: &[u8], start: i64, count: i64) -> io::Result<()> {
+        with_output(handle, |output| output.descriptor.write_all(&bytes[start as usize..][..count as usize]))
+    }
+
+    /// Whether a short write would not block.
+    fn output_is_ready(handle: i64) -> io::Result<i64> {
+        with_output(handle, |output| output.descriptor.is_ready(libc::POLLOUT)).map(i64::from)
+    }
+
+    fn output_position(handle: i64) -> io::Result<i64> {
+        with_output(handle, |output| {
+            output.flush()?;
+            output.descriptor.seek(0, libc::SEEK_CUR)
+        })
+    }
+
+    fn output_seek(handle: i64, position: i64) -> io::Result<i64> {
+        with_output(handle, |output| {
+            output.flush()?;
+            output.descriptor.seek(position, libc::SEEK_SET)
+        })
+    }
+}
