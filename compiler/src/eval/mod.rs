@@ -1,3 +1,4 @@
 //! The interpreters.
 
 pub mod scalar;
+pub mod source;

@@ -18,6 +18,7 @@ mod file_system;
 mod input;
 mod output;
 mod process;
+mod result;
 mod scratch;
 mod table;
 
@@ -37,6 +38,7 @@ pub fn call(name: &str, arguments: &mut [Argument]) -> Option<Returned> {
         file_system::call,
         clock::call,
         process::call,
+        result::call,
     ];
     subjects.iter().find_map(|call| call(name, arguments))
 }
