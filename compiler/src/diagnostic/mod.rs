@@ -1,5 +1,11 @@
 //! Errors and warnings, as data. Passes collect them; only the command line renders them.
 
+mod json;
+mod render;
+
+pub use json::{to_json, unplaced_json};
+pub use render::Renderer;
+
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -7,6 +13,16 @@ pub enum Severity {
     Error,
     Warning,
     Note,
+}
+
+impl Severity {
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,15 @@
 //! Source files and positions in them.
 
+mod decode;
+mod map;
+
 use cranelift_entity::entity_impl;
+
+pub use decode::Text;
+pub use map::{Location, SourceFile, SourceMap};
+
+/// The largest source file, in bytes.
+pub const FILE_SIZE_LIMIT: u64 = 64 << 20;
 
 /// A source file of the program or of the Basis Library.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,6 +1,26 @@
-//! Source text to syntax trees.
+//! Source text to syntax trees, for Standard ML, SExp and ML Basis files.
+//!
+//! Input: a decoded `SourceFile`. Output: a tree with spans, or every syntax error that could be told
+//! apart. A Standard ML file goes through `lex`, then `Fixities::mark`, then `parse`.
+//!
+//! Invariants: infix expressions and patterns are resolved, and neither nesting nor a chain of
+//! operators exceeds `NESTING_LIMIT`, so later passes may recurse over the tree.
 
 pub mod ast;
+mod combinators;
+mod fixity;
+mod grammar;
+mod lexer;
 pub mod mlb;
 mod name;
+mod scanner;
 pub mod sexp;
+mod token;
+
+pub use fixity::Fixities;
+pub use grammar::parse;
+pub use lexer::lex;
+pub use token::Tokens;
+
+/// How deep phrases may nest, and how many operands one chain of operators or applications may have.
+pub const NESTING_LIMIT: usize = 200_000;

@@ -1,5 +1,10 @@
 //! ML Basis files, which say which source files make a program and what each of them sees.
 
+mod lexer;
+mod parser;
+
+pub use parser::parse;
+
 use super::ast::{self, Ident};
 
 /// A declaration. `F` stands for a file: a path as written, or a `Unit` once it is loaded.

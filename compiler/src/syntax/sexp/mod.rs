@@ -1,5 +1,10 @@
 //! SExp, the source language of Tofte and Talpin (1997, §3.2), with what the paper's examples add.
 
+mod lexer;
+mod parser;
+
+pub use parser::parse;
+
 use super::ast::Ident;
 use crate::source::Span;
 
