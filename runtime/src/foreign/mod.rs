@@ -18,6 +18,8 @@ mod file_system;
 mod input;
 mod output;
 mod process;
+mod real;
+mod real_text;
 mod result;
 mod scratch;
 mod table;
@@ -31,6 +33,8 @@ pub fn call(name: &str, arguments: &mut [Argument]) -> Option<Returned> {
     let subjects = [
         scratch::call,
         big_int::call,
+        real::call,
+        real_text::call,
         output::call,
         input::call,
         error::call,
