@@ -1,0 +1,81 @@
+(* Ways to make an array or a vector. Each allocates its result once, at its final size. *)
+structure Build :
+sig
+  val array : int * (int -> 'a) -> 'a array
+  val vector : int * (int -> 'a) -> 'a vector
+  val arrayOfList : 'a list -> 'a array
+  val vectorOfReversed : 'a list -> 'a vector
+  (* Joins the items with `separator` between them. `view` gives an item's vector, start and length. *)
+  val join : ('item -> 'a vector * int * int) -> 'a vector * 'item list -> 'a vector
+  val concat : ('item -> 'a vector * int * int) -> 'item list -> 'a vector
+  val whole : 'a vector -> 'a vector * int * int
+end =
+struct
+  structure Bits = Primitive.Bits
+  structure Raw = Primitive.Raw
+
+  fun array (n, f) =
+    let
+      val result = Raw.new n
+      fun loop i = if i < n then (Raw.update (result, i, f i); loop (Bits.add (i, 1))) else ()
+    in
+      loop 0;
+      result
+    end
+
+  fun vector (n, f) = Raw.freeze (array (n, f))
+
+  fun count ([], n) = n
+    | count (_ :: rest, n) = count (rest, Bits.add (n, 1))
+
+  fun store (_, [], _, _) = ()
+    | store (result, x :: rest, i, step) = (Raw.update (result, i, x); store (result, rest, Bits.add (i, step), step))
+
+  fun arrayOfList list =
+    let val result = Raw.new (count (list, 0)) in store (result, list, 0, 1); result end
+
+  fun vectorOfReversed list =
+    let
+      val n = count (list, 0)
+      val result = Raw.new n
+    in
+      store (result, list, n - 1, ~1);
+      Raw.freeze result
+    end
+
+  fun total view (items, gap) =
+    let
+      fun loop ([], sum) = sum
+        | loop (item :: rest, sum) =
+            let val (_, _, n) = view item
+            in if sum > Raw.maxLen then raise Size else loop (rest, Bits.add (sum, Bits.add (n, gap))) end
+    in
+      loop (items, 0)
+    end
+
+  fun append ((source, from, n), result, at) = (Raw.copyVector (source, from, result, at, n); Bits.add (at, n))
+
+  fun whole v = (v, 0, Raw.vectorLength v)
+
+  fun concat view items =
+    let
+      val result = Raw.new (total view (items, 0))
+      fun loop ([], _) = ()
+        | loop (item :: rest, at) = loop (rest, append (view item, result, at))
+    in
+      loop (items, 0);
+      Raw.freeze result
+    end
+
+  fun join _ (_, []) = Raw.freeze (Raw.uncheckedNew 0)
+    | join view (separator, items as first :: others) =
+        let
+          val gap = Raw.vectorLength separator
+          val result = Raw.new (total view (items, gap) - gap)
+          fun loop ([], _) = ()
+            | loop (item :: rest, at) = loop (rest, append (view item, result, append (whole separator, result, at)))
+        in
+          loop (others, append (view first, result, 0));
+          Raw.freeze result
+        end
+end

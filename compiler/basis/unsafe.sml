@@ -1,0 +1,88 @@
+(* Access to arrays and vectors without bounds checks. An index out of range is undefined behaviour. *)
+
+signature UNSAFE_MONO_ARRAY =
+sig
+  type array
+  type elem
+
+  val create : int -> array
+  val sub : array * int -> elem
+  val update : array * int * elem -> unit
+end
+
+signature UNSAFE_MONO_VECTOR =
+sig
+  type vector
+  type elem
+
+  val sub : vector * int -> elem
+end
+
+functor UnsafeFamilyFn (type elem val zero : elem) =
+struct
+  structure Array : UNSAFE_MONO_ARRAY =
+  struct
+    type elem = elem
+    type array = elem array
+
+    fun create n = Build.array (n, fn _ => zero)
+    val sub = Primitive.Raw.arraySub
+    val update = Primitive.Raw.update
+  end
+
+  structure Vector : UNSAFE_MONO_VECTOR =
+  struct
+    type elem = elem
+    type vector = elem vector
+
+    val sub = Primitive.Raw.vectorSub
+  end
+end
+
+structure Unsafe =
+struct
+  structure Array :
+  sig
+    val create : int * 'a -> 'a array
+    val sub : 'a array * int -> 'a
+    val update : 'a array * int * 'a -> unit
+  end =
+  struct
+    fun create (n, x) = Build.array (n, fn _ => x)
+    val sub = Primitive.Raw.arraySub
+    val update = Primitive.Raw.update
+  end
+
+  structure Vector : sig val sub : 'a vector * int -> 'a end = struct val sub = Primitive.Raw.vectorSub end
+
+  local
+    structure Bools = UnsafeFamilyFn (type elem = bool val zero : elem = false)
+    structure Chars = UnsafeFamilyFn (type elem = char val zero : elem = #"\000")
+    structure Ints = UnsafeFamilyFn (type elem = int val zero : elem = 0)
+    structure Int8s = UnsafeFamilyFn (type elem = Int8.int val zero : elem = 0)
+    structure Int16s = UnsafeFamilyFn (type elem = Int16.int val zero : elem = 0)
+    structure Int32s = UnsafeFamilyFn (type elem = Int32.int val zero : elem = 0)
+    structure Words = UnsafeFamilyFn (type elem = word val zero : elem = 0w0)
+    structure Word8s = UnsafeFamilyFn (type elem = Word8.word val zero : elem = 0w0)
+    structure Word16s = UnsafeFamilyFn (type elem = Word16.word val zero : elem = 0w0)
+    structure Word32s = UnsafeFamilyFn (type elem = Word32.word val zero : elem = 0w0)
+    structure Reals = UnsafeFamilyFn (type elem = real val zero : elem = 0.0)
+    structure Real32s = UnsafeFamilyFn (type elem = Real32.real val zero : elem = 0.0)
+  in
+    structure BoolArray = Bools.Array and BoolVector = Bools.Vector
+    structure CharArray = Chars.Array and CharVector = Chars.Vector
+    structure IntArray = Ints.Array and IntVector = Ints.Vector
+    structure Int8Array = Int8s.Array and Int8Vector = Int8s.Vector
+    structure Int16Array = Int16s.Array and Int16Vector = Int16s.Vector
+    structure Int32Array = Int32s.Array and Int32Vector = Int32s.Vector
+    structure Int64Array = Ints.Array and Int64Vector = Ints.Vector
+    structure WordArray = Words.Array and WordVector = Words.Vector
+    structure Word8Array = Word8s.Array and Word8Vector = Word8s.Vector
+    structure Word16Array = Word16s.Array and Word16Vector = Word16s.Vector
+    structure Word32Array = Word32s.Array and Word32Vector = Word32s.Vector
+    structure Word64Array = Words.Array and Word64Vector = Words.Vector
+    structure RealArray = Reals.Array and RealVector = Reals.Vector
+    structure Real32Array = Real32s.Array and Real32Vector = Real32s.Vector
+    structure Real64Array = Reals.Array and Real64Vector = Reals.Vector
+  end
+end
