@@ -1,0 +1,330 @@
+(* The middle layer of input and output: functional input streams over readers, and buffered output
+   streams over writers. *)
+
+signature STREAM_IO =
+sig
+  type elem
+  type vector
+  type instream
+  type outstream
+  type out_pos
+  type reader
+  type writer
+  type pos
+
+  val input : instream -> vector * instream
+  val input1 : instream -> (elem * instream) option
+  val inputN : instream * int -> vector * instream
+  val inputAll : instream -> vector * instream
+  val canInput : instream * int -> int option
+  val closeIn : instream -> unit
+  val endOfStream : instream -> bool
+  val mkInstream : reader * vector -> instream
+  val getReader : instream -> reader * vector
+  val filePosIn : instream -> pos
+
+  val output : outstream * vector -> unit
+  val output1 : outstream * elem -> unit
+  val flushOut : outstream -> unit
+  val closeOut : outstream -> unit
+  val setBufferMode : outstream * IO.buffer_mode -> unit
+  val getBufferMode : outstream -> IO.buffer_mode
+  val mkOutstream : writer * IO.buffer_mode -> outstream
+  val getWriter : outstream -> writer * IO.buffer_mode
+  val getPosOut : outstream -> out_pos
+  val setPosOut : out_pos -> outstream
+  val filePosOut : out_pos -> pos
+end
+
+signature STREAM_IO_PARTS =
+sig
+  structure PrimIO : PRIM_IO
+  structure Vector : MONO_VECTOR where type elem = PrimIO.elem where type vector = PrimIO.vector
+  structure VectorSlice : MONO_VECTOR_SLICE
+    where type elem = PrimIO.elem where type vector = PrimIO.vector where type slice = PrimIO.vector_slice
+  structure Array : MONO_ARRAY
+    where type elem = PrimIO.elem where type vector = PrimIO.vector where type array = PrimIO.array
+  structure ArraySlice : MONO_ARRAY_SLICE
+    where type elem = PrimIO.elem where type vector = PrimIO.vector where type array = PrimIO.array
+    where type slice = PrimIO.array_slice where type vector_slice = PrimIO.vector_slice
+  val someElem : PrimIO.elem
+end
+
+(* `StreamIO` with what the text streams need besides. *)
+functor LineStreamIO (include STREAM_IO_PARTS val isNewline : PrimIO.elem -> bool) :>
+sig
+  include STREAM_IO
+  (* Up to and including a newline, or else up to an end of stream, which it passes only if it is at it. *)
+  val inputThroughNewline : instream -> vector * instream
+  (* How many elements lie between the start of the stream and here. *)
+  val distance : instream -> int
+  val outputSlice : outstream * PrimIO.vector_slice -> unit
+end
+where type elem = PrimIO.elem where type vector = PrimIO.vector where type pos = PrimIO.pos
+where type reader = PrimIO.reader where type writer = PrimIO.writer =
+struct
+  type elem = PrimIO.elem
+  type vector = PrimIO.vector
+  type reader = PrimIO.reader
+  type writer = PrimIO.writer
+  type pos = PrimIO.pos
+
+  (* Reports a failure of a reader or writer as `IO.Io`. *)
+  fun guard (name, function) operation argument =
+    operation argument handle cause => SystemCall.failIo (name, function, cause)
+
+  fun required (_, _, SOME operation, _) = operation
+    | required (name, function, NONE, cause) = SystemCall.failIo (name, function, cause)
+
+  (* Input. What has been read is a chain of chunks, each the result of one read; an empty chunk is
+     an end of stream. A stream is an index into a chunk, and is less than the length of any but an
+     empty one. *)
+
+  datatype chunk = Unread | Chunk of {elements : vector, position : pos option, next : chunk ref}
+  datatype state = Active | Truncated | Closed
+  type source = {original : reader, reader : reader, state : state ref}
+  type instream = {source : source, chunk : chunk ref, index : int, distance : int}
+
+  fun operations ({source = {reader = PrimIO.RD r, ...}, ...} : instream) = r
+  fun isActive (s : instream) = !(#state (#source s)) = Active
+  fun distance (s : instream) = #distance s
+  fun nothing () = Vector.fromList []
+
+  fun mkInstream (reader, elements) : instream =
+    { source = {original = reader, reader = PrimIO.augmentReader reader, state = ref Active}
+    , chunk =
+        ref (if Vector.length elements = 0 then Unread
+             else Chunk {elements = elements, position = NONE, next = ref Unread})
+    , index = 0, distance = 0 }
+
+  (* Extends the chain at `s` by `read`, unless that gives `NONE`. *)
+  fun extend (s : instream, function, read) =
+    let
+      val {name, chunkSize, getPos, ...} = operations s
+      val position = case getPos of SOME get => SOME (guard (name, function) get ()) | NONE => NONE
+    in
+      case guard (name, function) read (Int.max (1, chunkSize)) of
+        SOME elements => #chunk s := Chunk {elements = elements, position = position, next = ref Unread}
+      | NONE => ()
+    end
+
+  (* The chunk at `s`, which is `Unread` only if the stream has lost its reader. *)
+  fun force (s : instream, function) =
+    ( case !(#chunk s) of
+        Chunk _ => ()
+      | Unread =>
+          if isActive s then
+            let val {name, readVec, ...} = operations s
+            in extend (s, function, SOME o required (name, function, readVec, IO.BlockingNotSupported)) end
+          else ()
+    ; !(#chunk s) )
+
+  (* Moves `count` elements on within the chunk at `s`. At an end of stream, moving 0 passes it. *)
+  fun advance ({source, chunk, index, distance} : instream, elements, next, count) : instream =
+    if index + count < Vector.length elements
+    then {source = source, chunk = chunk, index = index + count, distance = distance + count}
+    else {source = source, chunk = next, index = 0, distance = distance + count}
+
+  (* Takes from each chunk as much as `measure` says, given what is left of it and how much has been
+     taken, until `measure` says that it is done or the stream ends. *)
+  fun gather (start, function, measure, passesEnd) =
+    let
+      fun finish (slices, s) = (VectorSlice.concat (List.rev slices), s)
+      fun loop (slices, s : instream) =
+        case force (s, function) of
+          Unread => finish (slices, s)
+        | Chunk {elements, next, ...} =>
+            if Vector.length elements = 0
+            then finish (slices, if passesEnd orelse List.null slices then advance (s, elements, next, 0) else s)
+            else
+              let
+                val left = VectorSlice.slice (elements, #index s, NONE)
+                val {count, done} = measure (left, distance s - distance start)
+                val taken = (VectorSlice.subslice (left, 0, SOME count) :: slices, advance (s, elements, next, count))
+              in
+                if done then finish taken else loop taken
+              end
+    in
+      loop ([], start)
+    end
+
+  fun input s = gather (s, "input", fn (left, _) => {count = VectorSlice.length left, done = true}, true)
+  fun inputAll s = gather (s, "inputAll", fn (left, _) => {count = VectorSlice.length left, done = false}, true)
+
+  fun inputN (s, wanted) =
+    let
+      fun measure (left, taken) =
+        let val count = Int.min (VectorSlice.length left, wanted - taken)
+        in {count = count, done = taken + count = wanted} end
+    in
+      if wanted < 0 then raise Size else if wanted = 0 then (nothing (), s) else gather (s, "inputN", measure, true)
+    end
+
+  fun inputThroughNewline s =
+    let
+      fun measure (left, _) =
+        case VectorSlice.findi (isNewline o #2) left of
+          SOME (index, _) => {count = index + 1, done = true}
+        | NONE => {count = VectorSlice.length left, done = false}
+    in
+      gather (s, "inputLine", measure, false)
+    end
+
+  fun input1 s =
+    case force (s, "input1") of
+      Unread => NONE
+    | Chunk {elements, next, ...} =>
+        if Vector.length elements = 0 then NONE
+        else SOME (Vector.sub (elements, #index s), advance (s, elements, next, 1))
+
+  fun endOfStream s =
+    case force (s, "endOfStream") of
+      Unread => true
+    | Chunk {elements, ...} => Vector.length elements = 0
+
+  fun canInput (s : instream, wanted) =
+    let
+      val {name, readVecNB, ...} = operations s
+      fun count (s : instream, found) =
+        case !(#chunk s) of
+          Chunk {elements, next, ...} =>
+            let val left = Vector.length elements - #index s
+            in
+              if left = 0 orelse left >= wanted - found then SOME (Int.min (wanted, found + left))
+              else count (advance (s, elements, next, left), found + left)
+            end
+        | Unread =>
+            if found > 0 orelse not (isActive s) then SOME found
+            else
+              ( extend (s, "canInput", required (name, "canInput", readVecNB, IO.NonblockingNotSupported))
+              ; case !(#chunk s) of Unread => NONE | Chunk _ => count (s, found) )
+    in
+      if wanted < 0 then raise Size else count (s, 0)
+    end
+
+  fun closeIn (s as {source = {state, ...}, ...} : instream) =
+    let val {name, close, ...} = operations s
+    in if !state = Closed then () else (state := Closed; guard (name, "closeIn") close ()) end
+
+  fun checkActive (s, function) =
+    if isActive s then () else SystemCall.failIo (#name (operations s), function, IO.ClosedStream)
+
+  fun getReader (s as {source = {original, state, ...}, ...} : instream) =
+    let
+      fun buffered (Unread, _) = []
+        | buffered (Chunk {elements, next, ...}, index) = VectorSlice.slice (elements, index, NONE) :: buffered (!next, 0)
+    in
+      checkActive (s, "getReader");
+      state := Truncated;
+      (original, VectorSlice.concat (buffered (!(#chunk s), #index s)))
+    end
+
+  (* Positions are abstract, so one inside a chunk is found by reading up to it again. *)
+  fun filePosIn (s : instream) =
+    let
+      val {name, readVec, getPos, setPos, ...} = operations s
+      fun locate () =
+        case (!(#chunk s), #index s, readVec, getPos, setPos) of
+          (Unread, _, _, SOME get, _) => get ()
+        | (Chunk {position = SOME start, ...}, 0, _, _, _) => start
+        | (Chunk {position = SOME start, ...}, index, SOME read, SOME get, SOME set) =>
+            let
+              val current = get ()
+              fun skip 0 = ()
+                | skip count = case Vector.length (read count) of 0 => () | found => skip (count - found)
+            in
+              set start; skip index; get () before set current
+            end
+        | _ => raise IO.RandomAccessNotSupported
+    in
+      checkActive (s, "filePosIn");
+      guard (name, "filePosIn") locate ()
+    end
+
+  (* Output. A writer sees only the stream's buffer and copies, never the caller's vector, which would
+     otherwise have to live as long as the stream. *)
+
+  type outstream =
+    { original : writer, writer : writer, state : state ref, mode : IO.buffer_mode ref
+    , buffer : Array.array, used : int ref }
+  type out_pos = outstream * pos
+
+  fun operations ({writer = PrimIO.WR w, ...} : outstream) = w
+
+  fun checkActive (s : outstream, function) =
+    if !(#state s) = Active then () else SystemCall.failIo (#name (operations s), function, IO.ClosedStream)
+
+  fun writeAll (s, function, write, from, count) =
+    let
+      val name = #name (operations s)
+      val write = required (name, function, write, IO.BlockingNotSupported)
+      fun loop done = if done < count then loop (done + write (from done)) else ()
+    in
+      guard (name, function) loop 0
+    end
+
+  fun flush (s as {buffer, used, ...} : outstream, function) =
+    case !used of
+      0 => ()
+    | count =>
+        ( used := 0
+        ; writeAll (s, function, #writeArr (operations s),
+                    fn done => ArraySlice.slice (buffer, done, SOME (count - done)), count) )
+
+  fun flushOut s = flush (s, "flushOut")
+
+  fun outputSlice (s as {buffer, used, mode, ...} : outstream, slice) =
+    let val count = VectorSlice.length slice
+    in
+      checkActive (s, "output");
+      if !used + count > Array.length buffer then flush (s, "output") else ();
+      if count > Array.length buffer then
+        let val copy = VectorSlice.map (fn element => element) slice
+        in writeAll (s, "output", #writeVec (operations s), fn done => VectorSlice.slice (copy, done, NONE), count) end
+      else
+        ( ArraySlice.copyVec {src = slice, dst = buffer, di = !used}
+        ; used := !used + count
+        ; if !mode = IO.NO_BUF orelse (!mode = IO.LINE_BUF andalso VectorSlice.exists isNewline slice)
+          then flush (s, "output")
+          else () )
+    end
+
+  fun output (s, elements) = outputSlice (s, VectorSlice.full elements)
+  fun output1 (s, element) = output (s, Vector.fromList [element])
+
+  fun closeOut (s as {state, ...} : outstream) =
+    let val {name, close, ...} = operations s
+    in if !state = Closed then () else (flush (s, "closeOut"); state := Closed; guard (name, "closeOut") close ()) end
+
+  fun getBufferMode (s : outstream) = !(#mode s)
+
+  fun setBufferMode (s : outstream, mode) =
+    (#mode s := mode; if mode = IO.NO_BUF then flush (s, "setBufferMode") else ())
+
+  fun mkOutstream (writer as PrimIO.WR {chunkSize, ...}, mode) =
+    let
+      val s =
+        { original = writer, writer = PrimIO.augmentWriter writer, state = ref Active, mode = ref mode
+        , buffer = Array.array (Int.max (1, chunkSize), someElem), used = ref 0 }
+    in
+      Runtime.atFlush (fn () => flushOut s);
+      s
+    end
+
+  fun getWriter (s : outstream) =
+    (checkActive (s, "getWriter"); flush (s, "getWriter"); #state s := Truncated; (#original s, getBufferMode s))
+
+  fun seek (s, function, operation, argument) =
+    let val name = #name (operations s)
+    in
+      checkActive (s, function);
+      flush (s, function);
+      guard (name, function) (required (name, function, operation, IO.RandomAccessNotSupported)) argument
+    end
+
+  fun getPosOut s = (s, seek (s, "getPosOut", #getPos (operations s), ()))
+  fun setPosOut (s, position) = (seek (s, "setPosOut", #setPos (operations s), position); s)
+  fun filePosOut ((_, position) : out_pos) = position
+end
+
+functor StreamIO (Parts : STREAM_IO_PARTS) : STREAM_IO = LineStreamIO (open Parts fun isNewline _ = false)
