@@ -39,14 +39,15 @@ end
 signature STREAM_IO_PARTS =
 sig
   structure PrimIO : PRIM_IO
-  structure Vector : MONO_VECTOR where type elem = PrimIO.elem where type vector = PrimIO.vector
+  structure Vector : MONO_VECTOR
   structure VectorSlice : MONO_VECTOR_SLICE
-    where type elem = PrimIO.elem where type vector = PrimIO.vector where type slice = PrimIO.vector_slice
   structure Array : MONO_ARRAY
-    where type elem = PrimIO.elem where type vector = PrimIO.vector where type array = PrimIO.array
   structure ArraySlice : MONO_ARRAY_SLICE
-    where type elem = PrimIO.elem where type vector = PrimIO.vector where type array = PrimIO.array
-    where type slice = PrimIO.array_slice where type vector_slice = PrimIO.vector_slice
+  sharing type PrimIO.elem = Vector.elem = VectorSlice.elem = Array.elem = ArraySlice.elem
+  sharing type PrimIO.vector = Vector.vector = VectorSlice.vector = Array.vector = ArraySlice.vector
+  sharing type PrimIO.vector_slice = VectorSlice.slice = ArraySlice.vector_slice
+  sharing type PrimIO.array = Array.array = ArraySlice.array
+  sharing type PrimIO.array_slice = ArraySlice.slice
   val someElem : PrimIO.elem
 end
 
