@@ -69,6 +69,8 @@ pub struct Program {
     pub region_count: usize,
     /// The regions that live until the program ends.
     pub globals: Vec<Region>,
+    /// The functions whose schemes may not be the most general ones (§10).
+    pub non_principal: Vec<Var>,
     pub decls: Vec<Decl>,
     pub body: Exp,
     pub uncaught: Option<Handler>,

@@ -1,6 +1,7 @@
 //! Visiting the parts of a target term.
 
-use super::{Callee, Decl, Exp, ExpKind};
+use super::{Callee, Decl, Exp, ExpKind, Program};
+use crate::lambda::Const;
 
 /// Writes the visit once for shared and once for mutable references.
 macro_rules! children {
@@ -72,6 +73,19 @@ macro_rules! children {
             }
         }
 
+        impl Program {
+            /// Visits each outermost expression, in the order of the text.
+            pub fn $decl<'a>(&'a $($mut)? self, visit: &mut impl FnMut(&'a $($mut)? Exp)) {
+                for decl in &$($mut)? self.decls {
+                    decl.$decl(visit);
+                }
+                visit(&$($mut)? self.body);
+                if let Some(handler) = &$($mut)? self.uncaught {
+                    visit(&$($mut)? handler.body);
+                }
+            }
+        }
+
         impl Decl {
             /// Visits the right-hand side, or the body of each function.
             pub fn $decl<'a>(&'a $($mut)? self, visit: &mut impl FnMut(&'a $($mut)? Exp)) {
@@ -91,3 +105,18 @@ macro_rules! children {
 
 children!(each_child, each_exp);
 children!(each_child_mut, each_exp_mut, mut);
+
+impl Exp {
+    /// Puts a node of the same type around this one.
+    pub fn wrap(&mut self, around: impl FnOnce(Box<Exp>) -> ExpKind) {
+        let kind = std::mem::replace(&mut self.kind, ExpKind::Const(Const::Undefined, None));
+        self.kind = around(Box::new(Exp { kind, ty: self.ty.clone(), span: self.span }));
+    }
+
+    /// Replaces a `Letregion` or a `View` by its operand.
+    pub fn unwrap(&mut self) {
+        if let ExpKind::Letregion(_, inner) | ExpKind::View(inner, _) = &mut self.kind {
+            self.kind = std::mem::replace(&mut inner.kind, ExpKind::Const(Const::Undefined, None));
+        }
+    }
+}
