@@ -1,1 +1,197 @@
-//! The pipeline.
+//! The pipeline: from the names of files to a lambda program, a target term or an executable.
+//!
+//! Input: an `Input`. Output: the representation asked for, or a `Failure`; either way the `Session`
+//! holds the sources and the diagnostics. All reading and writing of files happens here, and no printing.
+//!
+//! Invariant: every target term that leaves this module has passed the region checker.
+
+mod failure;
+mod files;
+mod library;
+mod path_variables;
+mod project;
+mod scopes;
+
+use std::path::PathBuf;
+
+pub use failure::{Failure, reason};
+pub use files::{Language, check_output, write_output};
+pub use library::Library;
+
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::elaborate::Elaborator;
+use crate::source::SourceMap;
+use crate::{lambda, syntax, translate};
+
+/// The program to compile.
+#[derive(Clone, Debug, Default)]
+pub struct Input {
+    /// Standard ML files in order, or one ML Basis file, or one SExp file.
+    pub files: Vec<PathBuf>,
+    /// The names and values of the variables in the paths of ML Basis files.
+    pub path_variables: Vec<(String, String)>,
+    pub library: Library,
+}
+
+impl Input {
+    pub fn language(&self) -> Result<Language, Failure> {
+        let languages = self
+            .files
+            .iter()
+            .map(|path| files::classify(path).map_err(|reason| Failure::unreadable(path, &reason)));
+        match languages.collect::<Result<Vec<_>, _>>()?[..] {
+            [only] => Ok(only),
+            ref all if all.iter().all(|language| *language == Language::StandardMl) => {
+                Ok(Language::StandardMl)
+            }
+            _ => Err(Failure::usage(
+                "an .mlb or .sexp file is a whole program, and cannot be given with other files",
+            )),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pass {
+    Load,
+    Parse,
+    Elaborate,
+    Translate,
+    Optimize,
+    Regions,
+    Verify,
+    Warnings,
+    Storage,
+    Codegen,
+    Link,
+}
+
+impl Pass {
+    /// The passes whose output can be shown.
+    pub const PRINTABLE: [Pass; 5] =
+        [Pass::Parse, Pass::Translate, Pass::Optimize, Pass::Regions, Pass::Storage];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Pass::Load => "load",
+            Pass::Parse => "parse",
+            Pass::Elaborate => "elaborate",
+            Pass::Translate => "translate",
+            Pass::Optimize => "optimize",
+            Pass::Regions => "regions",
+            Pass::Verify => "verify",
+            Pass::Warnings => "warnings",
+            Pass::Storage => "storage",
+            Pass::Codegen => "codegen",
+            Pass::Link => "link",
+        }
+    }
+}
+
+/// Follows a compilation from outside.
+pub trait Observer {
+    fn started(&mut self, _pass: Pass) {}
+    fn finished(&mut self, _pass: Pass) {}
+    /// Offers the output of a pass, which `print` turns into text on demand.
+    fn produced(&mut self, _pass: Pass, _print: &dyn Fn() -> String) {}
+}
+
+/// Observes nothing.
+impl Observer for () {}
+
+/// One compilation.
+pub struct Session<O> {
+    pub sources: SourceMap,
+    pub diagnostics: Vec<Diagnostic>,
+    pub observer: O,
+}
+
+impl<O: Observer> Session<O> {
+    pub fn new(observer: O) -> Self {
+        Session { sources: SourceMap::default(), diagnostics: Vec::new(), observer }
+    }
+
+    /// Runs the front end. The result is polymorphic, and holds all of the library that was loaded.
+    pub fn translate(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
+        let program = match input.language()? {
+            Language::Sexp => self.sexp(input)?,
+            Language::StandardMl | Language::Mlb => self.standard_ml(input)?,
+        };
+        self.offer(Pass::Translate, &program)?;
+        Ok(program)
+    }
+
+    fn sexp(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
+        let path = &input.files[0];
+        let text = self
+            .pass(Pass::Load, |_| files::read(path))
+            .map_err(|reason| Failure::unreadable(path, &reason))?;
+        let parsed = self.pass(Pass::Parse, |this| {
+            syntax::sexp::parse(this.sources.add(path.display().to_string(), text, false))
+        });
+        let tree = self.accept(parsed)?;
+        self.observer.produced(Pass::Parse, &|| format!("{tree:#?}"));
+        let translated = self.pass(Pass::Translate, |_| translate::sexp(&tree));
+        self.accept(translated)
+    }
+
+    fn standard_ml(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
+        let mut project =
+            self.pass(Pass::Load, |this| project::load(input, &mut this.sources, &mut this.diagnostics))?;
+        self.stop_on_errors()?;
+
+        let trees: Vec<_> = self.pass(Pass::Parse, |this| {
+            this.diagnostics.extend(scopes::mark_fixities(&mut project));
+            let parsed = project.sources.drain(..).map(|tokens| syntax::parse(&tokens));
+            parsed.filter_map(|tree| this.accept(tree).ok()).collect()
+        });
+        self.stop_on_errors()?;
+        self.observer
+            .produced(Pass::Parse, &|| format!("{:#?}", &trees[..trees.len() - project.library.len()]));
+
+        let elaborated = self.pass(Pass::Elaborate, move |this| {
+            let mut elaborator = Elaborator::default();
+            this.diagnostics.extend(scopes::elaborate(&project, &trees, &mut elaborator));
+            elaborator.finish()
+        });
+        let typed = self.accept(elaborated)?;
+
+        let (program, warnings) = self.pass(Pass::Translate, move |_| translate::standard_ml(&typed));
+        self.warn(warnings);
+        Ok(program)
+    }
+
+    fn pass<T>(&mut self, pass: Pass, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.observer.started(pass);
+        let result = work(self);
+        self.observer.finished(pass);
+        result
+    }
+
+    /// Shows a lambda program to the observer. Debug builds, and so the tests, also check its types.
+    fn offer(&mut self, pass: Pass, program: &lambda::Program) -> Result<(), Failure> {
+        self.observer.produced(pass, &|| lambda::print::program(program));
+        if !cfg!(debug_assertions) {
+            return Ok(());
+        }
+        lambda::check(program).map_err(|fault| {
+            Failure::Internal(format!("the program is ill-typed after `{}`: {fault}", pass.name()))
+        })
+    }
+
+    fn accept<T>(&mut self, result: Result<T, Vec<Diagnostic>>) -> Result<T, Failure> {
+        result.map_err(|errors| {
+            self.diagnostics.extend(errors);
+            Failure::Rejected
+        })
+    }
+
+    fn warn(&mut self, warnings: Vec<Diagnostic>) {
+        self.diagnostics.extend(warnings.into_iter().filter(|warning| !warning.span.in_basis));
+    }
+
+    fn stop_on_errors(&self) -> Result<(), Failure> {
+        let failed = self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        if failed { Err(Failure::Rejected) } else { Ok(()) }
+    }
+}

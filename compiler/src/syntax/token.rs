@@ -113,7 +113,7 @@ impl Token {
 }
 
 /// The tokens of one file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Tokens(pub(super) Vec<Token>);
 
 impl Tokens {

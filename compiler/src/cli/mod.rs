@@ -1,0 +1,41 @@
+//! The command line: the only part of the compiler that prints or exits.
+
+mod arguments;
+mod commands;
+mod progress;
+mod report;
+
+use std::backtrace::{Backtrace, BacktraceStatus};
+use std::process::ExitCode;
+use std::{panic, thread};
+
+use clap::Parser;
+use rhoml::driver::Failure;
+
+use arguments::Arguments;
+
+/// The passes recurse over trees as deep as the nesting limit. Only the pages that they touch are
+/// committed; the smaller sizes are for processes whose address space is capped.
+const STACK_SIZES: [usize; 4] = [2 << 30, 512 << 20, 128 << 20, 16 << 20];
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    panic::set_hook(Box::new(|panic| {
+        let place = panic.location().map(|location| format!(" ({location})")).unwrap_or_default();
+        let mut fault = format!("{}{place}", panic.payload_as_str().unwrap_or("a pass panicked"));
+        let backtrace = Backtrace::capture();
+        if backtrace.status() == BacktraceStatus::Captured {
+            fault = format!("{fault}\n{backtrace}");
+        }
+        report::internal_error(&fault);
+    }));
+    let status = thread::scope(|scope| {
+        let work = || commands::execute(&arguments.command);
+        let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, work).ok();
+        match STACK_SIZES.into_iter().find_map(spawn) {
+            Some(worker) => worker.join().unwrap_or(report::INTERNAL_ERROR),
+            None => report::failure(&Failure::usage("there is not enough memory to start"), false),
+        }
+    });
+    ExitCode::from(status)
+}
