@@ -75,7 +75,8 @@ struct
     let
       val rows = List.length lists
       val cols = case lists of [] => 0 | first :: _ => List.length first
-      val cells = if List.all (fn list => List.length list = cols) lists then Raw.new (area (rows, cols)) else raise Size
+      val ragged = List.exists (fn list => List.length list <> cols) lists
+      val cells = if ragged then raise Size else Raw.new (area (rows, cols))
       fun store (x, at) = (Raw.update (cells, at, x); at + 1)
     in
       ignore (List.foldl (fn (list, at) => List.foldl store at list) 0 lists);
@@ -99,8 +100,12 @@ struct
       val (row, col, rows, cols) = rectangle src
       (* When the two are one array, a row must be read before it is overwritten. *)
       fun copyRow (k, _, ()) =
-        let val i = if dst_row <= row then k else rows - 1 - k
-        in Raw.copyArray (source, index (srcCols, row + i, col), target, index (dstCols, dst_row + i, dst_col), cols) end
+        let
+          val i = if dst_row <= row then k else rows - 1 - k
+          val (from, to) = (index (srcCols, row + i, col), index (dstCols, dst_row + i, dst_col))
+        in
+          Raw.copyArray (source, from, target, to, cols)
+        end
     in
       if Raw.inRange (dst_row, rows, dstRows) andalso Raw.inRange (dst_col, cols, dstCols)
       then walk RowMajor copyRow () (0, 0, rows, 1)

@@ -31,5 +31,8 @@ struct
 
   fun packString (bytes, at, piece) =
     let val (text, from, n) = Slice.base piece
-    in if Raw.inRange (at, n, Raw.arrayLength bytes) then stringToArray (text, from, bytes, at, n) else raise Subscript end
+    in
+      if Raw.inRange (at, n, Raw.arrayLength bytes) then stringToArray (text, from, bytes, at, n)
+      else raise Subscript
+    end
 end

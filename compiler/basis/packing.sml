@@ -14,7 +14,8 @@ struct
   val bytesPerElem = bytesPerElem
   val isBigEndian = isBigEndian
 
-  fun start (i, length) = if Bits.below (i, length div bytesPerElem) then Bits.mul (i, bytesPerElem) else raise Subscript
+  fun start (i, length) =
+    if Bits.below (i, length div bytesPerElem) then Bits.mul (i, bytesPerElem) else raise Subscript
 
   (* Where the byte of weight 256^k lies. *)
   fun place (first, k) = Bits.add (first, if isBigEndian then Bits.sub (bytesPerElem - 1, k) else k)

@@ -233,6 +233,8 @@ struct
     let val {digits, exp, ...} = valOf (IEEEReal.fromString (fmt StringCvt.EXACT x))
     in {class = class x, sign = signBit x, digits = digits, exp = exp} end
 
+  val parse = _import "real_from_decimal" : bool * char array * int * bool -> real
+
   fun ofDecimal {class, sign, digits, exp} =
     case class of
       NAN => withSign (sign, nan)
@@ -240,7 +242,7 @@ struct
     | ZERO => withSign (sign, 0.0)
     | _ =>
         let val numeral = Build.arrayOfList (List.map (fn digit => chr (ord #"0" + digit)) digits)
-        in narrow ((_import "real_from_decimal" : bool * char array * int * bool -> real) (sign, numeral, exp, single)) end
+        in narrow (parse (sign, numeral, exp, single)) end
 
   fun fromDecimal (decimal : IEEEReal.decimal_approx) =
     if List.all (fn digit => Bits.below (digit, 10)) (#digits decimal) then SOME (ofDecimal decimal) else NONE
