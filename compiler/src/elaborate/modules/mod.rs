@@ -1,0 +1,11 @@
+//! The static semantics of Modules (Definition, §5.7). Rule numbers are the Definition's.
+
+mod functor;
+mod matching;
+mod realisation;
+mod sharing;
+mod signature;
+mod structure;
+
+pub use functor::Functor;
+pub use signature::Signature;
