@@ -15,6 +15,7 @@ mod constraints;
 mod exits;
 mod finish;
 mod graph;
+mod leaks;
 mod place;
 mod release;
 mod resolve;
@@ -22,6 +23,7 @@ mod scheme;
 mod spread;
 
 use crate::{lambda, target};
+pub use leaks::warnings;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -61,8 +63,4 @@ pub fn infer(source: lambda::Program, options: Options) -> target::Program {
         release::early(&mut solved.program, &solved.borrows);
     }
     solved.program
-}
-
-pub fn warnings(_program: &target::Program) -> Vec<crate::diagnostic::Diagnostic> {
-    Vec::new()
 }

@@ -21,7 +21,7 @@ pub struct Solver {
     pub splices: FxHashMap<Region, Vec<Splice>>,
     /// Pairs of a region and one that it borrows from.
     pub borrows: Vec<(Region, Region)>,
-    /// Functions whose hidden regions were merged, so that a more general scheme may exist.
+    /// Recursive functions whose hidden regions were merged, so that a more general scheme may exist.
     pub merged: FxHashSet<Var>,
     /// A global region that stands for those in which there is only ever constant data.
     pub constants: Region,
@@ -106,11 +106,20 @@ impl Solver {
 
     /// Since hidden regions share an actual, they may as well be one formal.
     fn merge_hidden_regions(&mut self, steps: &[Step]) {
+        let mut recursive = FxHashSet::default();
         for step in steps {
-            let Step::Generalize { function, .. } = step else { continue };
-            for pair in self.schemes[function].hidden_regions.windows(2) {
-                self.graph.unify_regions(pair[0], pair[1]);
-                self.merged.insert(*function);
+            match step {
+                // Only a function's own group uses it before it is generalised.
+                Step::Use(used) => _ = recursive.insert(used.function),
+                Step::Generalize { function, .. } => {
+                    for pair in self.schemes[function].hidden_regions.windows(2) {
+                        self.graph.unify_regions(pair[0], pair[1]);
+                        if recursive.contains(function) && !self.options.native {
+                            self.merged.insert(*function);
+                        }
+                    }
+                }
+                Step::Body { .. } => {}
             }
         }
     }

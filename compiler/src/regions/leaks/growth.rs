@@ -1,0 +1,153 @@
+//! Finds the regions that grow, by carrying what happens to each formal out to its actuals.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use petgraph::graphmap::DiGraphMap;
+
+use super::survey::{self, Action, Context, ContextKind, Event, Loss, Survey};
+use crate::source::Span;
+use crate::target::{Program, Region};
+
+/// Nesting beyond this does not make an allocation count as worse.
+const DEEPEST: u32 = 4;
+
+pub struct Leak {
+    pub region: Region,
+    pub put: Fact<()>,
+    pub repeat: Repeat,
+    /// Why the values die, if they are kept anywhere in the first place.
+    pub loss: Option<Fact<Loss>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Repeat {
+    pub kind: ContextKind,
+    pub span: Span,
+}
+
+/// The worst known instance of something that happens to a region.
+#[derive(Clone, Copy)]
+pub struct Fact<T> {
+    pub what: T,
+    pub span: Span,
+    /// How many loops and recursions are around it.
+    pub depth: u32,
+    /// What may repeat it without bound while the region lives.
+    repeat: Option<Context>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Facts {
+    put: Option<Fact<()>>,
+    loss: Option<Fact<Loss>>,
+    kept: bool,
+}
+
+struct Growth {
+    survey: Survey,
+    /// For each context, the innermost one that repeats it without bound.
+    repeats: SecondaryMap<Context, Option<Context>>,
+    facts: SecondaryMap<Region, Facts>,
+}
+
+pub fn leaks(program: &Program) -> Vec<Leak> {
+    let mut survey = survey::survey(program);
+    let events = std::mem::take(&mut survey.events);
+    widen_persistent_formals(&mut survey);
+    let mut growth = Growth { repeats: repeats(&survey), survey, facts: SecondaryMap::new() };
+    while events.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
+    growth.facts.iter().filter_map(|(region, facts)| growth.leak(region, facts)).collect()
+}
+
+/// A formal that a loop hands back to itself outlives the round, like a region bound outside.
+fn widen_persistent_formals(survey: &mut Survey) {
+    let handed = DiGraphMap::<Region, (), rustc_hash::FxBuildHasher>::from_edges(&survey.handed);
+    for family in petgraph::algo::tarjan_scc(&handed) {
+        if family.len() > 1 || handed.contains_edge(family[0], family[0]) {
+            family.into_iter().for_each(|formal| survey.scope_starts[formal] -= 1);
+        }
+    }
+}
+
+fn repeats(survey: &Survey) -> SecondaryMap<Context, Option<Context>> {
+    let mut repeats = SecondaryMap::new();
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        // Functions are mostly used further on, and loops run by what comes before them.
+        for (context, info) in survey.contexts.iter().rev() {
+            let inherited = info.callers.iter().map(|&caller| repeats[caller]).max().flatten();
+            let repeat = inherited.max(info.unbounded.then_some(context));
+            changed |= std::mem::replace(&mut repeats[context], repeat) != repeat;
+        }
+    }
+    repeats
+}
+
+impl Growth {
+    fn learn(&mut self, event: &Event) -> bool {
+        let new = match event.action {
+            Action::Put => Facts { put: Some(Fact::new((), event.span)), ..Facts::default() },
+            Action::Lose(loss) => Facts { loss: Some(Fact::new(loss, event.span)), ..Facts::default() },
+            Action::Keep => Facts { kept: true, ..Facts::default() },
+            Action::Inherit(formal) => self.facts[formal],
+        };
+        let (put, loss) =
+            (new.put.map(|put| self.seen_at(put, event)), new.loss.map(|loss| self.seen_at(loss, event)));
+        let known = &mut self.facts[event.region];
+        let newly_kept = new.kept && !std::mem::replace(&mut known.kept, true);
+        newly_kept | worsen(&mut known.put, put) | worsen(&mut known.loss, loss)
+    }
+
+    /// The fact as it looks from the scope of the event's region.
+    fn seen_at<T>(&self, mut fact: Fact<T>, event: &Event) -> Fact<T> {
+        let scope_start = self.survey.scope_starts[event.region] as usize;
+        let in_scope = |context: &Context| context.index() >= scope_start;
+        // A recursion that passes a region to itself repeats what it does to it.
+        let recursive = matches!(event.action, Action::Inherit(formal) if formal == event.region);
+        let repeat = event.context.and_then(|context| self.repeats[context]).filter(in_scope);
+        let recursion = event.context.filter(|&context| recursive && self.survey.contexts[context].unbounded);
+        fact.repeat = fact
+            .repeat
+            .filter(|&inner| !self.survey.contexts[inner].span.in_basis)
+            .or(repeat)
+            .or(recursion)
+            .or(fact.repeat);
+
+        let around = |&context: &Context| {
+            let info = &self.survey.contexts[context];
+            info.callers.first().copied().filter(|_| info.kind != ContextKind::Function)
+        };
+        let cycles = std::iter::successors(event.context, around)
+            .filter(|&context| self.survey.contexts[context].cyclic);
+        let depth = cycles.take_while(|context| recursive || in_scope(context)).count() as u32;
+        fact.depth = if recursive { fact.depth.max(depth) } else { (fact.depth + depth).min(DEEPEST) };
+        // What happens inside the Basis is blamed on the user's call.
+        fact.span = if fact.span.in_basis { event.span } else { fact.span };
+        fact
+    }
+
+    fn leak(&self, region: Region, facts: &Facts) -> Option<Leak> {
+        let put = facts.put.filter(|_| !self.survey.is_formal[region])?;
+        let loss = facts.loss.filter(|loss| loss.repeat.is_some() && !loss.span.in_basis);
+        let repeat = put.repeat.filter(|_| loss.is_some() || !facts.kept)?;
+        let info = &self.survey.contexts[loss.and_then(|loss| loss.repeat).unwrap_or(repeat)];
+        Some(Leak { region, put, repeat: Repeat { kind: info.kind, span: info.span }, loss })
+    }
+}
+
+impl<T> Fact<T> {
+    fn new(what: T, span: Span) -> Self {
+        Fact { what, span, depth: 0, repeat: None }
+    }
+
+    fn severity(&self) -> (bool, bool, u32) {
+        (self.repeat.is_some(), !self.span.in_basis, self.depth)
+    }
+}
+
+fn worsen<T>(known: &mut Option<Fact<T>>, new: Option<Fact<T>>) -> bool {
+    let worse = new.as_ref().map(Fact::severity) > known.as_ref().map(Fact::severity);
+    if worse {
+        *known = new;
+    }
+    worse
+}

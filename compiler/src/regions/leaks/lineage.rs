@@ -1,0 +1,92 @@
+//! Traces a value back through the variables that it was bound to.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::lambda::{Prim, Var};
+use crate::target::{Exp, ExpKind};
+
+/// How far to look into a value that is built of other values.
+const SEARCH_DEPTH: u32 = 6;
+
+#[derive(Clone, Copy, Default)]
+enum Origin<'a> {
+    #[default]
+    Unknown,
+    Value(&'a Exp),
+    FieldOf(&'a Exp),
+}
+
+#[derive(Default)]
+pub struct Lineage<'a> {
+    origins: SecondaryMap<Var, Origin<'a>>,
+}
+
+/// The value that another one is, or is a part of.
+pub struct Root<'a> {
+    pub exp: &'a Exp,
+    /// The last variable on the way.
+    pub var: Option<Var>,
+    /// Whether a constructor was taken off on the way.
+    pub smaller: bool,
+}
+
+impl<'a> Lineage<'a> {
+    pub fn bind(&mut self, var: Var, value: &'a Exp) {
+        self.origins[var] = Origin::Value(value);
+    }
+
+    pub fn bind_field(&mut self, var: Var, whole: &'a Exp) {
+        self.origins[var] = Origin::FieldOf(whole);
+    }
+
+    pub fn root(&self, exp: &'a Exp) -> Root<'a> {
+        let mut root = Root { exp, var: None, smaller: false };
+        loop {
+            root.exp = match &root.exp.kind {
+                ExpKind::View(inner, _)
+                | ExpKind::Letregion(_, inner)
+                | ExpKind::Let(_, inner)
+                | ExpKind::Select(_, inner) => inner,
+                &ExpKind::Var(var, _) => {
+                    root.var = Some(var);
+                    match self.origins[var] {
+                        Origin::Unknown => return root,
+                        Origin::Value(value) => value,
+                        Origin::FieldOf(whole) => {
+                            root.smaller = true;
+                            whole
+                        }
+                    }
+                }
+                _ => return root,
+            };
+        }
+    }
+
+    /// Whether the value is one that passes the test, or is surely built around one.
+    pub fn includes(&self, exp: &'a Exp, test: &impl Fn(&'a Exp) -> bool) -> bool {
+        self.search(exp, test, SEARCH_DEPTH)
+    }
+
+    fn search(&self, exp: &'a Exp, test: &impl Fn(&'a Exp) -> bool, depth: u32) -> bool {
+        let within = |part: &'a Exp| depth > 0 && self.search(part, test, depth - 1);
+        test(exp)
+            || match &self.root(exp).exp.kind {
+                ExpKind::Tuple(fields, _) | ExpKind::Construct(_, fields, _) | ExpKind::Values(fields) => {
+                    fields.iter().any(within)
+                }
+                ExpKind::Case(_, arms, default) => {
+                    arms.iter().map(|arm| &arm.body).chain(default.as_deref()).all(within)
+                }
+                ExpKind::Raise(_) => true,
+                _ => false,
+            }
+    }
+
+    /// Whether the value was fetched from a reference or an array of the same type as `cell`.
+    pub fn is_contents_of(&self, exp: &'a Exp, cell: &Exp) -> bool {
+        let root = self.root(exp);
+        !root.smaller
+            && matches!(&root.exp.kind, ExpKind::Prim(Prim::RefGet | Prim::Sub, args, _) if args[0].ty == cell.ty)
+    }
+}

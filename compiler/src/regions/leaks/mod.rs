@@ -1,0 +1,100 @@
+//! The warnings that region inference gives (§10 and §12.3).
+//!
+//! A region leaks when something repeats a put into it, and either the values are replaced as
+//! often or nothing keeps them at all. Building a result is no leak, and neither is a walk over a
+//! data structure, which repeats only as often as there is live data.
+
+mod dead_code;
+mod growth;
+mod lineage;
+mod survey;
+
+use std::cmp::Reverse;
+
+use rustc_hash::FxHashSet;
+
+use crate::diagnostic::Diagnostic;
+use crate::lambda::Var;
+use crate::target::{Program, Region};
+use growth::Leak;
+use survey::Loss;
+
+pub fn warnings(program: &Program) -> Vec<Diagnostic> {
+    let mut leaks = growth::leaks(program);
+    leaks.retain(|leak| !leak.put.span.in_basis);
+    leaks.sort_by_key(|leak| (Reverse(leak.put.depth), leak.put.span));
+    // One warning for each cause.
+    let (mut allocations, mut causes) = (FxHashSet::default(), FxHashSet::default());
+    leaks.retain(|leak| {
+        allocations.insert(leak.put.span) && causes.insert(leak.loss.map_or(leak.put.span, |loss| loss.span))
+    });
+
+    let mut warnings: Vec<Diagnostic> = leaks.iter().map(|leak| space_leak(program, leak)).collect();
+    warnings.extend(dead_code::warnings(program));
+    warnings.extend(program.non_principal.iter().filter_map(|&function| non_principal(program, function)));
+    warnings
+}
+
+fn space_leak(program: &Program, leak: &Leak) -> Diagnostic {
+    let named = |var: Var| program.vars[var].name.as_ref().filter(|_| !program.vars[var].span.in_basis);
+    let holder = leak.loss.and_then(|loss| loss.what.holder()).filter(|&var| named(var).is_some());
+    let holder = holder.or_else(|| first_holder(program, leak.region));
+    let name = holder.and_then(named).map_or("a longer-lived value".to_string(), |name| format!("`{name}`"));
+
+    let mut warning =
+        Diagnostic::warning("space-leak", leak.put.span, "memory allocated here grows with running time")
+            .label(leak.put.span, "allocated here");
+    let mut mark = |span: crate::source::Span, text: String| {
+        if !span.in_basis {
+            warning.labels.push((span, text));
+        }
+    };
+    mark(leak.repeat.span, leak.repeat.kind.describe().to_string());
+    if let Some(holder) = holder {
+        mark(program.vars[holder].span, format!("{name} keeps the region alive"));
+    }
+    let (reason, cure) = match leak.loss.map(|loss| (loss.span, loss.what)) {
+        Some((span, Loss::Overwritten(_))) => {
+            mark(span, "the old value is overwritten here, but not freed".to_string());
+            (
+                format!(
+                    "{name} may hold this value, so it shares a region with everything that was ever stored there"
+                ),
+                "pass the value as an argument of the loop, or store unboxed values in an array that is allocated once",
+            )
+        }
+        Some((span, Loss::Replaced(_))) => {
+            mark(span, "the old state is dropped here, but not freed".to_string());
+            (
+                format!("the next {name} may point into the old one, so all rounds share a region"),
+                "build the next state without sharing, by copying it in every round or after a batch of rounds",
+            )
+        }
+        None => (
+            format!("this value may stand where {name} or a part of it does, so they share a region"),
+            "copy the longer-lived value where the two meet, or take both apart before they do",
+        ),
+    };
+    warning.note(reason).note("a region is freed as a whole, and this one outlives the repetition").help(cure)
+}
+
+/// The first variable of the user's whose type has the region.
+fn first_holder(program: &Program, region: Region) -> Option<Var> {
+    let holds = |var: Var| program.placed[var].regions().any(|other| other == region);
+    let candidates =
+        program.vars.iter().filter(|&(var, info)| info.name.is_some() && !info.span.in_basis && holds(var));
+    candidates.min_by_key(|(_, info)| info.span).map(|(var, _)| var)
+}
+
+fn non_principal(program: &Program, function: Var) -> Option<Diagnostic> {
+    let info = &program.vars[function];
+    let name = info.name.as_ref().filter(|_| !info.span.in_basis)?;
+    let message = format!("the region type scheme of `{name}` may not be the most general one");
+    let warning = Diagnostic::warning("non-principal-scheme", info.span, message)
+        .label(
+            info.span,
+            "the closures that this recursion builds share one region for all that they capture",
+        )
+        .note("the program is still safe, but those values are freed together");
+    Some(warning)
+}

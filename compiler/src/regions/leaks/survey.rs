@@ -1,0 +1,319 @@
+//! One walk over the term that notes what happens to each region, and inside which repetitions.
+
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lineage::Lineage;
+use crate::lambda::{Label, Prim, TypeKind, Var};
+use crate::source::Span;
+use crate::target::{Block, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Program, Region, Slot};
+
+/// A loop or a function. Numbers grow in the order of the text.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Context(u32);
+entity_impl!(Context, "context");
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ContextKind {
+    Loop,
+    Function,
+    Lambda,
+}
+
+impl ContextKind {
+    pub fn describe(self) -> &'static str {
+        match self {
+            ContextKind::Loop => "this loop repeats it",
+            ContextKind::Function => "this recursion repeats it",
+            ContextKind::Lambda => "each call of this function repeats it",
+        }
+    }
+}
+
+pub struct ContextInfo {
+    pub kind: ContextKind,
+    pub span: Span,
+    /// The contexts that run this one: the one around a loop or lambda, and those that use a function.
+    pub callers: Vec<Context>,
+    /// Whether it runs itself again at all.
+    pub cyclic: bool,
+    /// Whether it may do so more often than the size of the data that it takes apart.
+    pub unbounded: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Loss {
+    /// By assignment to this reference or array.
+    Overwritten(Option<Var>),
+    /// By going round again without this parameter.
+    Replaced(Var),
+}
+
+impl Loss {
+    pub fn holder(self) -> Option<Var> {
+        match self {
+            Loss::Overwritten(cell) => cell,
+            Loss::Replaced(param) => Some(param),
+        }
+    }
+}
+
+pub enum Action {
+    Put,
+    Lose(Loss),
+    /// A value in the region is stored, carried to the next round or built into a result.
+    Keep,
+    /// The region is the actual for this formal of a function, or takes the contents of this region.
+    Inherit(Region),
+}
+
+pub struct Event {
+    pub region: Region,
+    pub action: Action,
+    pub span: Span,
+    pub context: Option<Context>,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    pub contexts: PrimaryMap<Context, ContextInfo>,
+    pub events: Vec<Event>,
+    /// For each region, the first context that is inside its scope.
+    pub scope_starts: SecondaryMap<Region, u32>,
+    /// The function formals, whose events belong to their actuals.
+    pub is_formal: SecondaryMap<Region, bool>,
+    /// The formals of loops, each with those that are handed to it.
+    pub handed: Vec<(Region, Region)>,
+}
+
+struct Walker<'a> {
+    program: &'a Program,
+    survey: Survey,
+    lineage: Lineage<'a>,
+    functions: FxHashMap<Var, (&'a Function, Context)>,
+    /// Each loop block, and its loop.
+    blocks: FxHashMap<Label, (&'a Block, Context)>,
+    /// The parameters of the block or function that is running, for each loop or member of a group.
+    running: FxHashMap<Context, (&'a [Var], Context)>,
+    context: Option<Context>,
+}
+
+pub fn survey(program: &Program) -> Survey {
+    let (survey, lineage, functions, blocks, running) = Default::default();
+    let mut walker = Walker { program, survey, lineage, functions, blocks, running, context: None };
+    program.decls.iter().for_each(|decl| walker.decl(decl));
+    walker.exp(&program.body);
+    walker.survey
+}
+
+impl<'a> Walker<'a> {
+    fn note(&mut self, region: Region, action: Action, span: Span) {
+        self.survey.events.push(Event { region, action, span, context: self.context });
+    }
+
+    /// Notes that values of this type are kept, with all that their closures capture.
+    fn keep(&mut self, ty: &Placed, span: Span) {
+        let (mut pending, mut seen) = (ty.slots.clone(), FxHashSet::default());
+        while let Some(slot) = pending.pop() {
+            match slot {
+                _ if !seen.insert(slot) => {}
+                Slot::Region(region) => self.note(region, Action::Keep, span),
+                Slot::Effect(effect) => {
+                    pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
+                }
+            }
+        }
+    }
+
+    fn new_context(&mut self, kind: ContextKind, span: Span) -> Context {
+        let callers = self.context.filter(|_| kind != ContextKind::Function).into_iter().collect();
+        let many = kind == ContextKind::Lambda;
+        self.survey.contexts.push(ContextInfo { kind, span, callers, cyclic: many, unbounded: many })
+    }
+
+    fn bind_regions(&mut self, regions: &[Region], first_inside: u32) {
+        regions.iter().for_each(|&region| self.survey.scope_starts[region] = first_inside);
+    }
+
+    fn within(&mut self, context: Context, body: &'a Exp) {
+        let outer = self.context.replace(context);
+        self.exp(body);
+        self.context = outer;
+    }
+
+    fn decl(&mut self, decl: &'a Decl) {
+        match decl {
+            Decl::Val(vars, value) => {
+                self.exp(value);
+                vars.iter().for_each(|&var| self.lineage.bind(var, value));
+            }
+            Decl::Fun(group, _) => self.group(group),
+            Decl::Reset(_) => {}
+        }
+    }
+
+    fn group(&mut self, group: &'a [Function]) {
+        let mut contexts = Vec::new();
+        for function in group {
+            contexts.push(self.new_context(ContextKind::Function, self.program.vars[function.var].span));
+            self.functions.insert(function.var, (function, contexts[contexts.len() - 1]));
+        }
+        for (function, &context) in group.iter().zip(&contexts) {
+            self.bind_regions(&function.regions, self.survey.contexts.len() as u32);
+            function.regions.iter().for_each(|&formal| self.survey.is_formal[formal] = true);
+            self.running.extend(contexts.iter().map(|&member| (member, (&function.params[..], context))));
+            self.within(context, &function.body);
+            if self.survey.contexts[context].cyclic {
+                self.keep(&function.body.ty, function.body.span);
+            }
+        }
+        contexts.iter().for_each(|context| _ = self.running.remove(context));
+    }
+
+    fn exp(&mut self, exp: &'a Exp) {
+        if let Some(region) = exp.kind.at() {
+            self.note(region, Action::Put, exp.span);
+        }
+        match &exp.kind {
+            ExpKind::Let(decls, body) => {
+                decls.iter().for_each(|decl| self.decl(decl));
+                return self.exp(body);
+            }
+            ExpKind::Lambda(_, body, _) => {
+                let context = self.new_context(ContextKind::Lambda, exp.span);
+                return self.within(context, body);
+            }
+            ExpKind::Loop(blocks, entry) => return self.looped(blocks, entry),
+            ExpKind::Letregion(regions, _) => self.bind_regions(regions, self.survey.contexts.len() as u32),
+            ExpKind::Case(scrutinee, arms, _) => {
+                arms.iter()
+                    .flat_map(|arm| &arm.fields)
+                    .for_each(|&field| self.lineage.bind_field(field, scrutinee));
+            }
+            _ => {}
+        }
+        exp.each_child(&mut |child| self.exp(child));
+        match &exp.kind {
+            ExpKind::Instance(instance, _) => self.call(instance, None, exp.span),
+            ExpKind::Call(Callee::Function(instance), args, _) => self.call(instance, Some(args), exp.span),
+            ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp.span),
+            ExpKind::Jump(label, actuals, args) => self.jump(*label, actuals, args, exp.span),
+            ExpKind::View(_, splices) => {
+                splices.iter().for_each(|splice| self.note(splice.into, Action::Put, exp.span))
+            }
+            _ => {}
+        }
+    }
+
+    fn looped(&mut self, blocks: &'a [Block], entry: &'a Exp) {
+        let span = blocks.first().map_or(entry.span, |block| self.program.labels[block.label].span);
+        let context = self.new_context(ContextKind::Loop, if span.in_basis { entry.span } else { span });
+        self.blocks.extend(blocks.iter().map(|block| (block.label, (block, context))));
+        self.exp(entry);
+        for block in blocks {
+            self.bind_regions(&block.regions, context.0 + 1);
+            self.running.insert(context, (&block.params, context));
+            self.within(context, &block.body);
+        }
+        self.running.remove(&context);
+    }
+
+    fn call(&mut self, instance: &Instance, args: Option<&'a [Exp]>, span: Span) {
+        let (function, callee) = self.functions[&instance.function];
+        self.survey.contexts[callee].callers.extend(self.context);
+        for (&formal, &actual) in function.regions.iter().zip(&instance.regions) {
+            self.note(actual, Action::Inherit(formal), span);
+        }
+        if let Some(&(params, caller)) = self.running.get(&callee) {
+            self.round(caller, params, args.unwrap_or_default(), span, &|region| {
+                !function.regions.contains(&region) || instance.regions.contains(&region)
+            });
+        }
+    }
+
+    fn jump(&mut self, label: Label, actuals: &[Region], args: &'a [Exp], span: Span) {
+        let Some(&(block, looped)) = self.blocks.get(&label) else { return };
+        let Some(&(params, _)) = self.running.get(&looped) else { return };
+        self.survey.handed.extend(block.regions.iter().copied().zip(actuals.iter().copied()));
+        let starts = std::mem::take(&mut self.survey.scope_starts);
+        self.round(looped, params, args, span, &|region| {
+            starts[region] <= looped.0 || actuals.contains(&region)
+        });
+        self.survey.scope_starts = starts;
+    }
+
+    /// Compares what a loop or a recursion goes on with to what it had.
+    fn round(
+        &mut self,
+        context: Context,
+        params: &[Var],
+        args: &'a [Exp],
+        span: Span,
+        survives: &dyn Fn(Region) -> bool,
+    ) {
+        let (program, lineage) = (self.program, &self.lineage);
+        let from_param = |exp: &'a Exp| {
+            let root = lineage.root(exp);
+            root.var.filter(|var| params.contains(var)).map(|var| (var, root.smaller))
+        };
+        let shrinks = |exp: &'a Exp| {
+            matches!(program.types.kind(exp.ty.ty), TypeKind::Data(..))
+                && from_param(exp).is_some_and(|(_, smaller)| smaller)
+        };
+        let in_tuple = |exp: &'a Exp| matches!(&lineage.root(exp).exp.kind, ExpKind::Tuple(fields, _) if fields.iter().any(shrinks));
+        let info = &mut self.survey.contexts[context];
+        info.cyclic = true;
+        info.unbounded |= !args.iter().any(|arg| shrinks(arg) || in_tuple(arg));
+
+        let mut lost = Vec::new();
+        for &param in params {
+            for region in program.placed[param].regions().filter(|&region| survives(region)) {
+                let old = |exp: &'a Exp| {
+                    from_param(exp).is_some_and(|(var, _)| var == param) && !exp.ty.slots.is_empty()
+                };
+                let replaces = args.iter().any(|arg| arg.ty.regions().any(|other| other == region));
+                if replaces && !args.iter().any(|arg| lineage.includes(arg, &old)) {
+                    lost.push((region, param));
+                }
+            }
+        }
+        for (region, param) in lost {
+            self.note(region, Action::Lose(Loss::Replaced(param)), span);
+        }
+        for arg in args {
+            self.keep(&arg.ty, span);
+        }
+    }
+
+    fn store(&mut self, args: &'a [Exp], span: Span) {
+        let (cell, value) = (&args[0], &args[args.len() - 1]);
+        self.keep(&value.ty, span);
+        let root = self.lineage.root(cell);
+        let initializes = matches!(root.exp.kind, ExpKind::Prim(Prim::ArrayNew, ..));
+        if initializes && self.steps_through(args)
+            || self.lineage.includes(value, &|part| self.lineage.is_contents_of(part, cell))
+        {
+            return;
+        }
+        // A loop that steps through an array overwrites each cell once.
+        let outer = self
+            .context
+            .filter(|_| self.steps_through(args))
+            .map(|looped| self.survey.contexts[looped].callers.first().copied());
+        for region in value.ty.regions() {
+            let action = Action::Lose(Loss::Overwritten(root.var));
+            self.survey.events.push(Event { region, action, span, context: outer.unwrap_or(self.context) });
+        }
+    }
+
+    /// Whether the index of an update is a parameter of the innermost loop.
+    fn steps_through(&self, args: &'a [Exp]) -> bool {
+        let [_, index, _] = args else { return false };
+        let index = self.lineage.root(index);
+        let params = self
+            .context
+            .and_then(|context| self.running.get(&context))
+            .map_or(&[][..], |&(params, _)| params);
+        matches!(index.exp.kind, ExpKind::Var(var, _) if params.contains(&var))
+    }
+}
