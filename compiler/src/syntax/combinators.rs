@@ -66,6 +66,14 @@ impl State<'_> {
         {
             error = error.label(opener.span, format!("this {} is still open", opener.describe()));
         }
+        if let [.., before, found] = &self.tokens[..self.tokens.len().min(at + 1)]
+            && let Some(word @ (Reserved::If | Reserved::Case | Reserved::Fn | Reserved::Raise)) =
+                found.reserved()
+            && before.value_name().is_some()
+        {
+            error = error
+                .help(format!("as an operand or argument, {} needs parentheses around it", word.quoted()));
+        }
         self.failures.push(error);
     }
 
@@ -204,18 +212,13 @@ pub fn phrase<'t, T: 't>(name: &'static str, rule: impl Parses<'t, T>) -> Rule<'
     .boxed()
 }
 
-/// A declaration that begins with a word that `starts` accepts. If it has a syntax error, that is
-/// reported, and the parse goes on with `None` from the next word outside brackets that `resumes` accepts.
-pub fn recovering<'t, T: 't>(
-    rule: Rule<'t, Option<T>>,
-    starts: fn(Reserved) -> bool,
-    resumes: fn(Reserved) -> bool,
-) -> Rule<'t, Option<T>> {
+/// A declaration. If it has a syntax error, that is reported, and the parse goes on after it with `None`.
+pub fn recovering<'t, T: 't>(rule: Rule<'t, Option<T>>) -> Rule<'t, Option<T>> {
     custom(move |input: &mut Cursor<'t, '_>| {
-        if !input.peek_ref().and_then(Token::reserved).is_some_and(starts) {
+        if !input.peek_ref().and_then(Token::reserved).is_some_and(Reserved::starts_declaration) {
             return Err(EmptyErr::default());
         }
-        let start = input.save();
+        let (start, from) = (input.save(), position(input));
         let (failures, complaints) = (input.state().failures.len(), input.state().complaints.len());
         let error = match input.parse(&rule) {
             Ok(declaration) => return Ok(declaration),
@@ -229,15 +232,37 @@ pub fn recovering<'t, T: 't>(
         let failed_at = input.state().furthest.0;
         input.state().report_furthest();
         input.rewind(start);
-        let mut depth = input.next_ref().map_or(0, nesting_change);
-        while let Some(token) = input.peek_ref() {
-            if depth <= 0 && position(input) >= failed_at && token.reserved().is_some_and(resumes) {
-                break;
-            }
-            depth += nesting_change(token);
+        for _ in 0..length_of_declaration(&input.state().tokens[from..], failed_at.saturating_sub(from)) {
             input.skip();
         }
         Ok(None)
     })
     .boxed()
+}
+
+/// Guesses where the declaration at the start of `tokens` ends, given where its error is.
+fn length_of_declaration(tokens: &[Token], failed_at: usize) -> usize {
+    // The open phrases, and whether a declaration may stand directly in each.
+    let mut open: Vec<(Reserved, bool)> = Vec::new();
+    for (at, token) in tokens.iter().enumerate() {
+        let Some(word) = token.reserved() else { continue };
+        if at >= failed_at.max(1) {
+            // A phrase that cannot hold the declaration found in it has lost its closing token.
+            while open.pop_if(|(_, holds)| word.starts_declaration() && !*holds).is_some() {}
+            if open.is_empty() && word.follows_declaration() {
+                return at;
+            }
+        }
+        if word.opens() {
+            let next = tokens.get(at + 1).and_then(Token::reserved);
+            let is_bracket =
+                matches!(word, Reserved::LeftParen | Reserved::LeftBracket | Reserved::LeftBrace);
+            open.push((word, !is_bracket || next.is_some_and(Reserved::starts_declaration)));
+        } else if word.closes() {
+            open.pop();
+        } else if let (Reserved::In, Some((Reserved::Let, holds))) = (word, open.last_mut()) {
+            *holds = false;
+        }
+    }
+    tokens.len()
 }

@@ -23,4 +23,4 @@ pub use lexer::lex;
 pub use token::Tokens;
 
 /// How deep phrases may nest, and how many operands one chain of operators or applications may have.
-pub const NESTING_LIMIT: usize = 200_000;
+pub const NESTING_LIMIT: usize = 100_000;

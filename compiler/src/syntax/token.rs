@@ -51,6 +51,19 @@ impl Reserved {
         matches!(self, Let | Local | Struct | Sig | Abstype | LeftParen | LeftBracket | LeftBrace)
     }
 
+    pub fn starts_declaration(self) -> bool {
+        use Reserved::*;
+        matches!(
+            self,
+            Val | Fun | Type | Datatype | Abstype | Exception | Local | Open | Infix | Infixr | Nonfix
+        ) || matches!(self, Structure | Signature | Functor | BuiltinException | Overload)
+    }
+
+    pub fn follows_declaration(self) -> bool {
+        use Reserved::*;
+        self.starts_declaration() || matches!(self, Semicolon | In | End | RightParen)
+    }
+
     pub fn closes(self) -> bool {
         use Reserved::*;
         matches!(self, End | RightParen | RightBracket | RightBrace)

@@ -37,21 +37,13 @@ impl<'t> Core<'t> {
     }
 }
 
-fn starts_declaration(word: Reserved) -> bool {
-    matches!(word, Val | Fun | Type | Datatype | Abstype | Exception | Local | Open | Infix | Infixr | Nonfix)
-        || matches!(word, Structure | Signature | Functor | BuiltinException | Overload)
-}
-
-fn follows_declaration(word: Reserved) -> bool {
-    starts_declaration(word) || matches!(word, Semicolon | In | End | RightParen)
-}
-
 /// A whole declaration of any level. After a syntax error in it, the parse goes on with the next.
 pub fn declaration<'t, T: 't>(name: &'static str, rule: impl Parses<'t, Option<T>>) -> Rule<'t, Option<T>> {
-    let ends =
-        |next: Option<&Token>| next.is_none_or(|token| token.reserved().is_some_and(follows_declaration));
+    let ends = |next: Option<&Token>| {
+        next.is_none_or(|token| token.reserved().is_some_and(Reserved::follows_declaration))
+    };
     let whole = phrase(name, rule).then_ignore(followed_by("the end of the declaration", ends));
-    recovering(whole.boxed(), starts_declaration, follows_declaration)
+    recovering(whole.boxed())
 }
 
 /// Declarations or specifications, with optional semicolons.
