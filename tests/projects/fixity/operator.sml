@@ -1,0 +1,1 @@
+infixr 6 minus

@@ -1,0 +1,1 @@
+val () = print (Int.toString (minus (inside, 2)) ^ "\n")

@@ -1,0 +1,2 @@
+val () = print "made\n"
+val counter = ref 0

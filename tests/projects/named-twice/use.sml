@@ -1,0 +1,1 @@
+val () = (counter := !counter + 1; print (Int.toString (!counter) ^ "\n"))

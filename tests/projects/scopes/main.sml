@@ -1,0 +1,1 @@
+val () = print (Version.name ^ ", " ^ Later.name ^ "\n")

@@ -1,0 +1,1 @@
+structure Version = struct val name = "after " ^ Version.name end
