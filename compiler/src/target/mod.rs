@@ -6,6 +6,7 @@
 //! hand-overs, resets and tail calls), and `verify` checks them.
 
 mod layout;
+pub mod print;
 mod walk;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
