@@ -325,7 +325,7 @@ fn is_integer(ty: Type) -> bool {
 }
 
 /// Whether `prim` takes operands of the types `args` to a `result`.
-fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> bool {
+pub(crate) fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> bool {
     use Prim::*;
     const INT: Type = Type::INT;
     const REAL: Type = Type::REAL;

@@ -17,6 +17,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 
 use crate::source::Span;
 pub use check::check;
+pub(crate) use check::prim_fits;
 pub use prim::{BuiltinExn, Const, Prim};
 pub use types::{Constructor, DataId, Datatype, TyVar, TyVarInfo, Type, TypeKind, Types};
 
