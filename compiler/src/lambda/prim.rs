@@ -25,6 +25,19 @@ pub enum BuiltinExn {
     Size,
 }
 
+impl BuiltinExn {
+    pub fn name(self) -> &'static str {
+        match self {
+            BuiltinExn::Match => "Match",
+            BuiltinExn::Bind => "Bind",
+            BuiltinExn::Overflow => "Overflow",
+            BuiltinExn::Div => "Div",
+            BuiltinExn::Subscript => "Subscript",
+            BuiltinExn::Size => "Size",
+        }
+    }
+}
+
 macro_rules! primitives {
     ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
         /// An operation with a fixed number of operands. Only those that say so raise or check anything.

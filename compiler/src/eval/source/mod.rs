@@ -16,25 +16,13 @@ use std::slice;
 
 use cranelift_entity::SecondaryMap;
 
+pub use super::Ending;
 use crate::lambda::{Decl, Exp, ExpKind, Program, Var};
 use env::Env;
 use value::{Closure, Value};
 
 /// The most premises that may be pending, which take a few gigabytes.
 const DEEPEST: usize = 20_000_000;
-
-/// How a program ended.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Ending {
-    /// It ran to its end, which gives status 0, or asked to exit.
-    Exit(i32),
-    /// It raised the exception of this name. If it has an `uncaught` expression, that has run.
-    Uncaught(String),
-    StackOverflow,
-    OutOfMemory,
-    /// No rule applies. This is a fault of the compiler or of the Basis Library.
-    Stuck(String),
-}
 
 /// Runs `program` to its end, and flushes its output.
 pub fn run(program: &Program) -> Ending {

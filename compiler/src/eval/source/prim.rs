@@ -52,13 +52,8 @@ pub(super) fn apply<'p>(prim: &'p Prim, operands: &[Value<'p>], result: Type) ->
     })
 }
 
-/// The `count` indices from `start`. The Basis has checked them, which we do not take on trust.
 fn within<'p>(elements: &RefCell<Elements>, start: i64, count: i64) -> Evaluated<'p, Range<usize>> {
-    let length = elements.borrow().len() as i64;
-    if start < 0 || count < 0 || count > length - start {
-        return Err(stuck(format!("an access to {count} elements from {start}, of {length}")));
-    }
-    Ok(start as usize..(start + count) as usize)
+    elements.borrow().range(start, count).map_err(stuck)
 }
 
 fn on_scalars<'p>(prim: &Prim, operands: &[Value<'p>], result: Type) -> Evaluated<'p> {

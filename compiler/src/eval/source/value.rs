@@ -1,11 +1,10 @@
 //! The values of the source semantics. They borrow their code from the program, `'p`.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
-use std::ops::Range;
 use std::rc::Rc;
 
 use super::env::Env;
+use crate::eval::elements::{self, Element};
 use crate::lambda::{BuiltinExn, Const, Exp, Var};
 
 #[derive(Clone)]
@@ -39,12 +38,7 @@ pub(super) enum ExnName<'p> {
     },
 }
 
-/// The contents of an array or a vector. Polymorphic code does not know its element type, so they
-/// are bytes, which is what the runtime takes, until something else is stored.
-pub(super) enum Elements<'p> {
-    Bytes(Cow<'p, [u8]>),
-    Values(Vec<Value<'p>>),
-}
+pub(super) type Elements<'p> = elements::Elements<'p, Value<'p>>;
 
 impl<'p> Value<'p> {
     pub const UNIT: Self = Value::Int(0);
@@ -99,7 +93,11 @@ impl<'p> Value<'p> {
             }
             (Value::Ref(left), Value::Ref(right)) => Rc::ptr_eq(left, right),
             (Value::Array(left), Value::Array(right)) => Rc::ptr_eq(left, right),
-            (Value::Vector(left), Value::Vector(right)) => left.borrow().equals(&right.borrow()),
+            (Value::Vector(left), Value::Vector(right)) => {
+                let (left, right) = (left.borrow(), right.borrow());
+                left.len() == right.len()
+                    && (0..left.len()).all(|index| left.get(index).equals(&right.get(index)))
+            }
             _ => false,
         }
     }
@@ -118,67 +116,18 @@ impl<'p> ExnName<'p> {
 
     pub fn label(&self) -> &'p str {
         match self {
-            ExnName::Builtin(BuiltinExn::Match) => "Match",
-            ExnName::Builtin(BuiltinExn::Bind) => "Bind",
-            ExnName::Builtin(BuiltinExn::Overflow) => "Overflow",
-            ExnName::Builtin(BuiltinExn::Div) => "Div",
-            ExnName::Builtin(BuiltinExn::Subscript) => "Subscript",
-            ExnName::Builtin(BuiltinExn::Size) => "Size",
+            ExnName::Builtin(builtin) => builtin.name(),
             ExnName::Generated { label, .. } => label,
         }
     }
 }
 
-impl<'p> Elements<'p> {
-    /// `None` if there is no memory for so many.
-    pub fn new(length: usize) -> Option<Self> {
-        let mut bytes = Vec::new();
-        bytes.try_reserve_exact(length).ok()?;
-        bytes.resize(length, 0);
-        Some(Elements::Bytes(bytes.into()))
+impl Element for Value<'_> {
+    fn from_byte(byte: u8) -> Self {
+        Value::Int(byte.into())
     }
 
-    pub fn len(&self) -> usize {
-        match self {
-            Elements::Bytes(bytes) => bytes.len(),
-            Elements::Values(values) => values.len(),
-        }
-    }
-
-    pub fn get(&self, index: usize) -> Value<'p> {
-        match self {
-            Elements::Bytes(bytes) => Value::Int(bytes[index].into()),
-            Elements::Values(values) => values[index].clone(),
-        }
-    }
-
-    pub fn set(&mut self, index: usize, value: Value<'p>) {
-        match (&mut *self, value) {
-            (Elements::Values(values), value) => values[index] = value,
-            (Elements::Bytes(bytes), Value::Int(byte @ 0..=255)) => bytes.to_mut()[index] = byte as u8,
-            (Elements::Bytes(bytes), value) => {
-                *self = Elements::Values(bytes.iter().map(|&byte| Value::Int(byte.into())).collect());
-                self.set(index, value);
-            }
-        }
-    }
-
-    pub fn slice(&self, range: Range<usize>) -> Self {
-        match self {
-            Elements::Bytes(bytes) => Elements::Bytes(bytes[range].to_vec().into()),
-            Elements::Values(values) => Elements::Values(values[range].to_vec()),
-        }
-    }
-
-    pub fn overwrite(&mut self, start: usize, source: &Self) {
-        if let (Elements::Bytes(bytes), Elements::Bytes(source)) = (&mut *self, source) {
-            bytes.to_mut()[start..][..source.len()].copy_from_slice(source);
-        } else {
-            (0..source.len()).for_each(|index| self.set(start + index, source.get(index)));
-        }
-    }
-
-    fn equals(&self, other: &Self) -> bool {
-        self.len() == other.len() && (0..self.len()).all(|index| self.get(index).equals(&other.get(index)))
+    fn to_byte(&self) -> Option<u8> {
+        if let Value::Int(value) = *self { value.try_into().ok() } else { None }
     }
 }
