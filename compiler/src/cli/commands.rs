@@ -1,54 +1,259 @@
 //! What each command does.
 
 use std::ffi::OsString;
+use std::fs::File;
+use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process;
 
 use clap::CommandFactory;
-use rhoml::driver::{Failure, Language, Session};
-use rhoml::eval::source::Ending;
-use rhoml::{eval, translate};
+use rhoml::diagnostic::{Diagnostic, Severity};
+use rhoml::driver::Level;
+use rhoml::driver::{self, Failure, Form, Language, Session};
+use rhoml::eval::Ending;
+use rhoml::{eval, lambda, target, translate};
+use serde_json::{Map, Value, json};
 
-use super::arguments::{Arguments, Command, Common, Format};
+use super::arguments::{Arguments, Command, Common, Format, Term};
+use super::interrupts::Interrupts;
 use super::progress::Progress;
 use super::report;
 
+/// The status of a program that ends by an uncaught exception or runs out of space.
+const PROGRAM_FAILED: u8 = 1;
+
+/// The exit status of a command that came to its end.
+type Outcome = Result<u8, Failure>;
+
 /// Carries out a command, and gives the exit status.
 pub fn execute(command: &Command) -> u8 {
-    let (common, arguments) = match command {
-        Command::Check { common } => (common, None),
-        Command::Eval { common, source: true, arguments, .. } => (common, Some(arguments)),
+    match command {
+        Command::Run { common, arguments } => Job::perform(common, |job| job.run(arguments)),
+        Command::Build { common, output } => Job::perform(common, |job| job.build(output.as_deref())),
+        Command::Check { common } => Job::perform(common, Job::check),
+        Command::Regions { common, term, types } => Job::perform(common, |job| job.regions(term, *types)),
+        Command::Eval { common, term, source: true, arguments } => {
+            Job::perform(common, |job| job.eval_source(term, arguments))
+        }
+        Command::Eval { common, term, source: false, arguments } => {
+            Job::perform(common, |job| job.eval_target(term, arguments))
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "rhoml", &mut script);
-            return report::to_stdout(&script)
-                .map_or_else(|failure| report::failure(&failure, false), |()| 0);
+            report::to_stdout(&script).map_or_else(|failure| report::failure(&failure, false), |()| 0)
         }
-        _ => {
-            return report::failure(&Failure::usage("only `check` and `eval --source` are available"), false);
-        }
-    };
-    let json = common.message_format == Format::Json;
-    compile(common, arguments, json).unwrap_or_else(|failure| report::failure(&failure, json))
+    }
 }
 
-fn compile(common: &Common, arguments: Option<&Vec<OsString>>, json: bool) -> Result<u8, Failure> {
-    let mut session = Session::new(Progress::new(common));
-    let program = session.translate(&common.input());
-    if program.is_err() || arguments.is_none() {
-        report::diagnostics(&session.diagnostics, &session.sources, json)?;
+/// One command on one program.
+struct Job<'a> {
+    common: &'a Common,
+    session: Session<Progress<'a>>,
+    interrupts: Interrupts,
+    is_sexp: bool,
+}
+
+impl<'a> Job<'a> {
+    fn perform(common: &'a Common, work: impl FnOnce(&mut Self) -> Outcome) -> u8 {
+        let session = Session::new(Progress::new(common));
+        let is_sexp = common.files.iter().all(|file| Language::of(file) == Some(Language::Sexp));
+        let mut job = Job { common, session, interrupts: Interrupts::new(), is_sexp };
+        work(&mut job).unwrap_or_else(|failure| {
+            if matches!(failure, Failure::Rejected | Failure::Incomplete) {
+                // The status says that the command failed, even if the reason cannot be printed.
+                let _ = job.show(|_| true);
+            }
+            report::failure(&failure, job.wants_json())
+        })
     }
-    if common.time_passes {
-        session.observer.print_times();
+
+    fn run(&mut self, arguments: &[OsString]) -> Outcome {
+        let program = self.translate()?;
+        let executable = self.native(program, self.common.deny_warnings)?;
+        self.conclude()?;
+        // Becoming the program passes on its status and its signals, and leaves no file to remove.
+        let mut program = process::Command::new(format!("/proc/self/fd/{}", executable.as_raw_fd()));
+        let error = program.arg0(self.common.program_name()).args(arguments).exec();
+        let message =
+            format!("cannot start the program from the temporary folder: {}", driver::reason(&error));
+        Err(Failure::Environment { code: "cannot-run", message })
     }
-    let (mut program, Some(arguments)) = (program?, arguments) else { return Ok(0) };
-    if common.input().language()? == Language::Sexp {
-        translate::print_result(&mut program);
+
+    fn build(&mut self, output: Option<&Path>) -> Outcome {
+        let output = output.map_or_else(|| self.common.program_name(), Path::to_owned);
+        let program = self.translate()?;
+        driver::check_output(&output, &self.session.sources)?;
+        let executable = self.native(program, true)?;
+        self.interrupts.deferred(|| driver::write_output(&output, executable, 0o777))?;
+
+        let json = self.wants_json();
+        self.show(|diagnostic| json || !is_about_regions(diagnostic))?;
+        let leaks =
+            self.session.diagnostics.iter().filter(|diagnostic| diagnostic.code == "space-leak").count();
+        if leaks > 0 && !json {
+            let places = if leaks == 1 { "1 place".to_owned() } else { format!("{leaks} places") };
+            report::to_stderr(&format!(
+                "warning: memory may leak in {places}; `rhoml check` says where and why\n"
+            ));
+        }
+        self.conclude()
     }
-    let arguments = [common.program_name().into_os_string()].into_iter().chain(arguments.iter().cloned());
-    rhoml_runtime::foreign::set_arguments(arguments.map(OsString::into_vec).collect());
-    match eval::source::run(&program) {
-        Ending::Exit(status) => Ok(status as u8),
-        Ending::Stuck(fault) => Err(Failure::Internal(fault)),
-        _ => Ok(1),
+
+    fn check(&mut self) -> Outcome {
+        let program = self.translate()?;
+        let form = if self.level() == Level::None { self.as_written(false) } else { Form::Readable };
+        self.annotate(program, form, true)?;
+        self.show(|_| true)?;
+        self.conclude()
     }
+
+    fn regions(&mut self, term: &Term, types: bool) -> Outcome {
+        let program = self.translate()?;
+        let term = self.annotate(program, self.form(term), self.common.deny_warnings)?;
+        let text = target::print::program(&term, target::print::Options { types, ..Default::default() });
+        report::to_stdout(text.as_bytes())?;
+        self.conclude()
+    }
+
+    fn eval_source(&mut self, term: &Term, arguments: &[OsString]) -> Outcome {
+        let mut program = self.translate()?;
+        if self.is_sexp {
+            translate::print_result(&mut program);
+        }
+        // Unless the optimiser is asked for, the reference semantics does not depend on it at all.
+        if term.optimized {
+            program = self.session.prepare(program, self.form(term))?;
+        }
+        self.deny_warnings()?;
+        self.conclude()?;
+        self.set_arguments(arguments);
+        status_of(eval::source::run(&program))
+    }
+
+    fn eval_target(&mut self, term: &Term, arguments: &[OsString]) -> Outcome {
+        let program = self.translate()?;
+        let term = self.annotate(program, self.form(term), self.common.deny_warnings)?;
+        self.session.observer.print_times();
+        self.set_arguments(arguments);
+        let eval::target::Outcome { ending, value, span, stats } = eval::target::run(&term);
+        self.write_stats(|| json!({ "values_allocated": stats.values_allocated, "values_peak": stats.values_peak, "values_final": stats.values_final, "regions_allocated": stats.regions_allocated, "regions_peak": stats.regions_peak }))?;
+        // An SExp program is run without the code that would print its value, which would spoil the counts.
+        match (ending, value) {
+            (Ending::Stuck(fault), _) => {
+                Err(self.session.fault_at(span, &format!("evaluation is stuck: {fault}")))
+            }
+            (Ending::Uncaught(name), _) if self.is_sexp => {
+                report::to_stderr(&format!("uncaught exception {name}\n"));
+                Ok(PROGRAM_FAILED)
+            }
+            (_, Some(value)) if self.is_sexp => {
+                report::to_stdout(format!("{value}\n").as_bytes()).map(|()| 0)
+            }
+            (ending, _) => status_of(ending),
+        }
+    }
+
+    fn wants_json(&self) -> bool {
+        self.common.message_format == Format::Json
+    }
+
+    fn level(&self) -> Level {
+        if self.common.level == 0 { Level::None } else { Level::Full }
+    }
+
+    fn as_written(&self, boxed: bool) -> Form {
+        if boxed || self.is_sexp { Form::Boxed } else { Form::Readable }
+    }
+
+    fn form(&self, term: &Term) -> Form {
+        if term.optimized { Form::Compiled(self.level()) } else { self.as_written(term.boxed) }
+    }
+
+    fn translate(&mut self) -> Result<lambda::Program, Failure> {
+        let program = self.session.translate(&self.common.input())?;
+        if let Some(stats) = &self.common.stats {
+            driver::check_output(stats, &self.session.sources)?;
+        }
+        Ok(program)
+    }
+
+    fn annotate(
+        &mut self,
+        program: lambda::Program,
+        form: Form,
+        find_leaks: bool,
+    ) -> Result<target::Program, Failure> {
+        let term = self.session.annotate(program, form)?;
+        if find_leaks {
+            self.session.find_leaks(&term);
+        }
+        self.deny_warnings()?;
+        Ok(term)
+    }
+
+    fn deny_warnings(&self) -> Result<(), Failure> {
+        let warned =
+            self.session.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Warning);
+        if warned && self.common.deny_warnings { Err(Failure::Rejected) } else { Ok(()) }
+    }
+
+    fn native(&mut self, mut program: lambda::Program, find_leaks: bool) -> Result<File, Failure> {
+        if self.is_sexp {
+            translate::print_result(&mut program);
+        }
+        let term = self.annotate(program, Form::Compiled(self.level()), find_leaks)?;
+        drop(term);
+        Err(Failure::usage("the code generator is not available"))
+    }
+
+    fn show(&self, wanted: impl Fn(&Diagnostic) -> bool) -> Result<(), Failure> {
+        let shown: Vec<_> = self.session.diagnostics.iter().filter(|each| wanted(each)).cloned().collect();
+        report::diagnostics(&shown, &self.session.sources, self.wants_json())
+    }
+
+    /// Gives the times and counts of the compilation, if they were asked for.
+    fn conclude(&self) -> Outcome {
+        self.session.observer.print_times();
+        let own_files = || self.session.sources.files().filter(|file| !file.in_basis);
+        let times = self.session.observer.times.iter();
+        self.write_stats(|| {
+            json!({
+                "files": own_files().count(),
+                "lines": own_files().map(|file| file.text.chars.lines().count()).sum::<usize>(),
+                "basis_files": self.session.sources.files().filter(|file| file.in_basis).count(),
+                "seconds": times.map(|(pass, time)| (pass.name().into(), time.as_secs_f64().into())).collect::<Map<_, _>>(),
+            })
+        })?;
+        Ok(0)
+    }
+
+    fn write_stats(&self, counts: impl FnOnce() -> Value) -> Result<(), Failure> {
+        let Some(path) = &self.common.stats else { return Ok(()) };
+        self.interrupts.deferred(|| driver::write_output(path, format!("{:#}\n", counts()).as_bytes(), 0o666))
+    }
+
+    fn set_arguments(&self, arguments: &[OsString]) {
+        let all = [self.common.program_name().into_os_string()].into_iter().chain(arguments.iter().cloned());
+        rhoml_runtime::foreign::set_arguments(all.map(OsString::into_vec).collect());
+    }
+}
+
+/// These warnings are many in programs written for a collector, so `build` only sums them up.
+fn is_about_regions(diagnostic: &Diagnostic) -> bool {
+    matches!(diagnostic.code, "space-leak" | "dead-code" | "non-principal-scheme")
+}
+
+fn status_of(ending: Ending) -> Outcome {
+    match ending {
+        Ending::Exit(status) => return Ok(status as u8),
+        Ending::Stuck(fault) => return Err(Failure::Internal(format!("evaluation is stuck: {fault}"))),
+        // The program has reported it.
+        Ending::Uncaught(_) => {}
+        Ending::StackOverflow => report::to_stderr("stack overflow\n"),
+        Ending::OutOfMemory => report::to_stderr("out of memory\n"),
+    }
+    Ok(PROGRAM_FAILED)
 }

@@ -42,7 +42,11 @@ impl<'a> Progress<'a> {
         }
     }
 
-    pub fn print_times(&mut self) {
+    /// Does nothing without `--time-passes`.
+    pub fn print_times(&self) {
+        if !self.common.time_passes {
+            return;
+        }
         let line = |name, time: Duration| format!("{name:<10} {:>9.1} ms\n", time.as_secs_f64() * 1e3);
         let mut table: String = self.times.iter().map(|(pass, time)| line(pass.name(), *time)).collect();
         table += &line("total", self.began.elapsed());

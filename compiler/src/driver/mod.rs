@@ -5,6 +5,7 @@
 //!
 //! Invariant: every target term that leaves this module has passed the region checker.
 
+mod back_end;
 mod failure;
 mod files;
 mod library;
@@ -14,6 +15,7 @@ mod scopes;
 
 use std::path::PathBuf;
 
+pub use back_end::{Form, Level};
 pub use failure::{Failure, reason};
 pub use files::{Language, check_output, write_output};
 pub use library::Library;

@@ -1,0 +1,38 @@
+//! Holding back Ctrl-C and its like while temporary files exist.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::{flag, low_level};
+
+/// Signals end the process at once, except inside `deferred`.
+pub struct Interrupts {
+    immediate: Arc<AtomicBool>,
+    pending: Arc<AtomicUsize>,
+}
+
+impl Interrupts {
+    pub fn new() -> Self {
+        let interrupts = Interrupts { immediate: Arc::new(true.into()), pending: Arc::default() };
+        // If a handler cannot be set, its signal keeps its default effect, which is only less tidy.
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            let _ = flag::register_conditional_default(signal, interrupts.immediate.clone());
+            let _ = flag::register_usize(signal, interrupts.pending.clone(), signal as usize);
+        }
+        // With any handler, a write beyond the limit on file size fails as on a full disk.
+        let _ = flag::register(SIGXFSZ, Arc::default());
+        interrupts
+    }
+
+    /// Lets `work` finish and clean up, and then obeys a signal that came meanwhile.
+    pub fn deferred<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.immediate.store(false, Ordering::SeqCst);
+        let result = work();
+        self.immediate.store(true, Ordering::SeqCst);
+        if let signal @ 1.. = self.pending.load(Ordering::SeqCst) {
+            let _ = low_level::emulate_default_handler(signal as i32);
+        }
+        result
+    }
+}

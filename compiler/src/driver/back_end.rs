@@ -1,0 +1,63 @@
+//! The passes after the front end: from a lambda program to a checked target term, and on to an executable.
+
+use super::failure::Failure;
+use super::{Observer, Pass, Session};
+use crate::source::Span;
+use crate::{lambda, regions, target, verify};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    None,
+    Full,
+}
+
+/// Which term the regions are inferred for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// The user's code as written, with every value boxed, as in the paper.
+    Boxed,
+    /// The same, with no regions for numbers and constant data.
+    Readable,
+    /// The monomorphic term that becomes machine code.
+    Compiled(Level),
+}
+
+impl<O: Observer> Session<O> {
+    /// Brings a program into the given form. Every form drops the unused parts of the library.
+    pub fn prepare(&mut self, program: lambda::Program, form: Form) -> Result<lambda::Program, Failure> {
+        if let Form::Compiled(_) = form {
+            return Err(Failure::usage("the optimiser is not available"));
+        }
+        self.offer(Pass::Optimize, &program)?;
+        Ok(program)
+    }
+
+    /// Prepares a program, infers its regions, and has the checker confirm them.
+    pub fn annotate(&mut self, program: lambda::Program, form: Form) -> Result<target::Program, Failure> {
+        let program = self.prepare(program, form)?;
+        let options = match form {
+            Form::Boxed => regions::Options::paper(),
+            Form::Readable => regions::Options::readable(),
+            Form::Compiled(Level::None) => regions::Options::unoptimized(),
+            Form::Compiled(Level::Full) => regions::Options::compiled(),
+        };
+        let term = self.pass(Pass::Regions, |_| regions::infer(program, options));
+        let everything = target::print::Options { types: true, basis: true, ..Default::default() };
+        self.observer.produced(Pass::Regions, &|| target::print::program(&term, everything));
+        self.pass(Pass::Verify, |_| verify::check(&term))
+            .map_err(|fault| self.fault_at(fault.span, &fault.to_string()))?;
+        Ok(term)
+    }
+
+    /// An internal error that shows at a place in the program.
+    pub fn fault_at(&self, span: Span, fault: &str) -> Failure {
+        let place = self.sources.start_of(span).map(|location| format!(", at {location}"));
+        Failure::Internal(format!("{fault}{}", place.unwrap_or_default()))
+    }
+
+    /// Adds the warnings of region inference to the diagnostics.
+    pub fn find_leaks(&mut self, term: &target::Program) {
+        let warnings = self.pass(Pass::Warnings, |_| regions::warnings(term));
+        self.warn(warnings);
+    }
+}
