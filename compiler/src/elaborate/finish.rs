@@ -1,8 +1,10 @@
 //! The last step: lowering every type that the typed tree mentions.
 
+use rustc_hash::FxHashMap;
+
 use super::Elaborator;
 use super::report::type_too_large;
-use super::typed::{Dec, Exp, ExpKind, Literal, LiteralId, Pat, PatKind, Program, Rule, Ty, Var};
+use super::typed::{Dec, Exp, ExpKind, Literal, LiteralId, Notation, Pat, PatKind, Program, Rule, Ty, Var};
 use super::types::Lowering;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -14,13 +16,13 @@ impl Elaborator {
             return Err(in_source_order(self.errors));
         }
         let lowering = Lowering::new(std::mem::take(&mut self.store));
-        let mut walk = Walk { elaborator: &self, lowering, too_large: None };
+        let mut walk = Walk { elaborator: &self, lowering, notations: FxHashMap::default(), too_large: None };
         walk.decs(&self.decs);
         self.finish.iter().chain(&self.uncaught).for_each(|exp| walk.exp(exp));
         if let Some(span) = walk.too_large {
             return Err(vec![type_too_large(span)]);
         }
-        let (types, lowered) = walk.lowering.finish();
+        let ((types, lowered), notations) = (walk.lowering.finish(), walk.notations);
         Ok(Program {
             types,
             lowered,
@@ -28,6 +30,7 @@ impl Elaborator {
             literals: self.overloading.literals,
             overloads: self.overloading.operators,
             fields: self.records.positions,
+            notations,
             decs: self.decs,
             finish: self.finish,
             uncaught: self.uncaught,
@@ -47,6 +50,7 @@ fn in_source_order(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
 struct Walk<'a> {
     elaborator: &'a Elaborator,
     lowering: Lowering,
+    notations: FxHashMap<Ty, Notation>,
     /// The first phrase whose type, with opaque types revealed, is over the limit.
     too_large: Option<Span>,
 }
@@ -121,6 +125,9 @@ impl Walk<'_> {
 
     fn pat(&mut self, pat: &Pat) {
         self.ty(pat.ty, pat.span);
+        if matches!(pat.kind, PatKind::Literal(_) | PatKind::Tuple(_) | PatKind::Flexible(_)) {
+            self.notations.extend(self.lowering.notation(pat.ty).map(|notation| (pat.ty, notation)));
+        }
         match &pat.kind {
             PatKind::Wild => {}
             PatKind::Literal(literal) => self.literal(*literal),

@@ -10,6 +10,7 @@
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 
 use crate::lambda::{self, BuiltinExn, Const, Prim};
 use crate::source::Span;
@@ -47,6 +48,8 @@ pub struct Program {
     pub overloads: PrimaryMap<OverloadId, Exp>,
     /// The position of a field in its record's tuple, counted from 0.
     pub fields: PrimaryMap<FieldId, u32>,
+    /// For the types of patterns whose values are not written as their lambda type suggests.
+    pub notations: FxHashMap<Ty, Notation>,
     pub decs: Vec<Dec>,
     /// `Runtime.finish : unit -> unit`, if the Basis declares it.
     pub finish: Option<Exp>,
@@ -59,6 +62,14 @@ impl Program {
     pub fn ty(&self, ty: Ty) -> lambda::Type {
         self.lowered[ty]
     }
+}
+
+/// How a message writes the values of a type.
+#[derive(Clone, Debug)]
+pub enum Notation {
+    /// A record that is not a tuple, with its labels in order.
+    Record(Vec<&'static str>),
+    Word,
 }
 
 #[derive(Clone, Debug)]

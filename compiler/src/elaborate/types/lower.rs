@@ -6,8 +6,8 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Definition, MAX_TYPE_SIZE, Node, Primitive, Store, Tycon};
-use crate::elaborate::typed::Ty;
+use super::{Definition, MAX_TYPE_SIZE, Node, Primitive, Store, Tycon, is_tuple};
+use crate::elaborate::typed::{Notation, Ty};
 use crate::lambda::{Constructor, DataId, Datatype, TyVar, TyVarInfo, Type, TypeKind, Types};
 
 pub struct Lowering {
@@ -55,6 +55,18 @@ impl Lowering {
             self.types,
             self.store.nodes.keys().map(|ty| self.lowered[ty].expand().unwrap_or(Type::UNIT)).collect(),
         )
+    }
+
+    /// What lowering `ty` forgets of how its values are written.
+    pub fn notation(&mut self, ty: Ty) -> Option<Notation> {
+        match self.store.view(ty) {
+            Node::Record(fields) if !is_tuple(&fields) => {
+                Some(Notation::Record(fields.iter().map(|field| field.0.as_str()).collect()))
+            }
+            Node::Con(tycon, _) => matches!(self.store.representation(tycon), Some(Primitive::Word { .. }))
+                .then_some(Notation::Word),
+            _ => None,
+        }
     }
 
     fn lower(&mut self, ty: Ty) -> Type {

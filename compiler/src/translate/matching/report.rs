@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Failure;
 use super::tree::{Node, NodeId, Outcome, Part, Path, TestId, Tree};
 use crate::diagnostic::Diagnostic;
-use crate::elaborate::typed::{self, Rule};
+use crate::elaborate::typed::{self, Notation, Rule};
 use crate::lambda::{Const, Type, TypeKind, Types};
 use crate::source::Span;
 use crate::translate::Translator;
@@ -140,12 +140,18 @@ impl<'a> Witness<'a> {
         if fields.iter().all(|field| field == "_") {
             return "_".into();
         }
-        format!("({})", fields.join(", "))
+        let Some(Notation::Record(labels)) = &self.tree.parts[part].notation else {
+            return format!("({})", fields.join(", "));
+        };
+        let telling = labels.iter().zip(&fields).filter(|(_, field)| *field != "_");
+        let shown: Vec<_> = telling.map(|(label, field)| format!("{label} = {field}")).collect();
+        format!("{{{}{}}}", shown.join(", "), if shown.len() < width { ", ..." } else { "" })
     }
 
     fn show_number(&self, part: Part, value: i64) -> String {
-        match self.tree.parts[part].ty {
-            Type::BYTE => format!("#\"{}\"", escape(&[value as u8])),
+        match (&self.tree.parts[part].notation, self.tree.parts[part].ty) {
+            (Some(Notation::Word), _) => format!("0w{}", value.cast_unsigned()),
+            (_, Type::BYTE) => format!("#\"{}\"", escape(&[value as u8])),
             _ => value.to_string().replace('-', "~"),
         }
     }
@@ -158,7 +164,9 @@ fn other_outcome(tree: &Tree, arms: &[(TestId, NodeId)]) -> Option<Outcome> {
     let candidate = |index: usize| match (&first.outcome, tree.parts[first.part].ty) {
         (Outcome::Tag(_), _) => Some(Outcome::Tag(index as u32)),
         // Letters read better than control characters.
-        (Outcome::Integer(_), Type::BYTE) => Some(Outcome::Integer((index as i64 + i64::from(b'a')) % 256)),
+        (Outcome::Integer(_), Type::BYTE) if tree.parts[first.part].notation.is_none() => {
+            Some(Outcome::Integer((index as i64 + i64::from(b'a')) % 256))
+        }
         (Outcome::Integer(_), _) => Some(Outcome::Integer(index as i64)),
         (Outcome::Equal(_), Type::STRING) => Some(Outcome::Equal(Const::String(vec![b'a'; index].into()))),
         (Outcome::Equal(_), _) => Some(Outcome::Equal(Const::Int(index as i64))),

@@ -6,7 +6,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::elaborate::typed::{self, Literal, LiteralId, Pat, PatKind};
+use crate::elaborate::typed::{self, Literal, LiteralId, Notation, Pat, PatKind};
 use crate::lambda::{Const, Type, TypeKind, Types};
 
 /// A part of a matched value.
@@ -33,8 +33,7 @@ pub struct PartInfo {
     /// The fields of a tuple that exists only as its fields: those of a constructor, or of the
     /// subject in `case (a, b) of`.
     pub spread: Option<Vec<Part>>,
-    /// The type of a pattern for it, which knows what the lambda type has forgotten.
-    pub written: Option<typed::Ty>,
+    pub notation: Option<Notation>,
 }
 
 /// What a test asks a part to be. Different outcomes of one test exclude each other.
@@ -195,7 +194,7 @@ impl<'a> Builder<'a> {
         if let Some(&part) = self.tree.by_path.get(&path) {
             return part;
         }
-        let part = self.tree.parts.push(PartInfo { path, ty, spread: None, written: None });
+        let part = self.tree.parts.push(PartInfo { path, ty, spread: None, notation: None });
         self.tree.by_path.insert(path, part);
         if is_spread && let TypeKind::Tuple(fields) = self.types.kind(ty) {
             self.tree.parts[part].spread =
@@ -214,8 +213,10 @@ impl<'a> Builder<'a> {
     /// Takes `pat` apart into bindings and tests. The types of parts follow from the subject's,
     /// which for a polymorphic `val` is an instance of the pattern's.
     fn pattern(&mut self, pat: &Pat, part: Part, clause: &mut Clause, tests: &mut Vec<TestId>) {
-        let ty = self.tree.parts[part].ty;
-        self.tree.parts[part].written = Some(pat.ty);
+        let PartInfo { ty, ref mut notation, .. } = self.tree.parts[part];
+        if notation.is_none() {
+            *notation = self.typed.notations.get(&pat.ty).cloned();
+        }
         let mut inner = Vec::new();
         let (outcome, literal) = match &pat.kind {
             PatKind::Wild => return,
