@@ -136,6 +136,13 @@ const UNSUPPORTED: &[&str] = &[
     "Windows",
 ];
 
+/// Also numbers of unusual widths, such as `Word5` and `Real128Array`.
+fn is_unsupported(structure: &str) -> bool {
+    let has_width = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
+    UNSUPPORTED.contains(&structure)
+        || ["Int", "Word", "Real"].iter().any(|kind| structure.strip_prefix(kind).is_some_and(has_width))
+}
+
 impl Elaborator {
     pub(super) fn find_value<'e>(&mut self, env: &'e Env, id: &LongIdent) -> Option<&'e Rc<Value>> {
         self.find(env, id, "value", |env| &env.values)
@@ -185,10 +192,10 @@ impl Elaborator {
 fn unbound<V: Clone>(kind: &str, path: &[Name], name: Name, span: Span, known: &NameMap<V>) -> Diagnostic {
     let full = LongIdent { path: path.to_vec(), name, span };
     let outermost = path.first().copied().or((kind == "structure").then_some(name));
-    if outermost.is_some_and(|structure| UNSUPPORTED.contains(&structure.as_str())) {
+    if outermost.is_some_and(|structure| is_unsupported(structure.as_str())) {
         let message = format!("rhoml's Basis Library does not provide the {kind} `{full}`");
         return Diagnostic::error("unsupported-structure", span, message)
-            .note("the POSIX, socket, thread and wide-character structures are missing, as are other compilers' own");
+            .note("it has every required structure, and the common optional ones for numbers and arrays");
     }
     let error = Diagnostic::error("unbound-name", span, format!("the {kind} `{full}` is not declared"));
     let similar = known.iter().map(|(other, _)| other).filter(|other| is_slip(name.as_str(), other.as_str()));

@@ -41,6 +41,9 @@ impl Elaborator {
             Mismatch::EscapingName(tycon) => {
                 format!("the type `{}` would be used outside its scope", printer.store.tycons[tycon].name)
             }
+            Mismatch::NoEquality(_) if wanted.starts_with("''") => {
+                format!("expected an equality type, but found `{got}`")
+            }
             _ => format!("expected `{wanted}`, but found `{got}`"),
         };
         let mut error = Diagnostic::error("type-mismatch", found.span, message)
@@ -55,7 +58,8 @@ impl Elaborator {
     /// Reports a type that outgrew the limit since the last call, and says whether one did.
     pub(super) fn check_type_sizes(&mut self, span: Span) -> bool {
         let too_large = std::mem::take(&mut self.store.too_large);
-        if too_large {
+        // Whatever made one type outgrow the limit goes on to make more.
+        if too_large && self.errors.iter().all(|error| error.code != "type-too-large") {
             self.errors.push(type_too_large(span));
         }
         too_large

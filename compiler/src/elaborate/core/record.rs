@@ -49,8 +49,9 @@ impl Elaborator {
     }
 
     /// Resolves the records of the declarations just elaborated, and says whether they need a second
-    /// elaboration. After an error in them, nothing more is reported.
-    pub(in crate::elaborate) fn resolve_records(&mut self, after_error: bool) -> bool {
+    /// elaboration. After an error nothing is reported, as it may be what hid a record's type.
+    pub(in crate::elaborate) fn resolve_records(&mut self) -> bool {
+        let after_error = !self.errors.is_empty();
         let again = take(&mut self.store.generalised_record);
         self.share_labels();
         let mut resolved = !after_error;

@@ -23,12 +23,13 @@ impl Elaborator {
         binds: &[ValBind],
         out: &mut Vec<Dec>,
     ) -> Env {
-        let scoped = self.scoped_tyvars(dec, explicit);
+        let names = self.scoped_names(dec, explicit);
         let (plain, recursive) = binds.split_at(binds.iter().take_while(|bind| !bind.recursive).count());
         let mut declared = Env::default();
         let mut all = Vec::new();
-        let mut generalised = !recursive.is_empty();
         for bind in plain {
+            // Each binding is generalised by itself, so it gets type variables of its own.
+            let scoped = self.inner_params(&names);
             let mut bindings = Vec::new();
             let (pat, exp) = self.one_level_in(&scoped, |this| {
                 let (pat, exp) = (this.pat(env, &bind.pat, &mut bindings), this.exp(env, &bind.exp));
@@ -38,9 +39,9 @@ impl Elaborator {
             let mut tyvars = Vec::new();
             if is_nonexpansive(env, &bind.exp) {
                 tyvars = self.generalise(&scoped, &bindings);
-                generalised = true;
             } else {
                 self.keep_monomorphic(&bindings, exp.span);
+                scoped.iter().for_each(|&param| self.store.params[param].vacuous = true);
             }
             let span = pat.span.to(exp.span);
             self.export(&bindings, &tyvars, span, &mut declared);
@@ -48,13 +49,14 @@ impl Elaborator {
             all.append(&mut bindings);
         }
         if !recursive.is_empty() {
+            let scoped = self.inner_params(&names);
             let (bindings, functions) =
                 self.one_level_in(&scoped, |this| this.recursive_binds(env, recursive));
             self.close_group(&scoped, &bindings, functions, &mut declared, out);
             all.extend(bindings);
         }
         self.check_distinct("variable", all.iter().map(|binding| binding.name));
-        scoped.iter().for_each(|&param| self.store.params[param].vacuous = !generalised);
+
         declared
     }
 
@@ -67,7 +69,8 @@ impl Elaborator {
         out: &mut Vec<Dec>,
     ) -> Env {
         self.check_distinct("function", binds.iter().map(|bind| bind.name));
-        let scoped = self.scoped_tyvars(dec, explicit);
+        let names = self.scoped_names(dec, explicit);
+        let scoped = self.inner_params(&names);
         let (bindings, functions) = self.one_level_in(&scoped, |this| {
             let (bindings, shapes): (Vec<_>, Vec<_>) =
                 binds.iter().map(|bind| this.function_shape(bind)).unzip();
@@ -87,7 +90,7 @@ impl Elaborator {
     }
 
     /// The type variables that are scoped at `dec`, explicitly or implicitly.
-    fn scoped_tyvars(&mut self, dec: &ast::Dec, explicit: &[Ident]) -> Rc<[TyVar]> {
+    fn scoped_names(&mut self, dec: &ast::Dec, explicit: &[Ident]) -> Vec<Ident> {
         let in_scope = |this: &Self, name: Name| this.tyvars.iter().any(|outer| outer.0 == name);
         for &Ident { name, span } in explicit {
             if in_scope(self, name) {
@@ -100,7 +103,12 @@ impl Elaborator {
         implicit.retain(|ident| {
             !in_scope(self, ident.name) && explicit.iter().all(|other| other.name != ident.name)
         });
-        self.one_level_in(&[], |this| this.params(&[explicit, &implicit].concat()))
+        [explicit, &implicit].concat()
+    }
+
+    /// New type variables, scoped at a value declaration or specification that stands at the current level.
+    pub(in crate::elaborate) fn inner_params(&mut self, names: &[Ident]) -> Rc<[TyVar]> {
+        self.one_level_in(&[], |this| this.params(names))
     }
 
     /// Runs `inner` on what stands inside a value declaration, at which `scoped` are scoped.

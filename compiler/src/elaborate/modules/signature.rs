@@ -10,7 +10,7 @@ use crate::elaborate::env::{Env, Meaning, Status, TypeStructure, Value};
 use crate::elaborate::map::NameMap;
 use crate::elaborate::types::{Definition, Equality, Scheme, Tycon};
 use crate::source::Span;
-use crate::syntax::ast::{self, Ident, SigExp, SigExpKind, Spec, SpecKind, TypeDesc};
+use crate::syntax::ast::{self, Ident, SigBind, SigExp, SigExpKind, Spec, SpecKind, TypeDesc};
 
 /// `(T)E` of §5.1. The bound names `T` are the tycons from `first` on that are still `Specified`.
 pub struct Signature {
@@ -18,7 +18,26 @@ pub struct Signature {
     pub env: Env,
 }
 
+/// Signatures that include each other can grow exponentially, so a named one has a limit.
+const MAX_COMPONENTS: usize = 100_000;
+
+fn components(env: &Env) -> usize {
+    let nested: usize = env.structures.iter().map(|(_, inner)| 1 + components(inner)).sum();
+    env.values.iter().count() + env.types.iter().count() + nested
+}
+
 impl Elaborator {
+    /// Rule 67.
+    pub(super) fn signature_bind(&mut self, env: &Env, bind: &SigBind) -> Rc<Signature> {
+        let signature = self.signature(env, &bind.body);
+        if components(&signature.env) <= MAX_COMPONENTS {
+            return signature;
+        }
+        let message = format!("the signature `{}` has more than {MAX_COMPONENTS} components", bind.name.name);
+        self.error("program-too-large", bind.name.span, message);
+        Rc::new(Signature { first: signature.first, env: Env::unknown() })
+    }
+
     /// A signature to match against. Unlike [`Self::sigexp`], it does not copy a named one.
     pub(super) fn signature(&mut self, env: &Env, sigexp: &SigExp) -> Rc<Signature> {
         if let SigExpKind::Ident(name) = sigexp.kind
@@ -135,7 +154,7 @@ impl Elaborator {
     /// Rules 68 and 79. The type variables are one level in, out of reach of any monomorphic value.
     fn value_spec(&mut self, env: &Env, name: Ident, ty: &ast::Ty) -> Rc<Value> {
         self.check_bindable(name, false);
-        let params = self.one_level_in(&[], |this| this.params(&type_variables(ty)));
+        let params = self.inner_params(&type_variables(ty));
         let body = self.with_params(&params, |this| this.ty(env, ty));
         let scheme = Scheme { params, body };
         Rc::new(Value {

@@ -36,15 +36,15 @@ impl Elaborator {
                 }
                 TopDec::Signature(binds) => {
                     self.check_distinct("signature", binds.iter().map(|bind| bind.name));
-                    binds.iter().for_each(|bind| {
-                        new.signatures.insert(bind.name.name, self.signature(scope, &bind.body))
-                    });
+                    for bind in binds {
+                        new.signatures.insert(bind.name.name, self.signature_bind(scope, bind));
+                    }
                 }
                 TopDec::Functor(binds) => {
                     self.check_distinct("functor", binds.iter().map(|bind| bind.name));
-                    binds.iter().for_each(|bind| {
-                        new.functors.insert(bind.name.name, Rc::new(self.functor(scope, bind)))
-                    });
+                    for bind in binds {
+                        new.functors.insert(bind.name.name, Rc::new(self.functor(scope, bind)));
+                    }
                 }
             }
             scope.extend(&new);
@@ -88,7 +88,7 @@ impl Elaborator {
         let (reported, emitted) = (self.errors.len(), out.len());
         loop {
             let declared = self.core_decs(&mut env.clone(), decs.clone(), out);
-            if !self.resolve_records(self.errors.len() > reported) {
+            if !self.resolve_records() {
                 self.resolve_overloading(self.errors.len() > reported);
                 return declared;
             }

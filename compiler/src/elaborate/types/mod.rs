@@ -278,11 +278,13 @@ impl Store {
 
     /// `ty` with solved variables and abbreviations removed from its root.
     fn expand(&mut self, mut ty: Ty) -> Ty {
-        loop {
+        for _ in 0..MAX_TYPE_SIZE {
             ty = self.follow(ty);
             let Some(expansion) = self.unfold(ty) else { return ty };
             ty = expansion;
         }
+        (self.too_large, self.fuel) = (true, 0);
+        self.error
     }
 
     /// The outermost form of `ty`, which is not an abbreviation.

@@ -1,0 +1,4 @@
+(* reject-line: 4 *)
+(* A structure of another compiler's library is named. *)
+val limit = 10
+val () = MLton.GC.collect ()

@@ -1,0 +1,4 @@
+(* reject-line: 4 *)
+(* The constructors of lists may not be declared again. *)
+datatype stack = Empty
+exception nil

@@ -1,0 +1,8 @@
+(* reject-line: 7 *)
+(* Each declaration squares the size of the type before it. *)
+fun d1 x = (x, x)
+fun d2 x = d1 (d1 x)
+fun d3 x = d2 (d2 x)
+fun d4 x = d3 (d3 x)
+fun d5 x = d4 (d4 x)
+fun d6 x = d5 (d5 x)
