@@ -124,7 +124,7 @@ pub fn explain(
         Mismatch::Circular => Some("the type would have to contain itself".into()),
         Mismatch::NoEquality(ty) => Some(format!("`{}` does not admit equality", printer.show(ty))),
         Mismatch::NotInClass(ty, classes) => {
-            Some(format!("`{}` is not {}", printer.show(ty), describe_classes(classes)))
+            Some(format!("`{}` is not {}", printer.show_expanded(ty), describe_classes(classes)))
         }
         Mismatch::MissingField(ty, label) => Some(format!("`{}` has no field `{label}`", printer.show(ty))),
         Mismatch::EscapingName(tycon) => {
@@ -161,5 +161,8 @@ fn describe_classes(classes: Classes) -> String {
     ];
     let kinds: Vec<&str> =
         all.iter().filter(|(class, _)| classes.meets(*class)).map(|(_, kind)| *kind).collect();
-    format!("{} type", kinds.join(" or "))
+    match &kinds[..] {
+        [others @ .., last] if !others.is_empty() => format!("{} or {last} type", others.join(", ")),
+        _ => format!("{} type", kinds.concat()),
+    }
 }

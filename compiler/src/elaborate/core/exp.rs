@@ -238,7 +238,10 @@ impl Elaborator {
         {
             return parts.iter().all(|(place, part)| {
                 let param = params[*place as usize].1;
-                self.agree(part.origin(), Origin::new(param, function, "in that place, this function takes"))
+                self.agree(
+                    part.origin(),
+                    Origin::new(param, function, "for that operand, this function takes"),
+                )
             });
         }
         self.agree(arg.origin(), Origin::new(param, function, "this function takes"))

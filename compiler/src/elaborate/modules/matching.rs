@@ -193,8 +193,9 @@ impl Matcher<'_> {
         let instance = store.substitute(found.scheme.body, params, &args);
         let outcome = store.unify(spec.scheme.body, instance);
         let fault = match spec.status {
-            Status::Constructor if found.status != spec.status => "is not declared as a constructor",
-            Status::Exception if found.status != spec.status => "is not declared as an exception",
+            Status::Constructor | Status::Exception if found.status != spec.status => {
+                "is declared as another kind of value"
+            }
             _ if outcome.is_err() => "does not have the type specified",
             _ => {
                 let Meaning::Var(var, types) = &found.meaning else { return found.meaning.clone() };
