@@ -10,9 +10,9 @@ use std::process;
 
 use clap::CommandFactory;
 use rhoml::diagnostic::{Diagnostic, Severity};
-use rhoml::driver::Level;
 use rhoml::driver::{self, Failure, Form, Language, Session};
 use rhoml::eval::Ending;
+use rhoml::optimize::Level;
 use rhoml::{eval, lambda, target, translate};
 use serde_json::{Map, Value, json};
 
@@ -104,7 +104,8 @@ impl<'a> Job<'a> {
 
     fn check(&mut self) -> Outcome {
         let program = self.translate()?;
-        let form = if self.level() == Level::None { self.as_written(false) } else { Form::Readable };
+        let form =
+            if self.level() == Level::None { self.as_written(false) } else { Form::Compiled(Level::Full) };
         self.annotate(program, form, true)?;
         self.show(|_| true)?;
         self.conclude()
@@ -139,7 +140,7 @@ impl<'a> Job<'a> {
         self.session.observer.print_times();
         self.set_arguments(arguments);
         let eval::target::Outcome { ending, value, span, stats } = eval::target::run(&term);
-        self.write_stats(|| json!({ "values_allocated": stats.values_allocated, "values_peak": stats.values_peak, "values_final": stats.values_final, "regions_allocated": stats.regions_allocated, "regions_peak": stats.regions_peak }))?;
+        self.write_stats(|| stats.counts().into_iter().collect())?;
         // An SExp program is run without the code that would print its value, which would spoil the counts.
         match (ending, value) {
             (Ending::Stuck(fault), _) => {
@@ -252,8 +253,8 @@ fn status_of(ending: Ending) -> Outcome {
         Ending::Stuck(fault) => return Err(Failure::Internal(format!("evaluation is stuck: {fault}"))),
         // The program has reported it.
         Ending::Uncaught(_) => {}
-        Ending::StackOverflow => report::to_stderr("stack overflow\n"),
-        Ending::OutOfMemory => report::to_stderr("out of memory\n"),
+        Ending::StackOverflow => report::to_stderr("fatal error: stack overflow\n"),
+        Ending::OutOfMemory => report::to_stderr("fatal error: out of memory\n"),
     }
     Ok(PROGRAM_FAILED)
 }

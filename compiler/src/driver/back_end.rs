@@ -2,14 +2,9 @@
 
 use super::failure::Failure;
 use super::{Observer, Pass, Session};
+use crate::optimize::{self, Level};
 use crate::source::Span;
 use crate::{lambda, regions, target, verify};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Level {
-    None,
-    Full,
-}
 
 /// Which term the regions are inferred for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,10 +19,15 @@ pub enum Form {
 
 impl<O: Observer> Session<O> {
     /// Brings a program into the given form. Every form drops the unused parts of the library.
-    pub fn prepare(&mut self, program: lambda::Program, form: Form) -> Result<lambda::Program, Failure> {
-        if let Form::Compiled(_) = form {
-            return Err(Failure::usage("the optimiser is not available"));
-        }
+    pub fn prepare(&mut self, mut program: lambda::Program, form: Form) -> Result<lambda::Program, Failure> {
+        let prepared = self.pass(Pass::Optimize, |_| match form {
+            Form::Boxed | Form::Readable => {
+                optimize::prune(&mut program, true);
+                Ok(program)
+            }
+            Form::Compiled(level) => optimize::run(program, level).map_err(|error| vec![error]),
+        });
+        let program = self.accept(prepared)?;
         self.offer(Pass::Optimize, &program)?;
         Ok(program)
     }

@@ -15,7 +15,7 @@ mod scopes;
 
 use std::path::PathBuf;
 
-pub use back_end::{Form, Level};
+pub use back_end::Form;
 pub use failure::{Failure, reason};
 pub use files::{Language, check_output, write_output};
 pub use library::Library;
