@@ -140,9 +140,8 @@ impl<'a> Job<'a> {
         self.session.observer.print_times();
         self.set_arguments(arguments);
         let eval::target::Outcome { ending, value, span, stats } = eval::target::run(&term);
-        self.write_stats(|| stats.counts().into_iter().collect())?;
         // An SExp program is run without the code that would print its value, which would spoil the counts.
-        match (ending, value) {
+        let outcome = match (ending, value) {
             (Ending::Stuck(fault), _) => {
                 Err(self.session.fault_at(span, &format!("evaluation is stuck: {fault}")))
             }
@@ -154,7 +153,9 @@ impl<'a> Job<'a> {
                 report::to_stdout(format!("{value}\n").as_bytes()).map(|()| 0)
             }
             (ending, _) => status_of(ending),
-        }
+        };
+        self.write_stats(|| stats.counts().into_iter().collect())?;
+        outcome
     }
 
     fn wants_json(&self) -> bool {

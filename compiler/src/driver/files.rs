@@ -77,9 +77,10 @@ pub fn folder_of(path: &Path) -> &Path {
 /// `mode` holds the permissions, before the umask.
 pub fn write_output(path: &Path, mut contents: impl Read, mode: u32) -> Result<(), Failure> {
     let mut write = || {
-        // A device or a pipe, such as /dev/stdout, is written to and never replaced.
-        if fs::metadata(path).is_ok_and(|file| !file.is_file()) {
-            return io::copy(&mut contents, &mut File::options().write(true).open(path)?).map(drop);
+        // A device or a pipe, such as /dev/stdout, is never replaced, even if it leads to a file.
+        let is_device = ["/dev", "/dev/fd", "/proc/self/fd"].map(Path::new).contains(&folder_of(path));
+        if is_device || fs::metadata(path).is_ok_and(|file| !file.is_file()) {
+            return io::copy(&mut contents, &mut File::options().append(true).open(path)?).map(drop);
         }
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let mut builder = tempfile::Builder::new();

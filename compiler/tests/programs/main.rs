@@ -4,6 +4,7 @@ mod cases;
 mod command_line;
 mod encodings;
 mod limits;
+mod mutations;
 mod sandbox;
 
 use libtest_mimic::{Arguments, Trial};
@@ -30,6 +31,7 @@ fn trial(name: String, test: impl FnOnce(&Sandbox) + Send + 'static) -> Trial {
 }
 
 fn main() -> std::process::ExitCode {
-    let groups = [cases::trials(), command_line::trials(), encodings::trials(), limits::trials()];
+    let groups =
+        [cases::trials(), command_line::trials(), encodings::trials(), limits::trials(), mutations::trials()];
     libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit_code()
 }
