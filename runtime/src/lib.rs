@@ -1,3 +1,8 @@
 //! What every executable links: regions, start-up, exceptions and system calls.
 
 pub mod foreign;
+pub mod image;
+mod raise;
+pub mod region;
+pub mod start;
+mod system;

@@ -1,1 +1,33 @@
-//! Native code.
+//! Compiles the first-order language with Cranelift, and links it with the runtime.
+//!
+//! Input: a `storage::Program`. Output: an ELF object for x86-64, the same for the same input, that
+//! defines `rhoml_image`; [`link`] makes an executable of it.
+
+mod function;
+mod link;
+mod machine;
+mod object;
+mod region;
+
+use rayon::prelude::*;
+
+use crate::storage::Program;
+pub use link::{LinkError, link};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Poisons freed memory and reuses it late, so that a stale read fails loudly.
+    pub checked: bool,
+    /// Runs Cranelift's verifier on each function.
+    pub verify: bool,
+}
+
+pub fn object(program: &Program, options: Options) -> Vec<u8> {
+    let isa = machine::isa(options);
+    let functions = program.functions.values().as_slice().par_iter();
+    let compiled: Vec<_> = functions
+        .with_max_len(8)
+        .map_init(machine::Compiler::new, |compiler, function| compiler.compile(&*isa, function, options))
+        .collect();
+    object::write(program, &compiled, options)
+}

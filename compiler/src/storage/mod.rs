@@ -1,1 +1,35 @@
-//! Representations of regions.
+//! Chooses how values and regions are stored, and converts closures.
+//!
+//! Input: a verified `target::Program` that is monomorphic, unboxed and free of `Prim::Equal`.
+//! Output: a first-order [`Program`] of basic blocks over machine words and doubles.
+//!
+//! `survey` gathers facts in one walk. From them `captures` finds which regions need a handle and
+//! what each function captures, and `multiplicity` how much each region can receive (§12.1.1).
+//! `lower` then writes the code. `docs/runtime.md` describes the representations.
+
+mod captures;
+mod lower;
+mod multiplicity;
+mod print;
+mod program;
+mod represent;
+mod survey;
+
+use cranelift_entity::SecondaryMap;
+
+use crate::target::{self, Region};
+pub use multiplicity::Multiplicity;
+pub use program::*;
+
+pub fn lower(program: &target::Program) -> Program {
+    let survey = survey::Survey::of(program);
+    let captures = captures::Captures::of(&survey);
+    let multiplicities = multiplicity::infer(&survey, &captures);
+    lower::program(program, &survey, &captures, &multiplicities)
+}
+
+/// How much each region receives, and so how `lower` stores it.
+pub fn multiplicities(program: &target::Program) -> SecondaryMap<Region, Multiplicity> {
+    let survey = survey::Survey::of(program);
+    multiplicity::infer(&survey, &captures::Captures::of(&survey))
+}

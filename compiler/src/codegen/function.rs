@@ -1,0 +1,402 @@
+//! Translates one function to Cranelift's language.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::types::{F32, F64, I64};
+use cranelift_codegen::ir::{
+    self, AbiParam, AliasRegionData, BlockArg, ExceptionTableData, ExceptionTableItem, ExtFuncData,
+    ExternalName, FuncRef, GlobalValueData, Inst, InstBuilder, MemFlagsData, SigRef, Signature, StackSlot,
+    StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
+};
+use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_entity::SecondaryMap;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
+use rustc_hash::FxHashMap;
+
+use super::Options;
+use super::machine::{Symbol, location};
+use crate::storage::{
+    Address, Binary, BlockId, Callee, Checked, Comparison, Function, Kind, Memory, Operand, Statement, Temp,
+    Transfer, Unary, Unwind,
+};
+
+const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
+
+pub struct Translator<'a> {
+    pub builder: FunctionBuilder<'a>,
+    pub options: Options,
+    /// For accesses to the descriptors of regions.
+    pub descriptors: MemFlagsData,
+    function: &'a Function,
+    objects: MemFlagsData,
+    elements: MemFlagsData,
+    frame: StackSlot,
+    data: ir::GlobalValue,
+    blocks: SecondaryMap<BlockId, Option<ir::Block>>,
+    temps: SecondaryMap<Temp, Option<Value>>,
+    symbols: Vec<Symbol>,
+    imports: FxHashMap<(Symbol, SigRef), FuncRef>,
+    signatures: FxHashMap<Signature, SigRef>,
+}
+
+/// Fills `target`, and returns the symbols that its external names index.
+pub fn translate(
+    function: &Function,
+    target: &mut ir::Function,
+    context: &mut FunctionBuilderContext,
+    isa: &dyn TargetIsa,
+    options: Options,
+) -> Vec<Symbol> {
+    let params = function.blocks[function.order[0]].params.iter().map(|&temp| function.temps[temp]);
+    target.signature = signature(CallConv::Tail, params.map(type_of), &function.results);
+    let [descriptors, objects, elements] =
+        [(0, "descriptors"), (1, "objects"), (2, "elements")].map(|(user_id, name)| {
+            let region =
+                target.dfg.alias_regions.insert(AliasRegionData { user_id, description: name.into() });
+            MemFlagsData::trusted().with_alias_region(Some(region))
+        });
+    let frame = StackSlotData::new(StackSlotKind::ExplicitSlot, function.frame_size, 3);
+    let name = ExternalName::user(target.declare_imported_user_function(UserExternalName::new(0, 0)));
+    let data = GlobalValueData::Symbol { name, offset: 0.into(), colocated: true, tls: false };
+    let mut translator = Translator {
+        frame: target.create_sized_stack_slot(frame),
+        data: target.create_global_value(data),
+        builder: FunctionBuilder::new(target, context),
+        options,
+        descriptors,
+        function,
+        objects,
+        elements,
+        blocks: SecondaryMap::new(),
+        temps: SecondaryMap::new(),
+        symbols: vec![Symbol::Data],
+        imports: FxHashMap::default(),
+        signatures: FxHashMap::default(),
+    };
+    for &id in &function.order {
+        let block = translator.block(id);
+        translator.builder.switch_to_block(block);
+        function.blocks[id].statements.iter().for_each(|statement| translator.statement(statement));
+        translator.transfer(&function.blocks[id].transfer);
+    }
+    translator.builder.seal_all_blocks();
+    translator.builder.finalize(isa.frontend_config());
+    translator.symbols
+}
+
+fn type_of(kind: Kind) -> ir::Type {
+    match kind {
+        Kind::Word => I64,
+        Kind::Real => F64,
+    }
+}
+
+fn signature(call_conv: CallConv, params: impl Iterator<Item = ir::Type>, results: &[Kind]) -> Signature {
+    let returns = results.iter().map(|&kind| AbiParam::new(type_of(kind))).collect();
+    Signature { params: params.map(AbiParam::new).collect(), returns, call_conv }
+}
+
+impl Translator<'_> {
+    fn block(&mut self, id: BlockId) -> ir::Block {
+        *self.blocks[id].get_or_insert_with(|| {
+            let (block, source) = (self.builder.create_block(), &self.function.blocks[id]);
+            for &param in &source.params {
+                let ty = type_of(self.function.temps[param]);
+                self.temps[param] = Some(self.builder.append_block_param(block, ty));
+            }
+            if source.cold {
+                self.builder.set_cold_block(block);
+            }
+            block
+        })
+    }
+
+    pub fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Temp(temp) => self.temps[temp].expect("a definition precedes its uses"),
+            Operand::Word(word) => self.builder.ins().iconst(I64, word),
+            Operand::Real(bits) => self.builder.ins().f64const(ir::immediates::Ieee64::with_bits(bits)),
+            Operand::Data(offset) => {
+                let data = self.builder.ins().symbol_value(I64, self.data);
+                self.builder.ins().iadd_imm_s(data, i64::from(offset))
+            }
+            Operand::Frame(offset) => self.builder.ins().stack_addr(I64, self.frame, offset as i32),
+            Operand::Code(function) => {
+                let signature = self.signature(CallConv::Tail, &[], &[]);
+                let function = self.import(Symbol::Function(function), signature);
+                self.builder.ins().func_addr(I64, function)
+            }
+        }
+    }
+
+    fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|&operand| self.operand(operand)).collect()
+    }
+
+    fn signature(&mut self, convention: CallConv, args: &[Value], results: &[Kind]) -> SigRef {
+        let params = args.iter().map(|&arg| self.builder.func.dfg.value_type(arg));
+        let entry = self.signatures.entry(signature(convention, params, results));
+        *entry.or_insert_with_key(|signature| self.builder.import_signature(signature.clone()))
+    }
+
+    fn import(&mut self, symbol: Symbol, signature: SigRef) -> FuncRef {
+        *self.imports.entry((symbol, signature)).or_insert_with_key(|(symbol, _)| {
+            let name = UserExternalName::new(0, self.symbols.len() as u32);
+            self.symbols.push(symbol.clone());
+            let name = ExternalName::user(self.builder.func.declare_imported_user_function(name));
+            self.builder.import_function(ExtFuncData { name, signature, colocated: true, patchable: false })
+        })
+    }
+
+    pub fn call_import(
+        &mut self,
+        name: &str,
+        convention: CallConv,
+        args: &[Value],
+        results: &[Kind],
+    ) -> Inst {
+        let signature = self.signature(convention, args, results);
+        let function = self.import(Symbol::Import(name.into()), signature);
+        self.builder.ins().call(function, args)
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        let (result, value) = match *statement {
+            Statement::Unary(result, op, operand) => (result, self.unary(op, operand)),
+            Statement::Binary(result, op, left, right) => (result, self.binary(op, left, right)),
+            Statement::Compare(result, op, left, right) => {
+                let truth = self.compare(op, left, right);
+                (result, self.builder.ins().uextend(I64, truth))
+            }
+            Statement::Checked(result, op, left, right, overflow) => {
+                (result, self.checked(op, left, right, overflow))
+            }
+            Statement::Load(result, address) => (result, self.load(self.function.temps[result], address)),
+            Statement::Store(address, value) => return self.store(address, value),
+            Statement::Copy { to, from, size } => {
+                let args = self.operands(&[to, from, size]);
+                self.call_import("memmove", CallConv::SystemV, &args, &[]);
+                return;
+            }
+            Statement::Call { ref results, callee, ref args, unwind } => {
+                return self.call(results, callee, args, unwind);
+            }
+            Statement::Foreign { result, ref name, ref args } => {
+                let (args, kind) = (self.operands(args), result.map(|result| self.function.temps[result]));
+                let call =
+                    self.call_import(&format!("rhoml_{name}"), CallConv::SystemV, &args, kind.as_slice());
+                let Some(result) = result else { return };
+                (result, self.builder.inst_results(call)[0])
+            }
+            Statement::Allocate { result, handle, size, .. } => (result, self.allocate(handle, size)),
+            Statement::Open(region) => return self.open(region),
+            Statement::Free(region) => return self.free(region),
+            Statement::Discard { offset, size } => return self.discard(offset, size),
+            Statement::Move(ref moves) => return self.move_regions(moves),
+            Statement::Splice(from, into) => return self.splice(from, into),
+        };
+        self.temps[result] = Some(value);
+    }
+
+    fn flags(&self, memory: Memory) -> MemFlagsData {
+        match memory {
+            Memory::Object => self.objects,
+            Memory::Element | Memory::Byte => self.elements,
+            Memory::Fixed => MemFlagsData::trusted().with_readonly().with_can_move(),
+        }
+    }
+
+    fn load(&mut self, kind: Kind, Address { base, offset, memory }: Address) -> Value {
+        let (base, flags) = (self.operand(base), self.flags(memory));
+        match memory {
+            Memory::Byte => self.builder.ins().uload8(I64, flags, base, offset),
+            _ => self.builder.ins().load(type_of(kind), flags, base, offset),
+        }
+    }
+
+    fn store(&mut self, Address { base, offset, memory }: Address, value: Operand) {
+        let (base, value, flags) = (self.operand(base), self.operand(value), self.flags(memory));
+        match memory {
+            Memory::Byte => self.builder.ins().istore8(flags, value, base, offset),
+            _ => self.builder.ins().store(flags, value, base, offset),
+        };
+    }
+
+    fn unary(&mut self, op: Unary, operand: Operand) -> Value {
+        let operand = self.operand(operand);
+        let ins = self.builder.ins();
+        match op {
+            Unary::Negate => ins.fneg(operand),
+            Unary::Abs => ins.fabs(operand),
+            Unary::Sqrt => ins.sqrt(operand),
+            Unary::Floor => ins.floor(operand),
+            Unary::Ceil => ins.ceil(operand),
+            Unary::Trunc => ins.trunc(operand),
+            Unary::Round => ins.nearest(operand),
+            Unary::ToSingle => {
+                let single = ins.fdemote(F32, operand);
+                self.builder.ins().fpromote(F64, single)
+            }
+            Unary::IntToReal => ins.fcvt_from_sint(F64, operand),
+            Unary::RealToInt => ins.fcvt_to_sint_sat(I64, operand),
+            Unary::ToBits => ins.bitcast(I64, MemFlagsData::new(), operand),
+            Unary::FromBits => ins.bitcast(F64, MemFlagsData::new(), operand),
+        }
+    }
+
+    fn binary(&mut self, op: Binary, left: Operand, right: Operand) -> Value {
+        let (left, right) = (self.operand(left), self.operand(right));
+        let ins = self.builder.ins();
+        match op {
+            Binary::Add => ins.iadd(left, right),
+            Binary::Sub => ins.isub(left, right),
+            Binary::Mul => ins.imul(left, right),
+            Binary::Quot => ins.sdiv(left, right),
+            Binary::Rem => ins.srem(left, right),
+            Binary::WordDiv => ins.udiv(left, right),
+            Binary::WordMod => ins.urem(left, right),
+            Binary::WordMin => ins.umin(left, right),
+            Binary::And => ins.band(left, right),
+            Binary::Or => ins.bor(left, right),
+            Binary::Xor => ins.bxor(left, right),
+            Binary::Shl => ins.ishl(left, right),
+            Binary::Shr => ins.ushr(left, right),
+            Binary::Sar => ins.sshr(left, right),
+            Binary::RealAdd => ins.fadd(left, right),
+            Binary::RealSub => ins.fsub(left, right),
+            Binary::RealMul => ins.fmul(left, right),
+            Binary::RealDiv => ins.fdiv(left, right),
+        }
+    }
+
+    fn compare(&mut self, op: Comparison, left: Operand, right: Operand) -> Value {
+        let (left, right) = (self.operand(left), self.operand(right));
+        let ins = self.builder.ins();
+        match op {
+            Comparison::Eq => ins.icmp(IntCC::Equal, left, right),
+            Comparison::Ne => ins.icmp(IntCC::NotEqual, left, right),
+            Comparison::Lt => ins.icmp(IntCC::SignedLessThan, left, right),
+            Comparison::Le => ins.icmp(IntCC::SignedLessThanOrEqual, left, right),
+            Comparison::Gt => ins.icmp(IntCC::SignedGreaterThan, left, right),
+            Comparison::Ge => ins.icmp(IntCC::SignedGreaterThanOrEqual, left, right),
+            Comparison::WordLt => ins.icmp(IntCC::UnsignedLessThan, left, right),
+            Comparison::WordLe => ins.icmp(IntCC::UnsignedLessThanOrEqual, left, right),
+            Comparison::RealEq => ins.fcmp(FloatCC::Equal, left, right),
+            Comparison::RealLt => ins.fcmp(FloatCC::LessThan, left, right),
+            Comparison::RealLe => ins.fcmp(FloatCC::LessThanOrEqual, left, right),
+        }
+    }
+
+    fn checked(&mut self, op: Checked, left: Operand, right: Operand, overflow: BlockId) -> Value {
+        let (left, right) = (self.operand(left), self.operand(right));
+        let (result, overflowed) = match op {
+            Checked::Add => self.builder.ins().sadd_overflow(left, right),
+            Checked::Sub => self.builder.ins().ssub_overflow(left, right),
+            Checked::Mul => self.builder.ins().smul_overflow(left, right),
+        };
+        let (overflow, next) = (self.block(overflow), self.builder.create_block());
+        self.builder.ins().brif(overflowed, overflow, &[], next, &[]);
+        self.builder.switch_to_block(next);
+        result
+    }
+
+    fn call(&mut self, results: &[Temp], callee: Callee, args: &[Operand], unwind: Unwind) {
+        let args = self.operands(args);
+        let kinds: Vec<Kind> = results.iter().map(|&result| self.function.temps[result]).collect();
+        let signature = self.signature(CallConv::Tail, &args, &kinds);
+        let next = unwind.handler.map(|handler| self.exception_table(signature, &kinds, handler));
+        self.builder.set_srcloc(location(unwind.cleanup));
+        let call = match (self.callee(callee, signature), next) {
+            (Target::Direct(function), None) => self.builder.ins().call(function, &args),
+            (Target::Direct(function), Some((table, _))) => {
+                self.builder.ins().try_call(function, &args, table)
+            }
+            (Target::Indirect(code), None) => self.builder.ins().call_indirect(signature, code, &args),
+            (Target::Indirect(code), Some((table, _))) => {
+                self.builder.ins().try_call_indirect(code, &args, table)
+            }
+        };
+        self.builder.set_srcloc(location(None));
+        let values = if let Some((_, next)) = next {
+            self.builder.switch_to_block(next);
+            self.builder.block_params(next)
+        } else {
+            self.builder.inst_results(call)
+        };
+        results.iter().zip(values).for_each(|(&result, &value)| self.temps[result] = Some(value));
+    }
+
+    /// The table of a call under `handler`, and the block that takes the call's results.
+    fn exception_table(
+        &mut self,
+        signature: SigRef,
+        results: &[Kind],
+        handler: BlockId,
+    ) -> (ir::ExceptionTable, ir::Block) {
+        let (handler, next) = (self.block(handler), self.builder.create_block());
+        for &kind in results {
+            self.builder.append_block_param(next, type_of(kind));
+        }
+        let dfg = &mut self.builder.func.dfg;
+        let returned: Vec<BlockArg> = (0..results.len() as u32).map(BlockArg::TryCallRet).collect();
+        let normal = dfg.block_call(next, &returned);
+        let raised = dfg.block_call(handler, &[0, 1].map(BlockArg::TryCallExn));
+        let table = ExceptionTableData::new(signature, normal, [ExceptionTableItem::Default(raised)]);
+        (dfg.exception_tables.push(table), next)
+    }
+
+    fn callee(&mut self, callee: Callee, signature: SigRef) -> Target {
+        match callee {
+            Callee::Direct(function) => Target::Direct(self.import(Symbol::Function(function), signature)),
+            Callee::Indirect(code) => Target::Indirect(self.operand(code)),
+        }
+    }
+
+    fn transfer(&mut self, transfer: &Transfer) {
+        match *transfer {
+            Transfer::Jump(block, ref args) => {
+                let args: Vec<BlockArg> = args.iter().map(|&arg| self.operand(arg).into()).collect();
+                let block = self.block(block);
+                self.builder.ins().jump(block, &args);
+            }
+            Transfer::Branch(op, left, right, targets) => {
+                let (holds, [yes, no]) = (self.compare(op, left, right), targets.map(|id| self.block(id)));
+                self.builder.ins().brif(holds, yes, &[], no, &[]);
+            }
+            Transfer::Switch(subject, ref arms, default) => {
+                let mut switch = Switch::new();
+                for &(value, block) in arms {
+                    switch.set_entry(value.cast_unsigned().into(), self.block(block));
+                }
+                let (subject, default) = (self.operand(subject), self.block(default));
+                switch.emit(&mut self.builder, subject, default);
+            }
+            Transfer::Return(ref results) => {
+                let results = self.operands(results);
+                self.builder.ins().return_(&results);
+            }
+            Transfer::TailCall(callee, ref args) => {
+                let args = self.operands(args);
+                let signature = self.signature(CallConv::Tail, &args, &self.function.results);
+                match self.callee(callee, signature) {
+                    Target::Direct(function) => self.builder.ins().return_call(function, &args),
+                    Target::Indirect(code) => self.builder.ins().return_call_indirect(signature, code, &args),
+                };
+            }
+            Transfer::Raise(exception, cleanup) => {
+                let exception = self.operands(&exception);
+                self.builder.set_srcloc(location(cleanup));
+                self.call_import("rhoml_raise", CallConv::SystemV, &exception, &[]);
+                self.builder.set_srcloc(location(None));
+                self.builder.ins().trap(UNREACHABLE);
+            }
+            Transfer::Unreachable => {
+                self.builder.ins().trap(UNREACHABLE);
+            }
+        }
+    }
+}
+
+enum Target {
+    Direct(FuncRef),
+    Indirect(Value),
+}

@@ -1,0 +1,105 @@
+//! The inline parts of the region operations. The rest is in the runtime's `region::entry`.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::isa::CallConv;
+
+use super::function::Translator;
+use crate::storage::{DESCRIPTOR, FrameRegion, Operand, WORD};
+
+/// The offsets of a descriptor's fields.
+const NEXT: i32 = 0;
+const LIMIT: i32 = WORD as i32;
+
+/// The limit of a region that has no chunks.
+fn first_limit(region: FrameRegion) -> Operand {
+    if region.buffer == 0 { Operand::Word(0) } else { Operand::Frame(region.offset + DESCRIPTOR) }
+}
+
+impl Translator<'_> {
+    fn get(&mut self, handle: Operand, field: i32) -> Value {
+        let handle = self.operand(handle);
+        self.builder.ins().load(I64, self.descriptors, handle, field)
+    }
+
+    fn set(&mut self, handle: Operand, field: i32, value: Value) {
+        let handle = self.operand(handle);
+        self.builder.ins().store(self.descriptors, value, handle, field);
+    }
+
+    fn call_runtime(&mut self, name: &str, args: &[Value]) {
+        self.call_import(name, CallConv::PreserveAll, args, &[]);
+    }
+
+    pub(super) fn allocate(&mut self, handle: Operand, size: Operand) -> Value {
+        let (next, bytes) = (self.get(handle, NEXT), self.operand(size));
+        let object = self.builder.ins().isub(next, bytes);
+        self.set(handle, NEXT, object);
+        let limit = self.get(handle, LIMIT);
+        // Signed, since in an empty region the object's address is negative.
+        let full = self.builder.ins().icmp(IntCC::SignedLessThan, object, limit);
+        let (grow, done) = (self.builder.create_block(), self.builder.create_block());
+        let result = self.builder.append_block_param(done, I64);
+        self.builder.ins().brif(full, grow, &[], done, &[object.into()]);
+
+        self.builder.set_cold_block(grow);
+        self.builder.switch_to_block(grow);
+        let args = [self.operand(handle), self.operand(size)];
+        self.call_runtime("rhoml_grow", &args);
+        let object = self.get(handle, NEXT);
+        self.builder.ins().jump(done, &[object.into()]);
+        self.builder.switch_to_block(done);
+        result
+    }
+
+    pub(super) fn open(&mut self, region: FrameRegion) {
+        let handle = Operand::Frame(region.offset);
+        let limit = self.operand(first_limit(region));
+        let next = self.builder.ins().iadd_imm_s(limit, i64::from(region.buffer));
+        self.set(handle, NEXT, next);
+        self.set(handle, LIMIT, limit);
+    }
+
+    /// Runs `inside`, with the region's limit, if the region has chunks.
+    fn if_chunks(&mut self, region: FrameRegion, inside: impl FnOnce(&mut Self, Value)) {
+        let (limit, first) =
+            (self.get(Operand::Frame(region.offset), LIMIT), self.operand(first_limit(region)));
+        let has_chunks = self.builder.ins().icmp(IntCC::NotEqual, limit, first);
+        let (then, done) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(has_chunks, then, &[], done, &[]);
+        self.builder.switch_to_block(then);
+        inside(self, limit);
+        self.builder.ins().jump(done, &[]);
+        self.builder.switch_to_block(done);
+    }
+
+    pub(super) fn free(&mut self, region: FrameRegion) {
+        let release = if self.options.checked { "rhoml_release_slowly" } else { "rhoml_release" };
+        self.if_chunks(region, |this, limit| this.call_runtime(release, &[limit]));
+    }
+
+    pub(super) fn splice(&mut self, from: FrameRegion, into: Operand) {
+        self.if_chunks(from, |this, _| {
+            let args = [this.operand(Operand::Frame(from.offset)), this.operand(into)];
+            this.call_runtime("rhoml_splice", &args);
+        });
+    }
+
+    pub(super) fn discard(&mut self, offset: u32, size: u32) {
+        if self.options.checked {
+            let args = [self.operand(Operand::Frame(offset)), self.operand(Operand::Word(size.into()))];
+            self.call_runtime("rhoml_poison", &args);
+        }
+    }
+
+    pub(super) fn move_regions(&mut self, moves: &[(FrameRegion, FrameRegion)]) {
+        for field in [NEXT, LIMIT] {
+            let values: Vec<_> =
+                moves.iter().map(|(from, _)| self.get(Operand::Frame(from.offset), field)).collect();
+            for ((_, to), value) in moves.iter().zip(values) {
+                self.set(Operand::Frame(to.offset), field, value);
+            }
+        }
+    }
+}

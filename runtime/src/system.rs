@@ -1,0 +1,38 @@
+//! Memory from the operating system.
+
+use std::ffi::c_void;
+use std::ops::Range;
+use std::ptr;
+
+const PAGE: usize = 4096;
+pub const HUGE_PAGE: usize = 2 << 20;
+
+/// The address of `size` new bytes, which take up memory once they are touched.
+pub fn map(size: usize) -> Option<usize> {
+    let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
+    // SAFETY: an anonymous mapping at an address of the system's choice disturbs nothing.
+    let start =
+        unsafe { libc::mmap(ptr::null_mut(), size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+    (start != libc::MAP_FAILED).then_some(start as usize)
+}
+
+/// Page faults are much of the time of a program that grows, and a huge page saves 511 of them.
+pub fn prefer_huge_pages(range: Range<usize>) {
+    let start = range.start & !(PAGE - 1);
+    // SAFETY: the advice changes no contents, and a refusal does no harm.
+    unsafe { libc::madvise(start as *mut c_void, range.end - start, libc::MADV_HUGEPAGE) };
+}
+
+/// The bytes that the process can hope for: the machine's, or fewer under a resource limit.
+pub fn memory_limit() -> usize {
+    let cap = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: `limit` is valid for writing.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize
+    };
+    // SAFETY: a query without pointers.
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+    let physical = usize::try_from(pages).map_or(usize::MAX, |pages| pages * PAGE);
+    physical.min(cap(libc::RLIMIT_AS)).min(cap(libc::RLIMIT_DATA))
+}
