@@ -13,7 +13,8 @@ use rhoml::diagnostic::{Diagnostic, Severity};
 use rhoml::driver::{self, Failure, Form, Language, Session};
 use rhoml::eval::Ending;
 use rhoml::optimize::Level;
-use rhoml::{eval, lambda, target, translate};
+use rhoml::storage::{self, Multiplicity};
+use rhoml::{codegen, eval, lambda, target, translate};
 use serde_json::{Map, Value, json};
 
 use super::arguments::{Arguments, Command, Common, Format, Term};
@@ -113,8 +114,11 @@ impl<'a> Job<'a> {
 
     fn regions(&mut self, term: &Term, types: bool) -> Outcome {
         let program = self.translate()?;
-        let term = self.annotate(program, self.form(term), self.common.deny_warnings)?;
-        let text = target::print::program(&term, target::print::Options { types, ..Default::default() });
+        let annotated = self.annotate(program, self.form(term), self.common.deny_warnings)?;
+        let multiplicities = term.optimized.then(|| storage::multiplicities(&annotated));
+        let multiplicity = |region| Some(notation(multiplicities.as_ref()?[region]));
+        let options = target::print::Options { types, basis: false, multiplicity: Some(&multiplicity) };
+        let text = target::print::program(&annotated, options);
         report::to_stdout(text.as_bytes())?;
         self.conclude()
     }
@@ -207,8 +211,9 @@ impl<'a> Job<'a> {
             translate::print_result(&mut program);
         }
         let term = self.annotate(program, Form::Compiled(self.level()), find_leaks)?;
-        drop(term);
-        Err(Failure::usage("the code generator is not available"))
+        let options = codegen::Options { checked: self.common.checked, verify: cfg!(debug_assertions) };
+        let object = self.session.object(&term, options);
+        self.interrupts.deferred(|| self.session.link(&object))
     }
 
     fn show(&self, wanted: impl Fn(&Diagnostic) -> bool) -> Result<(), Failure> {
@@ -246,6 +251,15 @@ impl<'a> Job<'a> {
 /// These warnings are many in programs written for a collector, so `build` only sums them up.
 fn is_about_regions(diagnostic: &Diagnostic) -> bool {
     matches!(diagnostic.code, "space-leak" | "dead-code" | "non-principal-scheme")
+}
+
+/// What follows a region where it is bound: the most bytes that it can receive.
+fn notation(multiplicity: Multiplicity) -> String {
+    match multiplicity {
+        Multiplicity::Empty => "0".to_owned(),
+        Multiplicity::Slots(bytes) | Multiplicity::Bounded(bytes) => format!("{bytes}B"),
+        Multiplicity::Unbounded => "∞".to_owned(),
+    }
 }
 
 fn status_of(ending: Ending) -> Outcome {

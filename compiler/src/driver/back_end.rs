@@ -1,10 +1,13 @@
 //! The passes after the front end: from a lambda program to a checked target term, and on to an executable.
 
-use super::failure::Failure;
+use std::fs::File;
+use std::{env, io};
+
+use super::failure::{Failure, reason};
 use super::{Observer, Pass, Session};
 use crate::optimize::{self, Level};
 use crate::source::Span;
-use crate::{lambda, regions, target, verify};
+use crate::{codegen, lambda, regions, storage, target, verify};
 
 /// Which term the regions are inferred for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,5 +62,24 @@ impl<O: Observer> Session<O> {
     pub fn find_leaks(&mut self, term: &target::Program) {
         let warnings = self.pass(Pass::Warnings, |_| regions::warnings(term));
         self.warn(warnings);
+    }
+
+    /// The object file for a term in the form `Compiled`.
+    pub fn object(&mut self, term: &target::Program, options: codegen::Options) -> Vec<u8> {
+        let program = self.pass(Pass::Storage, |_| storage::lower(term));
+        self.observer.produced(Pass::Storage, &|| program.to_string());
+        self.pass(Pass::Codegen, |_| codegen::object(&program, options))
+    }
+
+    /// Links an object file with the runtime. The executable is open for reading, and has no name left.
+    pub fn link(&mut self, object: &[u8]) -> Result<File, Failure> {
+        let unwritable = |error: io::Error| Failure::unwritable(&env::temp_dir(), &reason(&error));
+        self.pass(Pass::Link, |_| {
+            let folder = tempfile::Builder::new().prefix("rhoml").tempdir().map_err(unwritable)?;
+            let path = folder.path().join("program");
+            codegen::link(object, &path)
+                .map_err(|error| Failure::Environment { code: "link-failed", message: error.to_string() })?;
+            File::open(path).map_err(unwritable)
+        })
     }
 }
