@@ -48,7 +48,7 @@ struct
   fun update (a, i, j, x) = if contains (a, i, j) then set (a, i, j, x) else raise Subscript
 
   fun area (rows, cols) =
-    if rows < 0 orelse cols < 0 orelse (cols > 0 andalso rows > Raw.maxLen div cols) then raise Size else rows * cols
+    if rows < 0 orelse cols < 0 orelse (cols > 0 andalso rows > Raw.capacity div cols) then raise Size else rows * cols
 
   (* Folds over the positions of a rectangle, given as its first row and column and its size. *)
   fun walk traversal f init (row, col, rows, cols) =

@@ -48,7 +48,7 @@ struct
       fun loop ([], sum) = sum
         | loop (item :: rest, sum) =
             let val (_, _, n) = view item
-            in if sum > Raw.maxLen then raise Size else loop (rest, Bits.add (sum, Bits.add (n, gap))) end
+            in if sum > Raw.capacity then raise Size else loop (rest, Bits.add (sum, Bits.add (n, gap))) end
     in
       loop (items, 0)
     end

@@ -122,10 +122,12 @@ struct
   (* Arrays and vectors without bounds checks. *)
   structure Raw =
   struct
-    val maxLen = 0xFFFFFFFFFF
+    (* Any `int` is a possible length, but no memory holds more elements than `capacity`. *)
+    val maxLen = 0x7FFFFFFFFFFFFFFF
+    val capacity = 0xFFFFFFFFFF
     val uncheckedNew = _prim "array_new" : int -> 'a array
     (* The elements are undefined until they are set. *)
-    fun new n = if Bits.atMost (n, maxLen) then uncheckedNew n else raise Size
+    fun new n = if Bits.atMost (n, capacity) then uncheckedNew n else raise Size
     val freeze = _prim "freeze" : 'a array -> 'a vector
     val arrayLength = _prim "length" : 'a array -> int
     val vectorLength = _prim "length" : 'a vector -> int

@@ -151,7 +151,8 @@ struct
 
   fun nextAfter (x, target) =
     if unordered (x, target) then narrow nan
-    else if == (x, target) orelse not (isFinite x) then x
+    else if == (x, target) then target
+    else if not (isFinite x) then x
     else narrow (step (widen x, widen x < widen target, single))
 
   fun realFloor x = narrow ((_prim "real_floor" : real -> real) (widen x))
@@ -207,7 +208,7 @@ struct
   fun text length = takeBytes (_import "take" : char array -> unit, length)
 
   fun digitCount (NONE, _, default) = default
-    | digitCount (SOME n, least, _) = if least <= n andalso n <= Primitive.Raw.maxLen then n else raise Size
+    | digitCount (SOME n, least, _) = if least <= n andalso n <= Primitive.Raw.capacity then n else raise Size
 
   fun fmt format =
     let
@@ -244,8 +245,12 @@ struct
         let val numeral = Build.arrayOfList (List.map (fn digit => chr (ord #"0" + digit)) digits)
         in narrow (parse (sign, numeral, exp, single)) end
 
+  (* It rounds to nearest in every mode, or it would not undo `toDecimal`. *)
   fun fromDecimal (decimal : IEEEReal.decimal_approx) =
-    if List.all (fn digit => Bits.below (digit, 10)) (#digits decimal) then SOME (ofDecimal decimal) else NONE
+    if List.all (fn digit => Bits.below (digit, 10)) (#digits decimal) then
+      let val mode = IEEEReal.getRoundingMode ()
+      in IEEEReal.setRoundingMode TO_NEAREST; SOME (ofDecimal decimal) before IEEEReal.setRoundingMode mode end
+    else NONE
 
   fun scan getc source =
     case IEEEReal.scan getc source of

@@ -14,5 +14,5 @@ val () = over "ArraySlice" ok (fn (i, n) => ArraySlice.slice (array, i, SOME n))
 val () = over "copy" ok (fn di => Array.copy {src = array, dst = array, di = di}) [0, 1, most, least]
 val () = over "nth" ok (fn i => List.nth ([1, 2], i)) [1, 2, ~1, least]
 val () = over "pack" ok (fn i => PackWord32Big.update (bytes, i, 0w1)) [0, 1, most, least]
-val () = over "array" ok (fn n => Array.array (n, 0)) [0, ~1, Array.maxLen + 1, most]
+val () = over "array" ok (fn n => Array.array (n, 0)) [0, ~1, most div 8, most]
 val () = over "Array2" ok (fn (rows, cols) => Array2.array (rows, cols, 0)) [(0, 5), (most, most), (~1, 0)]
