@@ -68,19 +68,19 @@ pub struct Graph {
     effect_sets: InPlaceUnificationTable<Key>,
     regions: PrimaryMap<Region, RegionData>,
     effects: PrimaryMap<Effect, EffectData>,
-    keep_global_atoms: bool,
+    keep_global_reads: bool,
     /// Grows whenever anything is learnt, so that a fixed point can be seen.
     pub changes: u64,
 }
 
 impl Graph {
-    pub fn new(keep_global_atoms: bool) -> Self {
+    pub fn new(keep_global_reads: bool) -> Self {
         Graph {
             region_sets: InPlaceUnificationTable::new(),
             effect_sets: InPlaceUnificationTable::new(),
             regions: PrimaryMap::new(),
             effects: PrimaryMap::new(),
-            keep_global_atoms,
+            keep_global_reads,
             changes: 0,
         }
     }
@@ -178,7 +178,10 @@ impl Graph {
             self.regions[region].has_put = true;
         }
         self.lower(atom.slot(), self.effects[effect].level);
-        let needless = !self.keep_global_atoms && self.level(atom.slot()) == Level::GLOBAL;
+        // Reading a global region is always safe. Puts stay, for the sake of the leak warnings.
+        let needless = !self.keep_global_reads
+            && matches!(atom, Atom::Get(_))
+            && self.level(atom.slot()) == Level::GLOBAL;
         if !needless && atom != Atom::Effect(effect) && self.effects[effect].atoms.insert(atom) {
             self.changes += 1;
         }
@@ -197,8 +200,8 @@ impl Graph {
                 for atom in self.atoms(effect) {
                     self.lower(atom.slot(), level);
                 }
-                if level == Level::GLOBAL && !self.keep_global_atoms {
-                    self.effects[effect].atoms = FxHashSet::default();
+                if level == Level::GLOBAL && !self.keep_global_reads {
+                    self.effects[effect].atoms.retain(|atom| !matches!(atom, Atom::Get(_)));
                 }
             }
         }

@@ -31,7 +31,7 @@ pub struct Options {
     boxed: bool,
     /// Whether views and splices stand in for unification where they can.
     views: bool,
-    /// Whether the term is to be compiled: it gets resets and tail calls, and no effects on globals.
+    /// Whether the term is to be compiled: it gets resets and tail calls, and no gets of globals.
     native: bool,
 }
 

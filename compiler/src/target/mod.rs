@@ -152,7 +152,7 @@ pub enum ExpKind {
     Loop(Vec<Block>, Box<Exp>),
     /// Has an actual for each formal region of the block. An actual that is bound inside a block
     /// of the same loop is handed over: its contents move to the formal (it occurs once in the
-    /// list). Any other is borrowed, and the formal starts empty. Then every region bound between
+    /// list). Any other is borrowed and read; the formal starts empty. Then every region bound between
     /// the jump and its `Join` or `Loop` is freed, the current block's formals included.
     Jump(Label, Vec<Region>, Vec<Exp>),
     /// Reads the exception value. What travels to the handler is its name and its payload.

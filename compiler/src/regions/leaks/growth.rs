@@ -2,10 +2,11 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use petgraph::graphmap::DiGraphMap;
+use rustc_hash::FxHashSet;
 
-use super::survey::{self, Action, Context, ContextKind, Event, Loss, Survey};
+use super::survey::{self, Action, Call, Context, ContextKind, Event, Loss, Survey};
 use crate::source::Span;
-use crate::target::{Program, Region};
+use crate::target::{Atom, Effect, Program, Region};
 
 /// Nesting beyond this does not make an allocation count as worse.
 const DEEPEST: u32 = 4;
@@ -33,6 +34,8 @@ pub struct Fact<T> {
     pub depth: u32,
     /// What may repeat it without bound while the region lives.
     repeat: Option<Context>,
+    /// Whether it happens in a function that is defined within the region's scope.
+    latent: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -40,6 +43,8 @@ struct Facts {
     put: Option<Fact<()>>,
     loss: Option<Fact<Loss>>,
     kept: bool,
+    /// What repeats the calls of closures that put into the region.
+    rerun: Option<Context>,
 }
 
 struct Growth {
@@ -54,6 +59,7 @@ pub fn leaks(program: &Program) -> Vec<Leak> {
     let events = std::mem::take(&mut survey.events);
     widen_persistent_formals(&mut survey);
     let mut growth = Growth { repeats: repeats(&survey), survey, facts: SecondaryMap::new() };
+    growth.find_reruns(program);
     while events.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
     growth.facts.iter().filter_map(|(region, facts)| growth.leak(region, facts)).collect()
 }
@@ -83,6 +89,45 @@ fn repeats(survey: &Survey) -> SecondaryMap<Context, Option<Context>> {
 }
 
 impl Growth {
+    /// Follows the latent effects of repeated calls to the regions that they put into.
+    fn find_reruns(&mut self, program: &Program) {
+        let calls = std::mem::take(&mut self.survey.calls);
+        // The effect parameters that their functions perform: once, or with what repeats them.
+        let mut performed = SecondaryMap::<Effect, Option<Option<Context>>>::new();
+        let mut followed = FxHashSet::default();
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for &Call { effect, formal, context, span } in &calls {
+                let Some(inner) = formal.map_or(Some(None), |formal| performed[formal]) else { continue };
+                let around = context.and_then(|context| self.repeats[context]);
+                let repeat_within = |start: u32| {
+                    let around = around.filter(|context| context.index() >= start as usize);
+                    if span.in_basis { around.or(inner) } else { inner.or(around) }
+                };
+                let mut pending = vec![effect];
+                while let Some(effect) = pending.pop() {
+                    if !followed.insert((effect, inner, around)) {
+                        continue;
+                    }
+                    if let Some(function) = self.survey.effect_binders[effect] {
+                        let new = performed[effect].max(Some(repeat_within(function.index() as u32)));
+                        changed |= std::mem::replace(&mut performed[effect], new) != new;
+                    }
+                    for &atom in &program.effects[effect] {
+                        match atom {
+                            Atom::Effect(other) => pending.push(other),
+                            Atom::Put(region) => {
+                                let rerun = &mut self.facts[region].rerun;
+                                *rerun = rerun.or(repeat_within(self.survey.scope_starts[region]));
+                            }
+                            Atom::Get(_) => {}
+                        }
+                    }
+                }
+            }
+        }
+    }
+
     fn learn(&mut self, event: &Event) -> bool {
         let new = match event.action {
             Action::Put => Facts { put: Some(Fact::new((), event.span)), ..Facts::default() },
@@ -93,8 +138,10 @@ impl Growth {
         let (put, loss) =
             (new.put.map(|put| self.seen_at(put, event)), new.loss.map(|loss| self.seen_at(loss, event)));
         let known = &mut self.facts[event.region];
+        let newly_rerun = known.rerun.is_none() && new.rerun.is_some();
+        known.rerun = known.rerun.or(new.rerun);
         let newly_kept = new.kept && !std::mem::replace(&mut known.kept, true);
-        newly_kept | worsen(&mut known.put, put) | worsen(&mut known.loss, loss)
+        newly_kept | newly_rerun | worsen(&mut known.put, put) | worsen(&mut known.loss, loss)
     }
 
     /// The fact as it looks from the scope of the event's region.
@@ -120,6 +167,7 @@ impl Growth {
             .filter(|&context| self.survey.contexts[context].cyclic);
         let depth = cycles.take_while(|context| recursive || in_scope(context)).count() as u32;
         fact.depth = if recursive { fact.depth.max(depth) } else { (fact.depth + depth).min(DEEPEST) };
+        fact.latent = event.context.as_ref().is_some_and(in_scope);
         // What happens inside the Basis is blamed on the user's call.
         fact.span = if fact.span.in_basis { event.span } else { fact.span };
         fact
@@ -127,8 +175,8 @@ impl Growth {
 
     fn leak(&self, region: Region, facts: &Facts) -> Option<Leak> {
         let put = facts.put.filter(|_| !self.survey.is_formal[region])?;
-        let loss = facts.loss.filter(|loss| loss.repeat.is_some() && !loss.span.in_basis);
-        let repeat = put.repeat.filter(|_| loss.is_some() || !facts.kept)?;
+        let loss = facts.loss.filter(|loss| loss.repeated(facts).is_some() && !loss.span.in_basis);
+        let repeat = put.repeated(facts).filter(|_| loss.is_some() || !facts.kept)?;
         let info = &self.survey.contexts[loss.and_then(|loss| loss.repeat).unwrap_or(repeat)];
         Some(Leak { region, put, repeat: Repeat { kind: info.kind, span: info.span }, loss })
     }
@@ -136,11 +184,15 @@ impl Growth {
 
 impl<T> Fact<T> {
     fn new(what: T, span: Span) -> Self {
-        Fact { what, span, depth: 0, repeat: None }
+        Fact { what, span, depth: 0, repeat: None, latent: false }
     }
 
-    fn severity(&self) -> (bool, bool, u32) {
-        (self.repeat.is_some(), !self.span.in_basis, self.depth)
+    fn repeated(&self, facts: &Facts) -> Option<Context> {
+        self.repeat.or(facts.rerun.filter(|_| self.latent || self.depth > 0))
+    }
+
+    fn severity(&self) -> (bool, bool, bool, u32) {
+        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth)
     }
 }
 

@@ -6,7 +6,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::lineage::Lineage;
 use crate::lambda::{Label, Prim, TypeKind, Var};
 use crate::source::Span;
-use crate::target::{Block, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Program, Region, Slot};
+use crate::target::{
+    Block, Callee, Decl, Effect, Exp, ExpKind, Function, Instance, Placed, Program, Region, Slot,
+};
 
 /// A loop or a function. Numbers grow in the order of the text.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,8 +26,7 @@ impl ContextKind {
     pub fn describe(self) -> &'static str {
         match self {
             ContextKind::Loop => "this loop repeats it",
-            ContextKind::Function => "this recursion repeats it",
-            ContextKind::Lambda => "each call of this function repeats it",
+            ContextKind::Function | ContextKind::Lambda => "this recursion repeats it",
         }
     }
 }
@@ -74,10 +75,22 @@ pub struct Event {
     pub context: Option<Context>,
 }
 
+/// A call that performs a latent effect.
+pub struct Call {
+    pub effect: Effect,
+    /// The formal that `effect` is the actual of, if the call happens inside a known function.
+    pub formal: Option<Effect>,
+    pub span: Span,
+    pub context: Option<Context>,
+}
+
 #[derive(Default)]
 pub struct Survey {
     pub contexts: PrimaryMap<Context, ContextInfo>,
     pub events: Vec<Event>,
+    pub calls: Vec<Call>,
+    /// The function whose scheme binds each effect variable, but for its own arrow effect.
+    pub effect_binders: SecondaryMap<Effect, Option<Context>>,
     /// For each region, the first context that is inside its scope.
     pub scope_starts: SecondaryMap<Region, u32>,
     /// The function formals, whose events belong to their actuals.
@@ -127,8 +140,7 @@ impl<'a> Walker<'a> {
 
     fn new_context(&mut self, kind: ContextKind, span: Span) -> Context {
         let callers = self.context.filter(|_| kind != ContextKind::Function).into_iter().collect();
-        let many = kind == ContextKind::Lambda;
-        self.survey.contexts.push(ContextInfo { kind, span, callers, cyclic: many, unbounded: many })
+        self.survey.contexts.push(ContextInfo { kind, span, callers, cyclic: false, unbounded: false })
     }
 
     fn bind_regions(&mut self, regions: &[Region], first_inside: u32) {
@@ -161,6 +173,10 @@ impl<'a> Walker<'a> {
         for (function, &context) in group.iter().zip(&contexts) {
             self.bind_regions(&function.regions, self.survey.contexts.len() as u32);
             function.regions.iter().for_each(|&formal| self.survey.is_formal[formal] = true);
+            let own = self.program.placed[function.var].slots[1];
+            for &effect in function.effects.iter().filter(|&&effect| Slot::Effect(effect) != own) {
+                self.survey.effect_binders[effect] = Some(context);
+            }
             self.running.extend(contexts.iter().map(|&member| (member, (&function.params[..], context))));
             self.within(context, &function.body);
             if self.survey.contexts[context].cyclic {
@@ -196,6 +212,10 @@ impl<'a> Walker<'a> {
         match &exp.kind {
             ExpKind::Instance(instance, _) => self.call(instance, None, exp.span),
             ExpKind::Call(Callee::Function(instance), args, _) => self.call(instance, Some(args), exp.span),
+            ExpKind::Call(Callee::Closure(closure), ..) => {
+                let call = |effect| Call { effect, formal: None, span: exp.span, context: self.context };
+                self.survey.calls.extend(closure.ty.slots[1].effect().map(call));
+            }
             ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp.span),
             ExpKind::Jump(label, actuals, args) => self.jump(*label, actuals, args, exp.span),
             ExpKind::View(_, splices) => {
@@ -223,6 +243,9 @@ impl<'a> Walker<'a> {
         self.survey.contexts[callee].callers.extend(self.context);
         for (&formal, &actual) in function.regions.iter().zip(&instance.regions) {
             self.note(actual, Action::Inherit(formal), span);
+        }
+        for (&formal, &effect) in function.effects.iter().zip(&instance.effects) {
+            self.survey.calls.push(Call { effect, formal: Some(formal), span, context: self.context });
         }
         if let Some(&(params, caller)) = self.running.get(&callee) {
             self.round(caller, params, args.unwrap_or_default(), span, &|region| {

@@ -149,6 +149,8 @@ impl Spreader<'_> {
             }
             looped.jumps.push(Jump { from, to, actuals: actuals.clone() });
         }
+        // What the block reads as a formal may lie in the borrowed actual.
+        actuals.iter().for_each(|&actual| self.perform(Atom::Get(actual)));
         let args = args.iter().zip(&params).map(|(arg, param)| self.passed_as(arg, param)).collect();
         ExpKind::Jump(label, actuals, args)
     }
