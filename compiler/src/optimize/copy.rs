@@ -31,10 +31,11 @@ impl<'a> Copier<'a> {
         copy
     }
 
-    pub fn block(&mut self, block: &Block) -> Block {
-        let mut copy = block.clone();
-        self.bind_block(&mut copy);
-        self.rename(&mut copy.body);
+    /// The recursive calls of the copy go to the copy.
+    pub fn recursive_function(&mut self, function: &Function) -> Function {
+        let mut copy = Function { top_level: false, ..function.clone() };
+        self.bind(&mut copy.var);
+        self.rename_function(&mut copy);
         copy
     }
 
@@ -119,8 +120,27 @@ impl<'a> Copier<'a> {
 }
 
 /// Moves a place in the Basis to `site`, if that is in the user's code.
-pub fn blame(span: &mut Span, site: Span) {
+fn blame(span: &mut Span, site: Span) {
     if span.in_basis && !site.in_basis {
         *span = site;
     }
+}
+
+/// Applies `blame` throughout code that moves to `site` without being copied.
+pub fn blame_all(tables: &mut Tables, body: &mut Body, site: Span) {
+    if site.in_basis {
+        return;
+    }
+    body.walk_mut(&mut |body| {
+        blame(&mut body.span, site);
+        body.each_binder(|var| blame(&mut tables.vars[var].span, site));
+        for stmt in &mut body.stmts {
+            if let Stmt::Let { span, .. } | Stmt::Call { span, .. } = stmt {
+                blame(span, site);
+            }
+        }
+        if let Tail::Loop(blocks, _) = &body.tail {
+            blocks.iter().for_each(|block| blame(&mut tables.labels[block.label].span, site));
+        }
+    });
 }

@@ -6,7 +6,7 @@ use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use super::constants::{Constant, Value};
 use super::ir::{Atom, Block, Body, Function, Handler, Op, Program, Stmt, Tables, Tail};
 use super::toplevel::{self, Piece};
-use crate::lambda::{self, Const, Decl, Exp, ExpKind, Label, LabelInfo, Type, TypeKind, Var, VarInfo};
+use crate::lambda::{self, Const, Decl, Exp, ExpKind, Label, LabelInfo, Prim, Type, TypeKind, Var, VarInfo};
 use crate::source::Span;
 
 pub fn emit(mut program: Program) -> lambda::Program {
@@ -270,7 +270,10 @@ impl Emitter {
     fn operation(&self, op: &Op, mut args: Vec<Exp>, ty: Type, span: Span) -> Exp {
         let kind = match op {
             Op::Prim(prim) => ExpKind::Prim(prim.clone(), args),
-            Op::Tuple => ExpKind::Tuple(args),
+            Op::Safe(Prim::IntAdd) => ExpKind::Prim(Prim::WordAdd, args),
+            Op::Safe(Prim::IntSub) => ExpKind::Prim(Prim::WordSub, args),
+            Op::Safe(_) => ExpKind::Prim(Prim::WordMul, args),
+            Op::Tuple | Op::Retuple => ExpKind::Tuple(args),
             Op::Construct(tag) => ExpKind::Construct(*tag, args),
             Op::Select(index) => ExpKind::Select(*index, Box::new(args.remove(0))),
             Op::Data(constant) => return self.constant(*constant, span),

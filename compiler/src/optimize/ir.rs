@@ -29,7 +29,11 @@ pub enum Atom {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     Prim(Prim),
+    /// `IntAdd`, `IntSub` or `IntMul`, where it is known not to overflow.
+    Safe(Prim),
     Tuple,
+    /// Puts together a tuple that the optimiser passed as its fields. The original will do as well.
+    Retuple,
     Construct(u32),
     Select(u32),
     /// A constant that is too large to be an atom.
@@ -191,6 +195,16 @@ impl Tables {
         }
     }
 
+    /// Whether values of `ty` lie in regions.
+    pub fn is_boxed(&self, ty: Type) -> bool {
+        match self.types.kind(ty) {
+            TypeKind::Int | TypeKind::Byte | TypeKind::Real => false,
+            TypeKind::Tuple(fields) => !fields.is_empty(),
+            TypeKind::Data(data, _) => !self.types.datatypes[*data].is_enumeration(),
+            _ => true,
+        }
+    }
+
     pub fn tuple_fields(&self, ty: Type) -> Option<Rc<[Type]>> {
         match self.types.kind(ty) {
             TypeKind::Tuple(fields) => Some(fields.clone()),
@@ -283,8 +297,19 @@ impl Body {
         Body::of(Tail::Jump(label, args), span)
     }
 
+    /// Replaces the tail by `rest`.
+    pub fn append(&mut self, rest: Body) {
+        self.stmts.extend(rest.stmts);
+        (self.tail, self.span) = (rest.tail, rest.span);
+    }
+
+    /// Moves the tail out, and leaves one that is not meant to run.
+    pub fn take_tail(&mut self) -> Tail {
+        std::mem::replace(&mut self.tail, Tail::Raise(Atom::Const(Constant::UNIT)))
+    }
+
     /// Moves the body out, and leaves one that is not meant to run.
     pub fn take(&mut self) -> Body {
-        std::mem::replace(self, Body::of(Tail::Raise(Atom::Const(Constant::UNIT)), self.span))
+        Body { stmts: std::mem::take(&mut self.stmts), tail: self.take_tail(), span: self.span }
     }
 }

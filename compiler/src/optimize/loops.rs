@@ -14,16 +14,18 @@ const COPY_LIMIT: usize = 400;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {
-    /// Leaves tail calls between functions alone, for inlining to remove if it can.
-    SelfCalls,
-    AllCalls,
+    /// Leaves the cycles that need a selector, whose undefined arguments no other pass may touch.
+    Simple,
+    All,
 }
 
-pub fn run(program: &mut Program, scope: Scope) {
+/// Gives the number of loops made.
+pub fn run(program: &mut Program, scope: Scope) -> usize {
     let mut uses: SecondaryMap<Var, usize> = SecondaryMap::new();
     program.main.walk(&mut |body| body.each_use(|var| uses[var] += 1));
-    let mut maker = LoopMaker { tables: &mut program.tables, uses, scope };
+    let mut maker = LoopMaker { tables: &mut program.tables, uses, scope, count: 0 };
     maker.body(&mut program.main);
+    maker.count
 }
 
 struct LoopMaker<'a> {
@@ -31,6 +33,7 @@ struct LoopMaker<'a> {
     /// The uses of each function that have not become jumps.
     uses: SecondaryMap<Var, usize>,
     scope: Scope,
+    count: usize,
 }
 
 /// Visits the bodies that belong to the same function as `body`.
@@ -60,7 +63,6 @@ impl LoopMaker<'_> {
             walk_local(&mut function.body, &mut |body| {
                 if let Some((callee, exit)) = self.tables.final_call(body)
                     && exit == function.exit
-                    && (callee == function.var || self.scope == Scope::AllCalls)
                 {
                     edges.extend(positions.get(&callee));
                 }
@@ -72,13 +74,30 @@ impl LoopMaker<'_> {
         let mut result = Vec::new();
         for cycle in partition(group, &edges) {
             let first = positions[&cycle[0].var];
-            if cycle.len() > 1 || edges[first].contains(&first) {
+            let is_cycle = cycle.len() > 1 || edges[first].contains(&first);
+            if is_cycle && (self.scope == Scope::All || !self.needs_selector(&cycle, &edges, &positions)) {
+                self.count += 1;
                 self.cycle(cycle, &mut result);
             } else {
                 result.extend(cycle);
             }
         }
         result
+    }
+
+    fn needs_selector(
+        &self,
+        cycle: &[Function],
+        edges: &[Vec<usize>],
+        positions: &FxHashMap<Var, usize>,
+    ) -> bool {
+        let mut jumps: FxHashMap<usize, usize> = FxHashMap::default();
+        for &callee in cycle.iter().flat_map(|function| &edges[positions[&function.var]]) {
+            *jumps.entry(callee).or_default() += 1;
+        }
+        let entries =
+            cycle.iter().filter(|function| self.uses[function.var] > jumps[&positions[&function.var]]);
+        too_large(entries.count(), cycle.iter().map(|function| &function.body))
     }
 
     /// Adds functions to `result` that stand for those of `cycle` that are used from outside it.
@@ -88,9 +107,7 @@ impl LoopMaker<'_> {
         let mut blocks = self.blocks(cycle);
         let entries: Vec<(usize, Var)> = (0..).zip(vars).filter(|&(_, var)| self.uses[var] > 0).collect();
         let Some((&(index, var), others)) = entries.split_first() else { return };
-        if !others.is_empty()
-            && others.len() * blocks.iter().map(|block| block.body.size()).sum::<usize>() > COPY_LIMIT
-        {
+        if too_large(entries.len(), blocks.iter().map(|block| &block.body)) {
             return self.with_selector(blocks, &entries, exit, top_level, result);
         }
         let original = self.entered_at(std::mem::take(&mut blocks), index, var, exit, top_level);
@@ -175,6 +192,10 @@ impl LoopMaker<'_> {
         blocks.insert(0, Block { label: self.tables.label(span), params: shared, body });
         result.push(self.entered_at(blocks, 0, dispatcher, exit, top_level));
     }
+}
+
+fn too_large<'a>(entries: usize, bodies: impl Iterator<Item = &'a Body>) -> bool {
+    entries > 1 && (entries - 1) * bodies.map(Body::size).sum::<usize>() > COPY_LIMIT
 }
 
 /// Finds a distinct place in `shared` for each of `params`, adding places as needed. Place 0 is taken.

@@ -7,19 +7,30 @@
 //!
 //! In between, the program is in the form of `ir`. `docs/optimizer.md` describes the passes.
 
+mod census;
 mod constants;
+mod contify;
 mod copy;
 mod emit;
 mod groups;
+mod handlers;
 mod ir;
 mod loops;
 mod lower;
+mod params;
 mod prune;
+mod refs;
+mod simplify;
+mod sink;
+mod thread;
 mod toplevel;
+mod uncurry;
 mod walk;
 
 use crate::diagnostic::Diagnostic;
 use crate::lambda;
+use census::Census;
+use ir::Program;
 pub use prune::prune;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +40,71 @@ pub enum Level {
     Full,
 }
 
+/// Each round opens about one more level of functions, closures or tuples.
+const MOST_ROUNDS: usize = 12;
+
 pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Diagnostic> {
     prune(&mut source, false);
     let mut program = lower::lower(&source, level);
     groups::run(&mut program);
-    loops::run(&mut program, loops::Scope::AllCalls);
+    if level == Level::Full {
+        improve(&mut program);
+    }
+    loops::run(&mut program, loops::Scope::All);
     groups::run(&mut program);
     Ok(emit::emit(program))
+}
+
+/// A pass gives the number of changes that it has made.
+type Pass = fn(&mut Program) -> usize;
+
+/// The passes that prepare the next run of the simplifier.
+const PASSES: [(&str, Pass); 7] = [
+    ("loops", |program| loops::run(program, loops::Scope::Simple)),
+    ("params", params::run),
+    ("contify", contify::run),
+    ("handlers", handlers::run),
+    ("refs", refs::run),
+    ("thread", thread::run),
+    ("uncurry", uncurry::run),
+];
+
+fn improve(program: &mut Program) {
+    let size = program.main.size();
+    let mut fuel = 3 * size + 20_000;
+    uncurry::run(program);
+    for _ in 0..MOST_ROUNDS {
+        let mut progress = simplify(program, &mut fuel);
+        for (name, pass) in PASSES {
+            progress += pass(program);
+            check(program, name);
+        }
+        // What is left to gain in a large program is not worth another round.
+        if progress <= size / 2000 {
+            break;
+        }
+    }
+    simplify(program, &mut 0);
+    Census::take(program);
+    sink::run(program);
+    check(program, "sink");
+}
+
+fn simplify(program: &mut Program, fuel: &mut usize) -> usize {
+    groups::run(program);
+    let progress = simplify::run(program, fuel);
+    groups::run(program);
+    check(program, "simplify");
+    progress
+}
+
+/// In a debug build, and if `RHOML_CHECK_PASSES` is set, checks the program as `pass` has left it.
+fn check(program: &Program, pass: &str) {
+    if cfg!(debug_assertions) && std::env::var_os("RHOML_CHECK_PASSES").is_some() {
+        let mut copy = program.clone();
+        Census::take(&mut copy);
+        if let Err(fault) = lambda::check(&emit::emit(copy)) {
+            panic!("after the pass `{pass}`: {fault}");
+        }
+    }
 }

@@ -262,7 +262,7 @@ impl<'a> Lowering<'a> {
                     this.representations.spread(&this.tables.types, this.tables.vars[tuple].ty)
             {
                 params = this.tables.temporaries(&fields, span);
-                this.stmts.push(Stmt::Let { var: tuple, op: Op::Tuple, args: atoms(&params), span });
+                this.stmts.push(Stmt::Let { var: tuple, op: Op::Retuple, args: atoms(&params), span });
             }
             this.tail(body, exit)
         });
