@@ -58,12 +58,6 @@ impl From<Body> for Rest {
     }
 }
 
-impl Rest {
-    fn of(tail: Tail, span: Span) -> Rest {
-        Body::of(tail, span).into()
-    }
-}
-
 /// The jumps to a `Join` so far, and for each parameter the argument that all agree on and their range.
 #[derive(Default)]
 struct Arrivals {
