@@ -12,8 +12,8 @@ use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
 use rustc_hash::FxHashMap;
 
-use super::Options;
 use super::machine::{Symbol, location};
+use super::{Options, overflow};
 use crate::storage::{
     Address, Binary, BlockId, Callee, Checked, Comparison, Function, Kind, Memory, Operand, Statement, Temp,
     Transfer, Unary, Unwind,
@@ -286,15 +286,18 @@ impl Translator<'_> {
         }
     }
 
-    fn checked(&mut self, op: Checked, left: Operand, right: Operand, overflow: BlockId) -> Value {
+    fn checked(&mut self, op: Checked, left: Operand, right: Operand, raise: BlockId) -> Value {
         let (left, right) = (self.operand(left), self.operand(right));
+        self.builder.set_srcloc(ir::SourceLoc::new(overflow::ARITHMETIC));
         let (result, overflowed) = match op {
             Checked::Add => self.builder.ins().sadd_overflow(left, right),
             Checked::Sub => self.builder.ins().ssub_overflow(left, right),
             Checked::Mul => self.builder.ins().smul_overflow(left, right),
         };
-        let (overflow, next) = (self.block(overflow), self.builder.create_block());
-        self.builder.ins().brif(overflowed, overflow, &[], next, &[]);
+        let (raise, next) = (self.block(raise), self.builder.create_block());
+        self.builder.set_srcloc(ir::SourceLoc::new(overflow::BRANCH));
+        self.builder.ins().brif(overflowed, raise, &[], next, &[]);
+        self.builder.set_srcloc(location(None));
         self.builder.switch_to_block(next);
         result
     }

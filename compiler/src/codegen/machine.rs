@@ -8,8 +8,7 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedMachExceptionHandler, Fi
 use cranelift_entity::EntityRef;
 use cranelift_frontend::FunctionBuilderContext;
 
-use super::Options;
-use super::function;
+use super::{Options, function, overflow};
 use crate::storage::{CleanupId, Function, FunctionId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -93,8 +92,10 @@ impl Compiler {
             Reference { offset: reloc.offset, symbol, addend: reloc.addend }
         });
         let layout = compiled.buffer.frame_layout().expect("every function has a frame");
+        let mut code = compiled.code_buffer().to_vec();
+        overflow::fuse(&mut code, compiled.buffer.get_srclocs_sorted());
         Compiled {
-            code: compiled.code_buffer().to_vec(),
+            code,
             references: references.collect(),
             sites: call_sites(compiled),
             frame_size: layout.frame_to_fp_offset,

@@ -7,6 +7,7 @@ mod function;
 mod link;
 mod machine;
 mod object;
+mod overflow;
 mod region;
 
 use rayon::prelude::*;
