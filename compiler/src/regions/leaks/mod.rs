@@ -21,7 +21,7 @@ use survey::Loss;
 
 pub fn warnings(program: &Program) -> Vec<Diagnostic> {
     let mut leaks = growth::leaks(program);
-    leaks.retain(|leak| !leak.put.span.in_basis);
+    leaks.retain(|leak| !leak.put.span.in_basis && !leak.repeat.span.in_basis);
     leaks.sort_by_key(|leak| (Reverse(leak.put.depth), leak.put.span));
     // One warning for each cause.
     let (mut allocations, mut causes) = (FxHashSet::default(), FxHashSet::default());
@@ -68,6 +68,15 @@ fn space_leak(program: &Program, leak: &Leak) -> Diagnostic {
             (
                 format!("the next {name} may point into the old one, so all rounds share a region"),
                 "build the next state without sharing, by copying it in every round or after a batch of rounds",
+            )
+        }
+        Some((span, Loss::Handled(_))) => {
+            mark(span, "the exception is handled here, but its payload is not freed".to_string());
+            (
+                format!(
+                    "{name} carries this value, and a payload lives as long as its exception's declaration"
+                ),
+                "declare the exception inside the function that handles it",
             )
         }
         None => (

@@ -48,12 +48,14 @@ pub enum Loss {
     Overwritten(Option<Var>),
     /// By going round again without this parameter.
     Replaced(Var),
+    /// By handling an exception of this name.
+    Handled(Option<Var>),
 }
 
 impl Loss {
     pub fn holder(self) -> Option<Var> {
         match self {
-            Loss::Overwritten(cell) => cell,
+            Loss::Overwritten(holder) | Loss::Handled(holder) => holder,
             Loss::Replaced(param) => Some(param),
         }
     }
@@ -199,7 +201,10 @@ impl<'a> Walker<'a> {
                 let context = self.new_context(ContextKind::Lambda, exp.span);
                 return self.within(context, body);
             }
-            ExpKind::Loop(blocks, entry) => return self.looped(blocks, entry),
+            ExpKind::Loop(blocks, entry) => {
+                self.keep(&exp.ty, exp.span);
+                return self.looped(blocks, entry);
+            }
             ExpKind::Letregion(regions, _) => self.bind_regions(regions, self.survey.contexts.len() as u32),
             ExpKind::Case(scrutinee, arms, _) => {
                 arms.iter()
@@ -217,6 +222,11 @@ impl<'a> Walker<'a> {
                 self.survey.calls.extend(closure.ty.slots[1].effect().map(call));
             }
             ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp.span),
+            ExpKind::Prim(Prim::ExnMake, args, _) => self.keep(&args[1].ty, exp.span),
+            ExpKind::Prim(Prim::ExnIs, args, _) => {
+                let loss = Loss::Handled(self.lineage.root(&args[0]).var);
+                args[0].ty.regions().for_each(|region| self.note(region, Action::Lose(loss), exp.span));
+            }
             ExpKind::Jump(label, actuals, args) => self.jump(*label, actuals, args, exp.span),
             ExpKind::View(_, splices) => {
                 splices.iter().for_each(|splice| self.note(splice.into, Action::Put, exp.span))
