@@ -4,7 +4,7 @@ use std::slice;
 
 use super::control::Position;
 use super::scopes::Binder;
-use super::{Checked, Checker, Fault, Rule, same_count, same_slots, same_type};
+use super::{Checked, Checker, Fault, Rule, same_count, same_type};
 use crate::lambda::{Type, TypeKind};
 use crate::source::Span;
 use crate::target::{Arm, Decl, Exp, ExpKind, Handler, Placed, Region};
@@ -174,7 +174,6 @@ impl<'p> Checker<'p> {
 
     pub(super) fn handler(&mut self, handler: &'p Handler, position: Position) -> Checked {
         let (exn, span) = (Placed { ty: Type::EXN, slots: vec![handler.at.into()] }, handler.body.span);
-        same_slots(Rule::Place, &self.program.placed[handler.var].slots, &exn.slots, span)?;
         self.allocate(&exn, Some(handler.at), span)?;
         self.nested(|checker| {
             checker.bind_values(Rule::Type, &[handler.var], &[exn], span)?;

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use crate::lambda::Var;
 use crate::source::Span;
-use crate::target::{Effect, Region, Slot};
+use crate::target::{Effect, Program, Region, Slot};
 
 /// The rule that a term breaks: one of the paper's, or one of `docs/regions.md`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +52,10 @@ pub(super) fn show(slot: Slot) -> String {
         Slot::Region(region) => format!("region {region}"),
         Slot::Effect(effect) => format!("effect {effect}"),
     }
+}
+
+pub(super) fn name(program: &Program, var: Var) -> String {
+    program.vars[var].name.as_ref().map_or_else(|| var.to_string(), |name| format!("`{name}`"))
 }
 
 impl From<Region> for Slot {

@@ -131,7 +131,7 @@ impl<'p> Checker<'p> {
     }
 
     fn name(&self, var: Var) -> String {
-        self.program.vars[var].name.as_ref().map_or_else(|| var.to_string(), |name| format!("`{name}`"))
+        fault::name(self.program, var)
     }
 
     /// Checks that `ty` has the slots that its ML type calls for.

@@ -11,6 +11,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::borrows::Lenders;
+use super::fault::name;
 use super::{Checked, Fault, Rule};
 use crate::lambda::{Label, Var};
 use crate::source::Span;
@@ -22,6 +23,7 @@ pub fn check(program: &Program, lenders: &Lenders) -> Checked {
         program,
         lenders,
         resets: Vec::new(),
+        latest: SecondaryMap::new(),
         bound_after: SecondaryMap::new(),
         targets: SecondaryMap::new(),
         needs: FxHashMap::default(),
@@ -39,18 +41,27 @@ enum Use {
     Label(Label),
 }
 
+struct Reset {
+    region: Region,
+    span: Span,
+    /// What `Walk::latest` held for the region before.
+    earlier: Option<usize>,
+}
+
 struct Walk<'p> {
     program: &'p Program,
     lenders: &'p Lenders,
     /// The resets on the way to the current expression, in order.
-    resets: Vec<(Region, Span)>,
+    resets: Vec<Reset>,
+    /// For each region, the index of the last of them that empties it.
+    latest: SecondaryMap<Region, Option<usize>>,
     /// How many of them there were when each variable was bound.
     bound_after: SecondaryMap<Var, usize>,
     /// For each label, the blocks of its `Join` or `Loop`, and how many resets came before that.
     targets: SecondaryMap<Label, (&'p [Block], usize)>,
     /// What those blocks use from outside, by their first label.
     needs: FxHashMap<Label, Rc<[Use]>>,
-    reaches: SecondaryMap<Var, Option<Rc<FxHashSet<Slot>>>>,
+    reaches: SecondaryMap<Var, Option<Rc<[Region]>>>,
 }
 
 impl<'p> Walk<'p> {
@@ -60,7 +71,9 @@ impl<'p> Walk<'p> {
             ExpKind::Let(decls, body) => {
                 decls.iter().try_for_each(|decl| self.decl(decl, exp.span))?;
                 self.exp(body)?;
-                self.resets.truncate(before);
+                for reset in self.resets.drain(before..).rev() {
+                    self.latest[reset.region] = reset.earlier;
+                }
                 return Ok(());
             }
             _ => each_bound(exp, &mut |var| self.bound_after[var] = before),
@@ -84,7 +97,10 @@ impl<'p> Walk<'p> {
             Decl::Val(_, value) => self.exp(value),
             Decl::Fun(functions, _) => functions.iter().try_for_each(|function| self.exp(&function.body)),
             Decl::Reset(regions) => {
-                self.resets.extend(regions.iter().map(|&region| (region, span)));
+                for &region in regions {
+                    let earlier = self.latest[region].replace(self.resets.len());
+                    self.resets.push(Reset { region, span, earlier });
+                }
                 Ok(())
             }
         }
@@ -95,14 +111,10 @@ impl<'p> Walk<'p> {
         match used {
             Use::Var(var) if self.bound_after[var] < self.resets.len() => {
                 let reached = self.reach(var);
-                let since = &self.resets[self.bound_after[var]..];
-                let Some(&(region, span)) = since.iter().find(|reset| reached.contains(&reset.0.into()))
-                else {
-                    return Ok(());
-                };
-                let name =
-                    self.program.vars[var].name.as_ref().map_or(var.to_string(), |name| format!("`{name}`"));
-                Err(Fault::about(Rule::Reset, region, span, format!("is reset while {name} is live")))
+                let mut resets = reached.iter().filter_map(|&region| self.latest[region]);
+                let Some(index) = resets.find(|&index| index >= self.bound_after[var]) else { return Ok(()) };
+                let (Reset { region, span, .. }, name) = (&self.resets[index], name(self.program, var));
+                Err(Fault::about(Rule::Reset, *region, *span, format!("is reset while {name} is live")))
             }
             Use::Label(label) if self.targets[label].1 < self.resets.len() && tested.insert(label) => {
                 let blocks = self.targets[label].0;
@@ -114,7 +126,7 @@ impl<'p> Walk<'p> {
     }
 
     /// All that a variable reaches: by its type, through latent effects, and by borrowing.
-    fn reach(&mut self, var: Var) -> Rc<FxHashSet<Slot>> {
+    fn reach(&mut self, var: Var) -> Rc<[Region]> {
         let search = || {
             let (mut reached, mut pending) = (FxHashSet::default(), self.program.placed[var].slots.clone());
             while let Some(slot) = pending.pop() {
@@ -128,7 +140,7 @@ impl<'p> Walk<'p> {
                     }
                 }
             }
-            Rc::new(reached)
+            reached.into_iter().filter_map(Slot::region).collect()
         };
         self.reaches[var].get_or_insert_with(search).clone()
     }

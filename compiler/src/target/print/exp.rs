@@ -25,12 +25,6 @@ fn enclosed((level, doc): Form, needed: Level) -> Doc {
     if level < needed { text("(").append(doc.align()).append(")") } else { doc }
 }
 
-/// `head in body end`, laid out as in the paper.
-fn scoped(head: Doc, body: Doc) -> Form {
-    let body = text("in ").append(body.align());
-    (Level::Atom, DOCS.intersperse([head, body, text("end")], DOCS.line()).align().group())
-}
-
 impl Printer<'_> {
     pub(super) fn exp(&mut self, exp: &Exp) -> Doc {
         self.form(exp).1
@@ -38,6 +32,16 @@ impl Printer<'_> {
 
     fn operand(&mut self, exp: &Exp, needed: Level) -> Doc {
         enclosed(self.form(exp), needed)
+    }
+
+    /// `head in body end`, laid out as in the paper. Only the innermost such form fits on one line.
+    fn scoped(&mut self, parts: impl FnOnce(&mut Self) -> (Doc, Doc)) -> Form {
+        let before = self.scoped_forms;
+        let (head, body) = parts(self);
+        let line = if self.scoped_forms == before { DOCS.line() } else { DOCS.hardline() };
+        self.scoped_forms += 1;
+        let body = text("in ").append(body.align());
+        (Level::Atom, DOCS.intersperse([head, body, text("end")], line).align().group())
     }
 
     fn exps(&mut self, exps: &[Exp]) -> Vec<Doc> {
@@ -97,7 +101,9 @@ impl Printer<'_> {
                 if regions.is_empty() {
                     return self.form(body);
                 }
-                scoped(text("letregion ").append(self.region_binders(&regions)), self.under(&regions, body))
+                self.scoped(|this| {
+                    (text("letregion ").append(this.region_binders(&regions)), this.under(&regions, body))
+                })
             }
             ExpKind::View(operand, splices) => self.view(exp, operand, splices),
             ExpKind::Join(block, body) => self.blocks("join", slice::from_ref(block), body),
@@ -240,11 +246,13 @@ impl Printer<'_> {
             decls.extend(more);
             body = inner;
         }
-        let head = match decls[..] {
-            [decl @ (Decl::Val(..) | Decl::Fun(..))] => self.decl(decl, "let"),
-            _ => text("let ").append(stack(decls.iter().map(|decl| self.decl(decl, "val"))).align()),
-        };
-        let form = scoped(head, self.exp(body));
+        let form = self.scoped(|this| {
+            let head = match decls[..] {
+                [decl @ (Decl::Val(..) | Decl::Fun(..))] => this.decl(decl, "let"),
+                _ => text("let ").append(stack(decls.iter().map(|decl| this.decl(decl, "val"))).align()),
+            };
+            (head, this.exp(body))
+        });
         decls.iter().for_each(|decl| self.names.release(&declared(decl)));
         form
     }
@@ -276,8 +284,10 @@ impl Printer<'_> {
             self.outside[block.label] = self.bound.len();
         }
         let keywords = std::iter::once(keyword).chain(std::iter::repeat("and"));
-        let head = stack(blocks.iter().zip(keywords).map(|(block, keyword)| self.block(keyword, block)));
-        scoped(head, self.exp(entry))
+        self.scoped(|this| {
+            let head = stack(blocks.iter().zip(keywords).map(|(block, keyword)| this.block(keyword, block)));
+            (head, this.exp(entry))
+        })
     }
 
     fn jump(&mut self, label: Label, actuals: &[Region], args: &[Exp]) -> Form {

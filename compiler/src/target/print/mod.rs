@@ -120,6 +120,8 @@ struct Printer<'a> {
     bound: Vec<Region>,
     /// For each block of a loop, how many of those are outside the loop.
     outside: SecondaryMap<Label, usize>,
+    /// How many forms with `in … end` have been printed.
+    scoped_forms: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -139,7 +141,8 @@ impl<'a> Printer<'a> {
             written,
             handles,
             bound: Vec::new(),
-            outside: Default::default(),
+            outside: SecondaryMap::new(),
+            scoped_forms: 0,
         }
     }
 
