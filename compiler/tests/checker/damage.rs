@@ -147,6 +147,13 @@ pub fn atom_dropped_from_instance(program: &Program) -> Vec<Program> {
     )
 }
 
+pub fn atom_dropped_from_scheme(program: &Program) -> Vec<Program> {
+    atom_dropped(program, |exp| match &exp.kind {
+        ExpKind::Call(Callee::Function(instance), ..) => program.placed[instance.function].slots.clone(),
+        _ => vec![],
+    })
+}
+
 /// The effect variable still mentions the scheme's regions, but instances would not replace them.
 pub fn effect_left_out_of_scheme(program: &Program) -> Vec<Program> {
     replaced(program, |exp, _| {
@@ -206,6 +213,20 @@ pub fn borrower_handed_over(program: &Program) -> Vec<Program> {
             letregion(&[new], &like(exp, ExpKind::Jump(*label, actuals, args)))
         };
         actuals.iter().map(instead_of).collect()
+    })
+}
+
+/// A block adds to one of its formals, which is wrong if cells of the caller hold values in it.
+pub fn formal_filled(program: &Program) -> Vec<Program> {
+    replaced(program, |exp, new| {
+        let ExpKind::Loop(blocks, entry) = &exp.kind else { return vec![] };
+        let fill = |&into: &Region| {
+            let (mut blocks, body) = (blocks.clone(), &blocks[0].body);
+            let splice = ExpKind::View(Box::new(body.clone()), vec![Splice { from: new, into }]);
+            blocks[0].body = letregion(&[new], &like(body, splice));
+            like(exp, ExpKind::Loop(blocks, entry.clone()))
+        };
+        blocks[0].regions.iter().map(fill).collect()
     })
 }
 

@@ -17,8 +17,8 @@ use rhoml::source::Span;
 use rhoml::target::Program;
 use rhoml::verify::{self, Rule};
 
-/// Each program by the paper's rules; one in Standard ML also as it is compiled. They print nothing,
-/// and raise an exception if they compute a wrong result.
+/// Each program by the paper's rules; one in Standard ML also as it is compiled, with and without
+/// the optimiser. They print nothing, and raise an exception if they compute a wrong result.
 fn terms() -> Vec<(String, Program)> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/checker/programs");
     let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -35,6 +35,8 @@ fn terms() -> Vec<(String, Program)> {
             (source.body, source.uncaught) = (unit, None);
             let optimized = optimize::run(source.clone(), Level::Full).unwrap();
             terms.push((format!("{name}, compiled"), regions::infer(optimized, Options::compiled())));
+            let plain = optimize::run(source.clone(), Level::None).unwrap();
+            terms.push((format!("{name}, at -O0"), regions::infer(plain, Options::unoptimized())));
             optimize::prune(&mut source, true);
         }
         terms.push((name.to_string(), regions::infer(source, Options::paper())));
@@ -98,11 +100,13 @@ damages! {
     actual_regions_swapped: Instance, Seen;
     atom_dropped_from_function: Abstraction, Hidden;
     atom_dropped_from_instance: Instance, Hidden;
+    atom_dropped_from_scheme: Abstraction, Hidden;
     effect_left_out_of_scheme: Scope, Hidden;
     call_marked_tail: TailCall, Seen;
     region_reset: Reset, Seen;
     region_handed_over_twice: HandOver, Hidden;
     borrower_handed_over: HandOver, Seen;
+    formal_filled: Jump, Hidden;
     splice_removed: View, Seen;
     splice_reversed: Splice, Hidden;
     lender_left_behind: Splice, Seen;

@@ -18,4 +18,7 @@ fun search n =
     handle Found xs => total xs
   end
 
-val () = if search 4 + search 2 = 13 then () else raise Match
+fun renew (0, cell) = total (!cell)
+  | renew (n, cell) = renew (n - 1, ref [n, total (!cell)])
+
+val () = if search 4 + search 2 + renew (3, ref [1]) + renew (1, ref []) = 21 then () else raise Match
