@@ -1,5 +1,6 @@
 //! Holding back Ctrl-C and its like while temporary files exist.
 
+use std::fs;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -16,7 +17,9 @@ impl Interrupts {
     pub fn new() -> Self {
         let interrupts = Interrupts { immediate: Arc::new(true.into()), pending: Arc::default() };
         // If a handler cannot be set, its signal keeps its default effect, which is only less tidy.
-        for signal in [SIGINT, SIGTERM, SIGHUP] {
+        let ignored = ignored_signals().unwrap_or(0);
+        for signal in [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0)
+        {
             let _ = flag::register_conditional_default(signal, interrupts.immediate.clone());
             let _ = flag::register_usize(signal, interrupts.pending.clone(), signal as usize);
         }
@@ -35,4 +38,10 @@ impl Interrupts {
         }
         result
     }
+}
+
+/// The mask of the signals that this process was told to ignore, as by `nohup`. They must stay so.
+fn ignored_signals() -> Option<u64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    u64::from_str_radix(status.split_once("SigIgn:")?.1.split_whitespace().next()?, 16).ok()
 }

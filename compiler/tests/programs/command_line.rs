@@ -1,8 +1,7 @@
 //! The commands and flags, and what happens when they are used wrongly or the system fails them.
 
-use std::fs::{self, Permissions};
 use std::io;
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::symlink;
 use std::thread;
 
 use crate::sandbox::{RHOML, Sandbox, finish};
@@ -60,11 +59,6 @@ fn leaves_no_trace(sandbox: &Sandbox, build: impl FnOnce()) {
 
 const BUILD: &[&str] = &["build", "hello.sml", "-o", "out"];
 
-fn linker(sandbox: &Sandbox, script: &str) {
-    sandbox.write("linker", format!("#!/bin/sh\n{script}\n"));
-    fs::set_permissions(sandbox.path("linker"), Permissions::from_mode(0o755)).unwrap();
-}
-
 fn wrong_program_keeps_the_old_output(sandbox: &Sandbox) {
     sandbox.write("wrong.sml", "val x : int = true");
     leaves_no_trace(sandbox, || {
@@ -88,16 +82,16 @@ fn missing_linker_keeps_the_old_output(sandbox: &Sandbox) {
 }
 
 fn failing_linker_keeps_the_old_output(sandbox: &Sandbox) {
-    linker(sandbox, "echo out of order >&2; exit 1");
+    sandbox.write("linker", "echo out of order >&2; exit 1");
     leaves_no_trace(sandbox, || {
-        drop(finish(sandbox.command(RHOML, BUILD).env("CC", "./linker")).exits(2).says("out of order"))
+        drop(finish(sandbox.command(RHOML, BUILD).env("CC", "sh linker")).exits(2).says("out of order"))
     });
 }
 
 fn interrupt_keeps_the_old_output(sandbox: &Sandbox) {
-    linker(sandbox, "kill -INT $PPID; exit 1");
+    sandbox.write("linker", "kill -TERM $PPID; exit 1");
     leaves_no_trace(sandbox, || {
-        assert_eq!(finish(sandbox.command(RHOML, BUILD).env("CC", "./linker")).status, None)
+        assert_eq!(finish(sandbox.command(RHOML, BUILD).env("CC", "sh linker")).status, None)
     });
 }
 
