@@ -17,6 +17,7 @@ mod handlers;
 mod ir;
 mod loops;
 mod lower;
+mod nest;
 mod params;
 mod prune;
 mod refs;
@@ -85,9 +86,13 @@ fn improve(program: &mut Program) {
         }
     }
     simplify(program, &mut 0);
+    loops::run(program, loops::Scope::All);
     Census::take(program);
     sink::run(program);
     check(program, "sink");
+    nest::run(program);
+    Census::take(program);
+    check(program, "nest");
 }
 
 fn simplify(program: &mut Program, fuel: &mut usize) -> usize {

@@ -84,10 +84,15 @@ impl Simplifier<'_> {
         let natural = left.low >= 0 && right.low >= 0;
         let power_of_two = self.int(args[1]).filter(|&value| value > 1 && value.count_ones() == 1);
         match (prim, power_of_two) {
-            (IntAdd | IntSub | IntMul, _)
+            (IntAdd | IntSub | IntMul | WordAdd | WordSub | WordMul, _)
                 if Range::arithmetic(prim, left, right).is_some_and(|(_, fits)| fits) =>
             {
-                (Op::Safe(prim.clone()), args)
+                let exact = match prim {
+                    IntAdd | WordAdd => IntAdd,
+                    IntSub | WordSub => IntSub,
+                    _ => IntMul,
+                };
+                (Op::Safe(exact), args)
             }
             (WordLt, _) if natural => (Op::Prim(IntLt), args),
             (WordLe, _) if natural => (Op::Prim(IntLe), args),

@@ -6,7 +6,7 @@ use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
 use super::{Place, Rest, Simplifier, Step};
-use crate::lambda::{TypeKind, Var};
+use crate::lambda::{Prim, TypeKind, Var};
 use crate::optimize::copy::{Copier, blame_all};
 use crate::optimize::ir::{Atom, Atoms, Block, Body, Function, Op, Stmt, Tail, Vars};
 use crate::source::Span;
@@ -49,7 +49,7 @@ impl Inliner {
     }
 }
 
-/// The size of `body`, counting large constants; or `None` if that is above `limit`.
+/// The size of `body`, unless that is above `limit` or it holds a large constant.
 fn size_within(body: &Body, limit: usize) -> Option<usize> {
     let mut size = body.stmts.len() + 1;
     if size > limit || body.stmts.iter().any(|stmt| matches!(stmt, Stmt::Let { op: Op::Data(_), .. })) {
@@ -64,17 +64,21 @@ fn size_within(body: &Body, limit: usize) -> Option<usize> {
     (size <= limit).then_some(size)
 }
 
-/// The size of `body` without the branches that only raise, which cost little.
-fn warm_size(body: &Body) -> usize {
-    let mut size = 0;
+/// The size of `body`, less the branches that only raise. What is slow anyway counts more, since
+/// inlining gains little beside it.
+fn weight(body: &Body) -> usize {
+    let of_stmt = |stmt: &Stmt| match stmt {
+        Stmt::Let { op: Op::Prim(Prim::ArrayNew | Prim::Copy), .. } => 12,
+        Stmt::Let { op: Op::Prim(Prim::Foreign(_)), .. } | Stmt::Call { .. } => 2,
+        _ => 1,
+    };
+    let mut total = 0;
     body.walk(&mut |body| {
-        size += if let (Tail::Raise(_), 0..=1) = (&body.tail, body.stmts.len()) {
-            0
-        } else {
-            body.stmts.len() + 1
-        };
+        if !matches!((&body.tail, body.stmts.len()), (Tail::Raise(_), 0..=1)) {
+            total += 1 + body.stmts.iter().map(of_stmt).sum::<usize>();
+        }
     });
-    size
+    total
 }
 
 impl Simplifier<'_> {
@@ -144,7 +148,7 @@ impl Simplifier<'_> {
         let uses = self.census.uses[function.var].all;
         let mut copy = Copier::new(self.tables, Span::GENERATED).recursive_function(function);
         self.census.add(copy.exit, &mut copy.body);
-        let (size, only_call) = (warm_size(&copy.body), uses <= own_uses + 1);
+        let (size, only_call) = (weight(&copy.body), uses <= own_uses + 1);
         let template = Template { function: copy, size, recursive: own_uses > 0, functional, only_call };
         self.inliner.templates.insert(function.var, (Rc::new(template), 4 * uses + 16));
     }
@@ -165,7 +169,7 @@ impl Simplifier<'_> {
             return self.enter(function, results, &args, rest, out);
         }
         let (mut callee, mut args) = (callee, args);
-        if let Some(template) = callee.var().and_then(|callee| self.template_for(callee, &args)) {
+        if let Some(template) = callee.var().and_then(|callee| self.template_for(callee, &args, &rest)) {
             let mut function = Copier::new(self.tables, span).recursive_function(&template.function);
             if !template.recursive {
                 self.census.add(function.exit, &mut function.body);
@@ -183,7 +187,7 @@ impl Simplifier<'_> {
     }
 
     /// The template of `callee`, if this call should get a copy of it.
-    fn template_for(&mut self, callee: Var, args: &[Atom]) -> Option<Rc<Template>> {
+    fn template_for(&mut self, callee: Var, args: &[Atom], rest: &Rest) -> Option<Rc<Template>> {
         let (template, copies) = self.inliner.templates.get(&callee)?.clone();
         let learns =
             template.functional.iter().zip(args).any(|(&wanted, &arg)| wanted && self.is_function(arg));
@@ -191,6 +195,7 @@ impl Simplifier<'_> {
             _ if learns && template.only_call => ONLY_CALL,
             _ if learns => HIGHER_ORDER,
             _ if template.recursive => return None,
+            _ if matches!(rest.tail, Tail::Raise(_)) => TINY,
             Place { hot: true, .. } => MEDIUM,
             // A constant argument is likely to decide the function's tests.
             Place { repeats: true, .. } if args.iter().any(|&arg| self.int(arg).is_some()) => 2 * SMALL,
