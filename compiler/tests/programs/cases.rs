@@ -1,4 +1,4 @@
-//! The programs under `tests/`: each is found, and judged by its directives and the files beside it.
+//! The programs under `tests/` and `examples/`, each judged by its directives and the files beside it.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ type Test = fn(&Case, &Sandbox);
 
 #[derive(Clone)]
 struct Case {
-    /// The folder under `tests/`.
+    /// The name of the folder that holds the case.
     group: String,
     name: String,
     path: PathBuf,
@@ -20,8 +20,9 @@ struct Case {
 }
 
 pub fn trials() -> Vec<Trial> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join("tests");
-    let groups = entries(&root).into_iter().filter(|path| path.is_dir());
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let examples = ["examples", "examples/paper", "examples/benchmarks"].map(|folder| root.join(folder));
+    let groups = entries(&root.join("tests")).into_iter().filter(|path| path.is_dir()).chain(examples);
     let cases = groups.flat_map(|group| entries(&group)).filter_map(Case::at);
     let trials = cases.flat_map(|case| {
         case.tests().into_iter().map(move |(mode, test)| {
@@ -56,6 +57,7 @@ impl Case {
         match group {
             "diagnostics" => return vec![("snapshot", Case::diagnostics_snapshot)],
             "regions" => return vec![("snapshot", Case::regions_snapshot)],
+            "benchmarks" => return vec![("native", Case::native)],
             _ if self.has("reject-line") => return vec![("reject", Case::rejected)],
             _ => {}
         }
