@@ -163,7 +163,8 @@ struct
     fun setOutstream (Out {current, ...}, stream) = current := stream
 
     fun openWith (name, function, append) =
-      mkOutstream (StreamIO.Direct (opened (name, function, (_import "output_open" : string * int -> int) (name, append))))
+      let val key = (_import "output_open" : string * int -> int) (name, append)
+      in mkOutstream (StreamIO.Direct (opened (name, function, key))) end
 
     fun openOut name = openWith (name, "openOut", 0)
     fun openAppend name = openWith (name, "openAppend", 1)

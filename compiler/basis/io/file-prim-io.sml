@@ -41,7 +41,8 @@ struct
     in (_import "input_take" : int * Array.array -> unit) (key, bytes); freeze bytes end
 
   val endOfFile = 256
-  fun peek (file, function, index) = check (file, function, (_import "input_peek" : int * int -> int) (#key file, index))
+  fun peek (file, function, index) =
+    check (file, function, (_import "input_peek" : int * int -> int) (#key file, index))
 
   fun buffered ({key, ...} : file) = (_import "input_buffered" : int -> int) key
   fun isReady file = check (file, "canInput", (_import "input_is_ready" : int -> int) (#key file)) = 1

@@ -213,7 +213,8 @@ struct
   fun getReader (s as {source = {original, state, ...}, ...} : instream) =
     let
       fun buffered (Unread, _) = []
-        | buffered (Chunk {elements, next, ...}, index) = VectorSlice.slice (elements, index, NONE) :: buffered (!next, 0)
+        | buffered (Chunk {elements, next, ...}, index) =
+            VectorSlice.slice (elements, index, NONE) :: buffered (!next, 0)
     in
       checkActive (s, "getReader");
       state := Truncated;
