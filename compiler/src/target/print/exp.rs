@@ -14,7 +14,10 @@ enum Level {
     /// Extends as far to the right as it can, like `if`.
     Open,
     At,
+    /// A comparison, an assignment or `::`.
     Infix,
+    Sum,
+    Product,
     Application,
     Atom,
 }
@@ -153,9 +156,14 @@ impl Printer<'_> {
     }
 
     fn infix(&mut self, left: &Exp, operator: &str, right: &Exp) -> Form {
-        let left = self.operand(left, Level::Application).append(format!(" {operator}"));
-        let right = self.operand(right, Level::Application);
-        (Level::Infix, left.append(DOCS.line()).append(right).align().group())
+        let (level, on_left, on_right) = match operator {
+            "*" | "/" | "div" | "mod" => (Level::Product, Level::Product, Level::Application),
+            "+" | "-" => (Level::Sum, Level::Sum, Level::Product),
+            _ => (Level::Infix, Level::Sum, Level::Sum),
+        };
+        let left = self.operand(left, on_left).append(format!(" {operator}"));
+        let right = self.operand(right, on_right);
+        (level, left.append(DOCS.line()).append(right).align().group())
     }
 
     fn applied_to(&mut self, name: &str, operands: &[Exp]) -> Doc {
@@ -200,7 +208,7 @@ impl Printer<'_> {
             let elements = filled(elements.into_iter().map(|element| self.exp(element)));
             return (Level::Atom, text("[").append(elements).append("]"));
         }
-        let cells = elements.into_iter().chain([tail]).map(|part| self.operand(part, Level::Application));
+        let cells = elements.into_iter().chain([tail]).map(|part| self.operand(part, Level::Sum));
         (Level::Infix, DOCS.intersperse(cells, text(" ::").append(DOCS.line())).align().group())
     }
 

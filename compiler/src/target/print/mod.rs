@@ -68,7 +68,12 @@ fn is_users(program: &Program, decl: &Decl) -> bool {
 }
 
 fn has_users_code(exp: &Exp) -> bool {
-    let mut found = !exp.span.in_basis;
+    // The optimiser makes these around code of the Basis, with whatever span is at hand.
+    let is_glue = matches!(
+        exp.kind,
+        ExpKind::Var(..) | ExpKind::Values(_) | ExpKind::Let(..) | ExpKind::Letregion(..) | ExpKind::View(..)
+    );
+    let mut found = !exp.span.in_basis && !is_glue;
     exp.each_child(&mut |child| found = found || has_users_code(child));
     found
 }
