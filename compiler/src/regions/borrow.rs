@@ -28,11 +28,14 @@ impl<'a> Borrowing<'a> {
         Borrowing { views, loops }
     }
 
-    /// Unifies the two ends of each covariant flow whose source would not live long enough.
+    /// Unifies the two ends of each flow whose source would not live long enough.
     /// The longest-lived targets go first: a source that joins one may then outlive its others.
     pub fn unify_short_lived(&mut self, graph: &mut Graph) {
         let must_unify = |graph: &mut Graph, view: &View, flow: Flow| {
-            !flow.exact && matches!(judge(graph, view, flow), Verdict::MustUnify)
+            // An exact flow out of a loop's region may yet become a splice, if its target escapes.
+            let from = graph.region_level(flow.from);
+            let may_leave = flow.exact && view.exits.iter().any(|exit| exit.loop_level == from);
+            !may_leave && matches!(judge(graph, view, flow), Verdict::MustUnify)
         };
         loop {
             let mut outermost = Level::UNSEEN;

@@ -1,10 +1,10 @@
 //! Finds the regions that grow, by carrying what happens to each formal out to its actuals.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use petgraph::graphmap::DiGraphMap;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::{self, Action, Call, Context, ContextKind, Event, Loss, Survey};
+use super::survey::{self, Action, Call, Context, ContextKind, Event, Loss, Scope, Survey};
 use crate::source::Span;
 use crate::target::{Atom, Effect, Program, Region};
 
@@ -34,7 +34,7 @@ pub struct Fact<T> {
     pub depth: u32,
     /// What may repeat it without bound while the region lives.
     repeat: Option<Context>,
-    /// Whether it happens in a function that is defined within the region's scope.
+    /// Whether it happens in a loop or function that is inside the region's scope.
     latent: bool,
 }
 
@@ -49,8 +49,7 @@ struct Facts {
 
 struct Growth {
     survey: Survey,
-    /// For each context, the innermost one that repeats it without bound.
-    repeats: SecondaryMap<Context, Option<Context>>,
+    repeats: FxHashMap<(Context, Scope), Option<Context>>,
     facts: SecondaryMap<Region, Facts>,
 }
 
@@ -58,7 +57,7 @@ pub fn leaks(program: &Program) -> Vec<Leak> {
     let mut survey = survey::survey(program);
     let events = std::mem::take(&mut survey.events);
     widen_persistent_formals(&mut survey);
-    let mut growth = Growth { repeats: repeats(&survey), survey, facts: SecondaryMap::new() };
+    let mut growth = Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new() };
     growth.find_reruns(program);
     while events.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
     growth.facts.iter().filter_map(|(region, facts)| growth.leak(region, facts)).collect()
@@ -69,26 +68,28 @@ fn widen_persistent_formals(survey: &mut Survey) {
     let handed = DiGraphMap::<Region, (), rustc_hash::FxBuildHasher>::from_edges(&survey.handed);
     for family in petgraph::algo::tarjan_scc(&handed) {
         if family.len() > 1 || handed.contains_edge(family[0], family[0]) {
-            family.into_iter().for_each(|formal| survey.scope_starts[formal] -= 1);
+            family.into_iter().for_each(|formal| survey.scopes[formal].start -= 1);
         }
     }
-}
-
-fn repeats(survey: &Survey) -> SecondaryMap<Context, Option<Context>> {
-    let mut repeats = SecondaryMap::new();
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        // Functions are mostly used further on, and loops run by what comes before them.
-        for (context, info) in survey.contexts.iter().rev() {
-            let inherited = info.callers.iter().map(|&caller| repeats[caller]).max().flatten();
-            let repeat = inherited.max(info.unbounded.then_some(context));
-            changed |= std::mem::replace(&mut repeats[context], repeat) != repeat;
-        }
-    }
-    repeats
 }
 
 impl Growth {
+    /// The nearest loop or recursion in `scope` that may run `context` without bound.
+    fn repeat(&mut self, context: Option<Context>, scope: Scope) -> Option<Context> {
+        let context = context.filter(|&context| scope.holds(context))?;
+        if self.survey.contexts[context].unbounded {
+            return Some(context);
+        }
+        if let Some(&known) = self.repeats.get(&(context, scope)) {
+            return known;
+        }
+        self.repeats.insert((context, scope), None);
+        let callers = self.survey.contexts[context].callers.clone();
+        let repeat = callers.into_iter().find_map(|caller| self.repeat(Some(caller), scope));
+        self.repeats.insert((context, scope), repeat);
+        repeat
+    }
+
     /// Follows the latent effects of repeated calls to the regions that they put into.
     fn find_reruns(&mut self, program: &Program) {
         let calls = std::mem::take(&mut self.survey.calls);
@@ -97,30 +98,26 @@ impl Growth {
         let mut followed = FxHashSet::default();
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for &Call { effect, formal, context, span } in &calls {
+            for &Call { effect, formal, context } in &calls {
                 let Some(inner) = formal.map_or(Some(None), |formal| performed[formal]) else { continue };
-                let around = context.and_then(|context| self.repeats[context]);
-                let repeat_within = |start: u32| {
-                    let around = around.filter(|context| context.index() >= start as usize);
-                    if span.in_basis { around.or(inner) } else { inner.or(around) }
-                };
+                let outermost = inner.or_else(|| self.repeat(context, Scope::default()));
                 let mut pending = vec![effect];
                 while let Some(effect) = pending.pop() {
-                    if !followed.insert((effect, inner, around)) {
+                    if !followed.insert((effect, outermost)) {
                         continue;
                     }
-                    if let Some(function) = self.survey.effect_binders[effect] {
-                        let new = performed[effect].max(Some(repeat_within(function.index() as u32)));
+                    if let Some(scope) = self.survey.effect_scopes[effect] {
+                        let new = performed[effect].max(Some(inner.or_else(|| self.repeat(context, scope))));
                         changed |= std::mem::replace(&mut performed[effect], new) != new;
                     }
                     for &atom in &program.effects[effect] {
                         match atom {
                             Atom::Effect(other) => pending.push(other),
-                            Atom::Put(region) => {
-                                let rerun = &mut self.facts[region].rerun;
-                                *rerun = rerun.or(repeat_within(self.survey.scope_starts[region]));
+                            Atom::Put(region) if self.facts[region].rerun.is_none() => {
+                                self.facts[region].rerun =
+                                    self.repeat(context, self.survey.scopes[region]).or(inner);
                             }
-                            Atom::Get(_) => {}
+                            Atom::Put(_) | Atom::Get(_) => {}
                         }
                     }
                 }
@@ -145,29 +142,26 @@ impl Growth {
     }
 
     /// The fact as it looks from the scope of the event's region.
-    fn seen_at<T>(&self, mut fact: Fact<T>, event: &Event) -> Fact<T> {
-        let scope_start = self.survey.scope_starts[event.region] as usize;
-        let in_scope = |context: &Context| context.index() >= scope_start;
+    fn seen_at<T>(&mut self, mut fact: Fact<T>, event: &Event) -> Fact<T> {
+        let scope = self.survey.scopes[event.region];
+        let repeat = self.repeat(event.context, scope);
+        let contexts = &self.survey.contexts;
         // A recursion that passes a region to itself repeats what it does to it.
         let recursive = matches!(event.action, Action::Inherit(formal) if formal == event.region);
-        let repeat = event.context.and_then(|context| self.repeats[context]).filter(in_scope);
-        let recursion = event.context.filter(|&context| recursive && self.survey.contexts[context].unbounded);
-        fact.repeat = fact
-            .repeat
-            .filter(|&inner| !self.survey.contexts[inner].span.in_basis)
-            .or(repeat)
-            .or(recursion)
-            .or(fact.repeat);
+        let recursion = event.context.filter(|&context| recursive && contexts[context].unbounded);
+        fact.repeat = repeat.or(fact.repeat).or(recursion);
 
         let around = |&context: &Context| {
-            let info = &self.survey.contexts[context];
-            info.callers.first().copied().filter(|_| info.kind != ContextKind::Function)
+            contexts[context]
+                .callers
+                .first()
+                .copied()
+                .filter(|_| contexts[context].kind != ContextKind::Function)
         };
-        let cycles = std::iter::successors(event.context, around)
-            .filter(|&context| self.survey.contexts[context].cyclic);
-        let depth = cycles.take_while(|context| recursive || in_scope(context)).count() as u32;
+        let cycles = std::iter::successors(event.context, around).filter(|&context| contexts[context].cyclic);
+        let depth = cycles.take_while(|&context| recursive || scope.holds(context)).count() as u32;
         fact.depth = if recursive { fact.depth.max(depth) } else { (fact.depth + depth).min(DEEPEST) };
-        fact.latent = event.context.as_ref().is_some_and(in_scope);
+        fact.latent = event.context.is_some_and(|context| scope.holds(context));
         // What happens inside the Basis is blamed on the user's call.
         fact.span = if fact.span.in_basis { event.span } else { fact.span };
         fact

@@ -15,6 +15,26 @@ use crate::target::{
 pub struct Context(u32);
 entity_impl!(Context, "context");
 
+/// The contexts that are inside a binding, by their numbers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Scope {
+    pub start: u32,
+    end: u32,
+}
+
+/// The whole program.
+impl Default for Scope {
+    fn default() -> Self {
+        Scope { start: 0, end: u32::MAX }
+    }
+}
+
+impl Scope {
+    pub fn holds(self, context: Context) -> bool {
+        (self.start..self.end).contains(&context.0)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ContextKind {
     Loop,
@@ -82,7 +102,6 @@ pub struct Call {
     pub effect: Effect,
     /// The formal that `effect` is the actual of, if the call happens inside a known function.
     pub formal: Option<Effect>,
-    pub span: Span,
     pub context: Option<Context>,
 }
 
@@ -91,10 +110,9 @@ pub struct Survey {
     pub contexts: PrimaryMap<Context, ContextInfo>,
     pub events: Vec<Event>,
     pub calls: Vec<Call>,
-    /// The function whose scheme binds each effect variable, but for its own arrow effect.
-    pub effect_binders: SecondaryMap<Effect, Option<Context>>,
-    /// For each region, the first context that is inside its scope.
-    pub scope_starts: SecondaryMap<Region, u32>,
+    /// The scope of each effect variable that a scheme binds, but for the function's own arrow effect.
+    pub effect_scopes: SecondaryMap<Effect, Option<Scope>>,
+    pub scopes: SecondaryMap<Region, Scope>,
     /// The function formals, whose events belong to their actuals.
     pub is_formal: SecondaryMap<Region, bool>,
     /// The formals of loops, each with those that are handed to it.
@@ -145,8 +163,13 @@ impl<'a> Walker<'a> {
         self.survey.contexts.push(ContextInfo { kind, span, callers, cyclic: false, unbounded: false })
     }
 
-    fn bind_regions(&mut self, regions: &[Region], first_inside: u32) {
-        regions.iter().for_each(|&region| self.survey.scope_starts[region] = first_inside);
+    /// Walks the scope of some regions, whose first context has the number `start`.
+    fn bind_regions(&mut self, regions: &[Region], start: u32, walk: impl FnOnce(&mut Self)) -> Scope {
+        regions.iter().for_each(|&region| self.survey.scopes[region].start = start);
+        walk(self);
+        let scope = Scope { start, end: self.survey.contexts.len() as u32 };
+        regions.iter().for_each(|&region| self.survey.scopes[region] = scope);
+        scope
     }
 
     fn within(&mut self, context: Context, body: &'a Exp) {
@@ -173,14 +196,15 @@ impl<'a> Walker<'a> {
             self.functions.insert(function.var, (function, contexts[contexts.len() - 1]));
         }
         for (function, &context) in group.iter().zip(&contexts) {
-            self.bind_regions(&function.regions, self.survey.contexts.len() as u32);
             function.regions.iter().for_each(|&formal| self.survey.is_formal[formal] = true);
+            self.running.extend(contexts.iter().map(|&member| (member, (&function.params[..], context))));
+            let start = self.survey.contexts.len() as u32;
+            let scope =
+                self.bind_regions(&function.regions, start, |this| this.within(context, &function.body));
             let own = self.program.placed[function.var].slots[1];
             for &effect in function.effects.iter().filter(|&&effect| Slot::Effect(effect) != own) {
-                self.survey.effect_binders[effect] = Some(context);
+                self.survey.effect_scopes[effect] = Some(scope);
             }
-            self.running.extend(contexts.iter().map(|&member| (member, (&function.params[..], context))));
-            self.within(context, &function.body);
             if self.survey.contexts[context].cyclic {
                 self.keep(&function.body.ty, function.body.span);
             }
@@ -205,7 +229,10 @@ impl<'a> Walker<'a> {
                 self.keep(&exp.ty, exp.span);
                 return self.looped(blocks, entry);
             }
-            ExpKind::Letregion(regions, _) => self.bind_regions(regions, self.survey.contexts.len() as u32),
+            ExpKind::Letregion(regions, body) => {
+                self.bind_regions(regions, self.survey.contexts.len() as u32, |this| this.exp(body));
+                return;
+            }
             ExpKind::Case(scrutinee, arms, _) => {
                 arms.iter()
                     .flat_map(|arm| &arm.fields)
@@ -218,7 +245,7 @@ impl<'a> Walker<'a> {
             ExpKind::Instance(instance, _) => self.call(instance, None, exp.span),
             ExpKind::Call(Callee::Function(instance), args, _) => self.call(instance, Some(args), exp.span),
             ExpKind::Call(Callee::Closure(closure), ..) => {
-                let call = |effect| Call { effect, formal: None, span: exp.span, context: self.context };
+                let call = |effect| Call { effect, formal: None, context: self.context };
                 self.survey.calls.extend(closure.ty.slots[1].effect().map(call));
             }
             ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp.span),
@@ -241,9 +268,8 @@ impl<'a> Walker<'a> {
         self.blocks.extend(blocks.iter().map(|block| (block.label, (block, context))));
         self.exp(entry);
         for block in blocks {
-            self.bind_regions(&block.regions, context.0 + 1);
             self.running.insert(context, (&block.params, context));
-            self.within(context, &block.body);
+            self.bind_regions(&block.regions, context.0 + 1, |this| this.within(context, &block.body));
         }
         self.running.remove(&context);
     }
@@ -255,7 +281,7 @@ impl<'a> Walker<'a> {
             self.note(actual, Action::Inherit(formal), span);
         }
         for (&formal, &effect) in function.effects.iter().zip(&instance.effects) {
-            self.survey.calls.push(Call { effect, formal: Some(formal), span, context: self.context });
+            self.survey.calls.push(Call { effect, formal: Some(formal), context: self.context });
         }
         if let Some(&(params, caller)) = self.running.get(&callee) {
             self.round(caller, params, args.unwrap_or_default(), span, &|region| {
@@ -268,11 +294,11 @@ impl<'a> Walker<'a> {
         let Some(&(block, looped)) = self.blocks.get(&label) else { return };
         let Some(&(params, _)) = self.running.get(&looped) else { return };
         self.survey.handed.extend(block.regions.iter().copied().zip(actuals.iter().copied()));
-        let starts = std::mem::take(&mut self.survey.scope_starts);
+        let scopes = std::mem::take(&mut self.survey.scopes);
         self.round(looped, params, args, span, &|region| {
-            starts[region] <= looped.0 || actuals.contains(&region)
+            scopes[region].start <= looped.0 || actuals.contains(&region)
         });
-        self.survey.scope_starts = starts;
+        self.survey.scopes = scopes;
     }
 
     /// Compares what a loop or a recursion goes on with to what it had.
