@@ -19,7 +19,8 @@ struct
     let
       fun among words (word : string) = List.exists (fn each => each = word) words
       val (given, paths) = List.partition (String.isPrefix "-") (CommandLine.arguments ())
-      val usage = String.concatWith " " ("usage:" :: name :: map (fn flag => "[" ^ flag ^ "]") flags @ ["FILE"])
+      val usage =
+        String.concatWith " " ("usage:" :: name :: map (fn flag => "[" ^ flag ^ "]") flags @ ["FILE"])
     in
       OS.Process.exit
         (case (List.all (among flags) given, paths) of

@@ -9,6 +9,9 @@ sig
   (* The tokens of a text, each with its line. The last is End. Comments run from // to the line's end. *)
   val tokens : string -> (token * int) list
   val show : token -> string
+
+  (* An integer as a program would write it. *)
+  val numeral : IntInf.int -> string
 end
 
 structure Lexer :> LEXER =
@@ -55,4 +58,6 @@ struct
     | show (Number digits) = "`" ^ digits ^ "`"
     | show (Symbol c) = "`" ^ str c ^ "`"
     | show End = "the end of the file"
+
+  fun numeral n = if n < 0 then "-" ^ IntInf.toString (~n) else IntInf.toString n
 end

@@ -65,8 +65,7 @@ struct
 
   fun integer input {min, max} =
     let
-      val show = String.map (fn #"~" => #"-" | c => c) o IntInf.toString
-      fun refuse () = expected input ("an integer from " ^ show min ^ " to " ^ show max)
+      fun refuse () = expected input ("an integer from " ^ Lexer.numeral min ^ " to " ^ Lexer.numeral max)
       val value =
         case peek input of
           Number text => if Char.contains text #"." then NONE else IntInf.fromString text

@@ -17,5 +17,5 @@ struct
 
   val add = Word32.+
   val toInt = Word32.toIntX
-  val toString = String.map (fn #"~" => #"-" | c => c) o Int.toString o toInt
+  val toString = Lexer.numeral o Word32.toLargeIntX
 end

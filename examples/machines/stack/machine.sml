@@ -14,12 +14,16 @@ struct
   type state = {globals : Value.mapping, frame : frame, callers : frame list}
 
   fun variable ({function = Function f, locals, localRefs, ...} : activation) index =
-    let val name = Vector.sub (#locals f, index)
-    in {name = name, mapping = if Vector.exists (fn each => each = name) (#localRefs f) then localRefs else locals}
+    let
+      val name = Vector.sub (#locals f, index)
+      val shared = Vector.exists (fn each => each = name) (#localRefs f)
+    in
+      {name = name, mapping = if shared then localRefs else locals}
     end
 
   fun reference ({function = Function f, refs, localRefs, ...} : activation) index =
-    if index < Vector.length (#localRefs f) then {name = Vector.sub (#localRefs f, index), mapping = localRefs}
+    if index < Vector.length (#localRefs f) then
+      {name = Vector.sub (#localRefs f, index), mapping = localRefs}
     else
       let val name = Vector.sub (#frees f, index - Vector.length (#localRefs f))
       in

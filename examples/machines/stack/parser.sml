@@ -46,7 +46,8 @@ struct
              (LoadGlobal, "names", Vector.length names),
              (StoreGlobal, "names", Vector.length names),
              (PushReference, "local_refs or frees", Vector.length localRefs + Vector.length frees)]
-      fun instruction _ = {line = Reader.line input, instruction = Reader.choose input "an instruction" choices}
+      fun instruction _ =
+        {line = Reader.line input, instruction = Reader.choose input "an instruction" choices}
 
       val instructions =
         Reader.choose input "`instructions`" [("instructions", fn () => bracketed input instruction)]

@@ -22,7 +22,8 @@ struct
       | (InRegion home, InRegion other) =>
           if sameRegion (home, other) then ()
           else if isSome (! (parent other)) then unsafe [showRegion other, " already has a parent"]
-          else if isAncestor (other, home) then unsafe [showRegion other, " is an ancestor of ", showRegion home]
+          else if isAncestor (other, home) then
+            unsafe [showRegion other, " is an ancestor of ", showRegion home]
           else ()
       | _ => unsafe [showValue value, " is in a frame"]
     end

@@ -69,7 +69,12 @@ struct
   datatype value = Primitive of Syntax.primitive | Object of object | Reference of object * string
   and location = InRegion of region | InFrame of int | Immutable | Freed
   and object =
-    Obj of {id : int, class : string, fields : (string * value ref) list, location : location ref, count : int ref}
+    Obj of
+      {id : int,
+       class : string,
+       fields : (string * value ref) list,
+       location : location ref,
+       count : int ref}
   and region =
     Region of
       {id : int,
@@ -88,7 +93,8 @@ struct
      report : event -> unit}
 
   fun new report : t =
-    {objects = ref IntMap.empty, regions = ref IntMap.empty, lastObject = ref 0, lastRegion = ref 0, report = report}
+    {objects = ref IntMap.empty, regions = ref IntMap.empty, lastObject = ref 0, lastRegion = ref 0,
+     report = report}
 
   fun objects (heap : t) = IntMap.values (! (#objects heap))
   fun regions (heap : t) = IntMap.values (! (#regions heap))

@@ -41,8 +41,12 @@ struct
     | NONE => stuck (x ^ " to be in a region")
 
   fun stackValues ({frame, callers, ...} : state) =
-    let fun held ({vars, objects, ...} : frame) = StringMap.values vars @ List.concat (map Heap.contents objects)
-    in List.concat (map held (frame :: map #frame callers)) end
+    let
+      fun held ({vars, objects, ...} : frame) =
+        StringMap.values vars @ List.concat (map Heap.contents objects)
+    in
+      List.concat (map held (frame :: map #frame callers))
+    end
 
   (* Fields. Only the draft can meet a freed object. *)
 
@@ -92,12 +96,14 @@ struct
         | NONE => mismatch ()
 
       val () = if Type.isPrimitive class then stuck "a type of objects" else ()
-      val () = if length initialisers = length declared then requireDistinct (map #2 initialisers) else mismatch ()
+      val () =
+        if length initialisers = length declared then requireDistinct (map #2 initialisers) else mismatch ()
       val (fields, vars) = foldr initialise ([], vars) declared
       val object = Heap.newObject heap {class = class, fields = fields, location = location}
+      fun place (_, value) = (Rules.requireStorable (object, value); Rules.attach heap (object, value))
     in
       Rules.retain (Object object);
-      app (fn (_, value) => (Rules.requireStorable (object, value); Rules.attach heap (object, value))) fields;
+      app place fields;
       (object, vars)
     end
 
@@ -169,12 +175,14 @@ struct
       val {id, function, vars, objects, ...} = frame
 
       fun rule name apply = {rule = name, line = line, apply = apply}
-      fun updated (vars, objects, code) = {id = id, function = function, vars = vars, objects = objects, code = code}
+      fun updated (vars, objects, code) =
+        {id = id, function = function, vars = vars, objects = objects, code = code}
       fun continueIn frame = proceed {context = context, frame = frame, callers = callers}
       fun continue (vars, code) = continueIn (updated (vars, objects, code))
 
       fun binding x name apply =
-        rule name (fn () => if StringMap.contains (vars, x) then stuck (x ^ " not in the frame") else apply ())
+        rule name (fn () =>
+          if StringMap.contains (vars, x) then stuck (x ^ " not in the frame") else apply ())
 
       (* `evaluate` gives the value of x and the variables that remain. *)
       fun bind x name evaluate =
@@ -226,7 +234,8 @@ struct
           end)
 
       fun ifReshaping name step =
-        if Rules.reshapesRegions then step else rule name (fn () => stuck "a rule that the draft does not have")
+        if Rules.reshapesRegions then step
+        else rule name (fn () => stuck "a rule that the draft does not have")
 
       fun findRegion y = Option.mapPartial Heap.regionOf (StringMap.find (vars, y))
       fun refuse x name operands = bind x name (fn () => (app (ignore o get vars) operands; truth false))
@@ -239,13 +248,15 @@ struct
             | _ => NONE
         in
           case pair of
-            SOME regions => bind x "merge true" (fn () => (Reshape.merge heap (stackValues state) regions; truth true))
+            SOME regions =>
+              bind x "merge true" (fn () => (Reshape.merge heap (stackValues state) regions; truth true))
           | NONE => refuse x "merge false" [w, y]
         end
 
       fun freeze x y =
         case findRegion y of
-          SOME region => bind x "freeze true" (fn () => (Reshape.freeze heap (stackValues state) region; truth true))
+          SOME region =>
+            bind x "freeze true" (fn () => (Reshape.freeze heap (stackValues state) region; truth true))
         | NONE => refuse x "freeze false" [y]
 
       fun extract y =
@@ -260,9 +271,11 @@ struct
             allocate x "new region" (fn () => Heap.InRegion (Heap.newRegion heap regionType), class, fields)
         | expression x (Dup y) = bind x "dup" (fn () => copy (get vars y))
         | expression x (FieldRef field) = bind x (#fieldRef Rules.names) (fn () => fieldRef field)
-        | expression x (Load y) = bind x (#load Rules.names) (fn () => copy (! (cell (asReference (y, get vars y)))))
+        | expression x (Load y) =
+            bind x (#load Rules.names) (fn () => copy (! (cell (asReference (y, get vars y)))))
         | expression x (Store operands) = bind x (#store Rules.names) (fn () => store operands)
-        | expression x (Typetest (ty, y)) = bind x "typetest" (fn () => truth (typetest program (get vars y, ty)))
+        | expression x (Typetest (ty, y)) =
+            bind x "typetest" (fn () => truth (typetest program (get vars y, ty)))
         | expression x (CallStatic (f, ys)) = call x "call static" (fn () => functionNamed program f, ys)
         | expression x (CallDynamic (w, y, ys)) =
             call x "call dynamic" (fn () => methodOf program (get vars y, w), y :: ys)

@@ -12,8 +12,7 @@ struct
 
   fun numeral input numeric =
     let
-      fun integer (min, limit) =
-        String.map (fn #"~" => #"-" | c => c) (IntInf.toString (Reader.integer input {min = min, max = limit - 1}))
+      fun integer (min, limit) = Lexer.numeral (Reader.integer input {min = min, max = limit - 1})
     in
       case numeric of
         Type.Signed bits => integer (~ (IntInf.pow (2, bits - 1)), IntInf.pow (2, bits - 1))
@@ -98,12 +97,14 @@ struct
           val line = Reader.line input
           val name = Namespace.declare functions input
           val paramNames = Namespace.new "parameter"
-          val params = Reader.enclosed input (#"(", #")") (fn _ => (Namespace.declare paramNames input, annotation ()))
+          val params =
+            Reader.enclosed input (#"(", #")") (fn _ => (Namespace.declare paramNames input, annotation ()))
           val _ = annotation () (* No rule looks at the result type. *)
           val body = (symbol #"{"; Reader.until input (Lexer.Symbol #"}") statement)
           val lastLine = Reader.line input before symbol #"}"
         in
-          if name = "main" andalso not (null params) then Failure.malformed (line, "`main` must have no parameters")
+          if name = "main" andalso not (null params) then
+            Failure.malformed (line, "`main` must have no parameters")
           else Function {name = name, params = params, body = body, lastLine = lastLine}
         end
 

@@ -98,5 +98,7 @@ struct
     if regionType region = Syntax.RegionArena then ()
     else
       let val live = reachable (isIn region) (entries stack region)
-      in dispose heap (List.filter (fn object => not (IntMap.contains (live, id object))) (members region)) end
+      in
+        dispose heap (List.filter (fn object => not (IntMap.contains (live, id object))) (members region))
+      end
 end

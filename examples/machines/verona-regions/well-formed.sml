@@ -64,7 +64,9 @@ struct
       fun climb seen region =
         if IntMap.contains (seen, regionId region) then
           broken ("wf_regiontree", [showRegion region, " is its own ancestor"])
-        else Option.app (climb (IntMap.insert (seen, regionId region, ()))) (IntMap.find (above, regionId region))
+        else
+          Option.app (climb (IntMap.insert (seen, regionId region, ())))
+            (IntMap.find (above, regionId region))
     in
       app present (targets stack); app edge (edges heap); app (climb IntMap.empty) (regions heap)
     end
@@ -94,9 +96,10 @@ struct
     let
       val references = tally (map regionId (List.mapPartial regionOf stack))
       val above = parents heap
+      val parentId = Option.map regionId
       fun check region =
-        if Option.map regionId (! (parent region)) = Option.map regionId (IntMap.find (above, regionId region))
-        then compareCount (showRegion region, ! (stackCount region), references (regionId region))
+        if parentId (! (parent region)) = parentId (IntMap.find (above, regionId region)) then
+          compareCount (showRegion region, ! (stackCount region), references (regionId region))
         else broken ("wf_regiontree", [showRegion region, " records the wrong parent"])
     in
       app check (regions heap)

@@ -16,7 +16,8 @@ struct
       SOME value => value
     | NONE => Failure.stuck (x ^ " in the frame")
 
-  fun fresh (vars : vars) x = if StringMap.contains (vars, x) then Failure.stuck (x ^ " not in the frame") else ()
+  fun fresh (vars : vars) x =
+    if StringMap.contains (vars, x) then Failure.stuck (x ^ " not in the frame") else ()
 
   fun consume vars x = (get vars x, StringMap.remove (vars, x))
 
@@ -50,7 +51,8 @@ struct
         end
       val (old, new) =
         ListPair.foldlEq pass (vars, StringMap.empty) (#params function, arguments)
-        handle ListPair.UnequalLengths => Failure.stuck ("one argument for each parameter of " ^ #name function)
+        handle ListPair.UnequalLengths =>
+          Failure.stuck ("one argument for each parameter of " ^ #name function)
     in
       (old, {function = function, vars = new, code = #body function})
     end

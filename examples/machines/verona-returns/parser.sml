@@ -72,12 +72,14 @@ struct
         let
           val line = Reader.line input
           val name = Namespace.declare functions input
-          val params = Reader.enclosed input (#"(", #")") (typed o Namespace.declare (Namespace.new "parameter"))
+          val params =
+            Reader.enclosed input (#"(", #")") (typed o Namespace.declare (Namespace.new "parameter"))
           val result = Reader.until input (Lexer.Symbol #"{") resultType
           val body = (symbol #"{"; Reader.until input (Lexer.Symbol #"}") statement)
           val lastLine = Reader.line input before symbol #"}"
         in
-          if name = "main" andalso not (null params) then Failure.malformed (line, "`main` must have no parameters")
+          if name = "main" andalso not (null params) then
+            Failure.malformed (line, "`main` must have no parameters")
           else Function {name = name, params = params, result = result, body = body, lastLine = lastLine}
         end
 

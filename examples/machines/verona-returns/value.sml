@@ -34,7 +34,7 @@ struct
 
   fun show (Primitive None) = "none"
     | show (Primitive (Bool b)) = Bool.toString b
-    | show (Primitive (Int n)) = if n < 0 then "-" ^ IntInf.toString (~n) else IntInf.toString n
+    | show (Primitive (Int n)) = Lexer.numeral n
     | show (Object (class, [])) = class
     | show (Object (class, fields)) =
         concat [class, "(", String.concatWith ", " (map (fn (w, v) => w ^ ": " ^ show v) fields), ")"]
