@@ -234,27 +234,26 @@ struct
     let val {digits, exp, ...} = valOf (IEEEReal.fromString (fmt StringCvt.EXACT x))
     in {class = class x, sign = signBit x, digits = digits, exp = exp} end
 
-  val parse = _import "real_from_decimal" : bool * char array * int * bool -> real
+  val parse = _import "real_from_decimal" : bool * char array * int * bool * bool -> real
 
-  fun ofDecimal {class, sign, digits, exp} =
+  fun ofDecimal ({class, sign, digits, exp}, {nearest}) =
     case class of
       NAN => withSign (sign, nan)
     | INF => withSign (sign, infinity)
     | ZERO => withSign (sign, 0.0)
     | _ =>
         let val numeral = Build.arrayOfList (List.map (fn digit => chr (ord #"0" + digit)) digits)
-        in narrow (parse (sign, numeral, exp, single)) end
+        in narrow (parse (sign, numeral, exp, single, nearest)) end
 
   (* It rounds to nearest in every mode, or it would not undo `toDecimal`. *)
   fun fromDecimal (decimal : IEEEReal.decimal_approx) =
-    if List.all (fn digit => Bits.below (digit, 10)) (#digits decimal) then
-      let val mode = IEEEReal.getRoundingMode ()
-      in IEEEReal.setRoundingMode TO_NEAREST; SOME (ofDecimal decimal) before IEEEReal.setRoundingMode mode end
+    if List.all (fn digit => Bits.below (digit, 10)) (#digits decimal)
+    then SOME (ofDecimal (decimal, {nearest = true}))
     else NONE
 
   fun scan getc source =
     case IEEEReal.scan getc source of
-      SOME (decimal, rest) => SOME (ofDecimal decimal, rest)
+      SOME (decimal, rest) => SOME (ofDecimal (decimal, {nearest = false}), rest)
     | NONE => NONE
 
   fun fromString text = StringCvt.scanString scan text

@@ -1,10 +1,10 @@
-(* Reading a real follows the rounding mode; Real.fromDecimal does not. *)
+(* Arithmetic and reading follow the rounding mode; Real.fromDecimal does not. *)
 val exact = Real.fmt StringCvt.EXACT
 val tenth = Real.toDecimal 0.1
 
 fun under mode =
   ( IEEEReal.setRoundingMode mode
-  ; let val results = [Real.fromString "0.1", Real.fromString "~0.1", Real.fromDecimal tenth]
+  ; let val results = [Real.fromString "0.1", Real.fromString "~0.1", Real.fromDecimal tenth, SOME (1.0 / 10.0)]
         val kept = IEEEReal.getRoundingMode () = mode
     in
       IEEEReal.setRoundingMode IEEEReal.TO_NEAREST;

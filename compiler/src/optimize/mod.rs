@@ -21,6 +21,7 @@ mod nest;
 mod params;
 mod prune;
 mod refs;
+mod rounding;
 mod simplify;
 mod sink;
 mod thread;
@@ -47,6 +48,7 @@ const MOST_ROUNDS: usize = 12;
 pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Diagnostic> {
     prune(&mut source, false);
     let mut program = lower::lower(&source, level);
+    rounding::run(&mut program);
     groups::run(&mut program);
     if level == Level::Full {
         improve(&mut program);

@@ -4,6 +4,7 @@
 //! takes the flag `single`.
 
 use std::ffi::c_int;
+use std::hint::black_box;
 
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
@@ -29,7 +30,25 @@ pub(super) fn rounds_to_nearest() -> bool {
     fegetround() == ROUNDING_MODES[0]
 }
 
+/// Runs `action` in the default rounding mode.
+pub(super) fn to_nearest(action: impl FnOnce() -> f64) -> f64 {
+    let mode = fegetround();
+    fesetround(ROUNDING_MODES[0]);
+    let result = black_box(action());
+    fesetround(mode);
+    result
+}
+
 exports! {
+    // The primitives that round, for programs that change the rounding mode.
+    fn real_add(x: f64, y: f64) -> f64 { x + y }
+    fn real_sub(x: f64, y: f64) -> f64 { x - y }
+    fn real_mul(x: f64, y: f64) -> f64 { x * y }
+    fn real_div(x: f64, y: f64) -> f64 { x / y }
+    fn real_sqrt(x: f64) -> f64 { x.sqrt() }
+    fn real_to_single(x: f64) -> f64 { (x as f32).into() }
+    fn int_to_real(n: i64) -> f64 { n as f64 }
+
     fn math_sin(x: f64) -> f64 { x.sin() }
     fn math_cos(x: f64) -> f64 { x.cos() }
     fn math_tan(x: f64) -> f64 { x.tan() }

@@ -108,10 +108,11 @@ exports! {
         })
     }
 
-    /// The value of `0.digits` times ten to the power of `exponent`.
-    fn real_from_decimal(negative: i64, digits: &[u8], exponent: i64, single: i64) -> f64 {
+    /// The value of `0.digits` times ten to the power of `exponent`, rounded to nearest or in the current mode.
+    fn real_from_decimal(negative: i64, digits: &[u8], exponent: i64, single: i64, nearest: i64) -> f64 {
         let sign = if negative != 0 { "-" } else { "" };
-        parse(format!("{sign}0.{}0e{exponent}", String::from_utf8_lossy(digits)), single != 0)
+        let value = || parse(format!("{sign}0.{}0e{exponent}", String::from_utf8_lossy(digits)), single != 0);
+        if nearest != 0 { real::to_nearest(value) } else { value() }
     }
 
     fn real_from_big(bytes: &[u8], single: i64) -> f64 {
