@@ -39,7 +39,7 @@ struct
   type 'a vector = 'a vector
 
   val maxLen = Raw.maxLen
-  fun array (n, x) = Build.array (n, fn _ => x)
+  val array = Build.filled
   val fromList = Build.arrayOfList
   val tabulate = Build.array
   fun update (a, i, x) = if Primitive.Bits.below (i, length a) then Raw.update (a, i, x) else raise Subscript

@@ -65,7 +65,7 @@ struct
       if rows = 0 orelse cols = 0 then init else loop (0, 0, init)
     end
 
-  fun array (rows, cols, x) = Grid (rows, cols, Build.array (area (rows, cols), fn _ => x))
+  fun array (rows, cols, x) = Grid (rows, cols, Build.filled (area (rows, cols), x))
 
   fun tabulate traversal (rows, cols, f) =
     let val a = Grid (rows, cols, Raw.new (area (rows, cols)))

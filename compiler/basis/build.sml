@@ -2,6 +2,7 @@
 structure Build :
 sig
   val array : int * (int -> 'a) -> 'a array
+  val filled : int * 'a -> 'a array
   val vector : int * (int -> 'a) -> 'a vector
   val arrayOfList : 'a list -> 'a array
   val vectorOfReversed : 'a list -> 'a vector
@@ -18,6 +19,20 @@ struct
     let
       val result = Raw.new n
       fun loop i = if i < n then (Raw.update (result, i, f i); loop (Bits.add (i, 1))) else ()
+    in
+      loop 0;
+      result
+    end
+
+  (* Past the first few elements, it doubles what is filled by copying in bulk. *)
+  fun filled (n, x) =
+    let
+      val result = Raw.new n
+      fun double done =
+        let val count = if done < n - done then done else n - done
+        in if count = 0 then () else (Raw.copyArray (result, 0, result, done, count); double (done + count)) end
+      fun loop i =
+        if i = n then () else if i = 64 then double i else (Raw.update (result, i, x); loop (Bits.add (i, 1)))
     in
       loop 0;
       result

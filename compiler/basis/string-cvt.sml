@@ -27,7 +27,7 @@ struct
     let
       val n = size text
       val total = if width > n then width else n
-      val result = Build.array (total, fn _ => filler)
+      val result = Build.filled (total, filler)
     in
       Raw.copyVector (text, 0, result, if onLeft then total - n else 0, n);
       Raw.freeze result

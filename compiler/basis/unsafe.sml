@@ -25,7 +25,7 @@ struct
     type elem = elem
     type array = elem array
 
-    fun create n = Build.array (n, fn _ => zero)
+    fun create n = Build.filled (n, zero)
     val sub = Primitive.Raw.arraySub
     val update = Primitive.Raw.update
   end
@@ -48,7 +48,7 @@ struct
     val update : 'a array * int * 'a -> unit
   end =
   struct
-    fun create (n, x) = Build.array (n, fn _ => x)
+    val create = Build.filled
     val sub = Primitive.Raw.arraySub
     val update = Primitive.Raw.update
   end
