@@ -122,7 +122,7 @@ impl<'a> Copier<'a> {
 /// Moves a place in the Basis to `site`, if that is in the user's code.
 fn blame(span: &mut Span, site: Span) {
     if span.in_basis && !site.in_basis {
-        *span = site;
+        *span = Span { inlined: true, ..site };
     }
 }
 

@@ -17,7 +17,7 @@ pub struct SourceFile {
 
 impl SourceFile {
     pub fn span(&self, start: usize, end: usize) -> Span {
-        Span { file: self.id, start: start as u32, end: end as u32, in_basis: self.in_basis }
+        Span { file: self.id, start: start as u32, end: end as u32, in_basis: self.in_basis, inlined: false }
     }
 
     fn locate(&self, offset: usize) -> Location<'_> {

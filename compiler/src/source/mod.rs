@@ -24,11 +24,19 @@ pub struct Span {
     pub end: u32,
     /// Whether the file belongs to the Basis Library, whose code is never shown or blamed.
     pub in_basis: bool,
+    /// Whether this is the user's call, standing for Basis code that was inlined there.
+    pub inlined: bool,
 }
 
 impl Span {
     /// The place of code that the compiler made up. It counts as part of the Basis.
-    pub const GENERATED: Span = Span { file: FileId(u32::MAX - 1), start: 0, end: 0, in_basis: true };
+    pub const GENERATED: Span =
+        Span { file: FileId(u32::MAX - 1), start: 0, end: 0, in_basis: true, inlined: false };
+
+    /// Whether the code at this span is the user's own.
+    pub fn is_users(self) -> bool {
+        !self.in_basis && !self.inlined
+    }
 
     /// The span from the start of `self` to the end of `last`.
     pub fn to(self, last: Span) -> Span {

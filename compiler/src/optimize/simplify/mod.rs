@@ -111,10 +111,12 @@ impl Simplifier<'_> {
         for (&var, &value) in vars.iter().zip(values) {
             self.replaced[var] = Some(value);
             if let Atom::Var(value) = value
-                && self.tables.vars[value].name.is_none()
-                && !self.tables.vars[var].span.in_basis
+                && (self.tables.vars[value].name.is_none() || self.tables.vars[value].span.inlined)
+                && self.tables.vars[var].name.is_some()
+                && self.tables.vars[var].span.is_users()
             {
                 self.tables.vars[value].name = self.tables.vars[var].name.clone();
+                self.tables.vars[value].span = self.tables.vars[var].span;
             }
         }
     }

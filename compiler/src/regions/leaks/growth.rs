@@ -36,6 +36,7 @@ pub struct Fact<T> {
     repeat: Option<Context>,
     /// Whether it happens in a loop or function that is inside the region's scope.
     latent: bool,
+    on_return: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -60,7 +61,9 @@ pub fn leaks(program: &Program) -> Vec<Leak> {
     let mut growth = Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new() };
     growth.find_reruns(program);
     while events.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
-    growth.facts.iter().filter_map(|(region, facts)| growth.leak(region, facts)).collect()
+    let mut by_region = SecondaryMap::<Region, Vec<&Event>>::new();
+    events.iter().for_each(|event| by_region[event.region].push(event));
+    by_region.iter().filter_map(|(region, events)| growth.leak(region, events)).collect()
 }
 
 /// A formal that a loop hands back to itself outlives the round, like a region bound outside.
@@ -125,20 +128,28 @@ impl Growth {
         }
     }
 
-    fn learn(&mut self, event: &Event) -> bool {
-        let new = match event.action {
-            Action::Put => Facts { put: Some(Fact::new((), event.span)), ..Facts::default() },
-            Action::Lose(loss) => Facts { loss: Some(Fact::new(loss, event.span)), ..Facts::default() },
-            Action::Keep => Facts { kept: true, ..Facts::default() },
+    /// What one event tells of its region.
+    fn told(&mut self, event: &Event) -> Facts {
+        let none = Facts::default();
+        let facts = match event.action {
+            Action::Put { on_return } => {
+                Facts { put: Some(Fact { on_return, ..Fact::new((), event.span) }), ..none }
+            }
+            Action::Lose(loss) => Facts { loss: Some(Fact::new(loss, event.span)), ..none },
+            Action::Keep => Facts { kept: true, ..none },
             Action::Inherit(formal) => self.facts[formal],
         };
-        let (put, loss) =
-            (new.put.map(|put| self.seen_at(put, event)), new.loss.map(|loss| self.seen_at(loss, event)));
+        let put = facts.put.map(|put| self.seen_at(put, event));
+        Facts { put, loss: facts.loss.map(|loss| self.seen_at(loss, event)), ..facts }
+    }
+
+    fn learn(&mut self, event: &Event) -> bool {
+        let new = self.told(event);
         let known = &mut self.facts[event.region];
         let newly_rerun = known.rerun.is_none() && new.rerun.is_some();
         known.rerun = known.rerun.or(new.rerun);
         let newly_kept = new.kept && !std::mem::replace(&mut known.kept, true);
-        newly_kept | newly_rerun | worsen(&mut known.put, put) | worsen(&mut known.loss, loss)
+        newly_kept | newly_rerun | worsen(&mut known.put, new.put) | worsen(&mut known.loss, new.loss)
     }
 
     /// The fact as it looks from the scope of the event's region.
@@ -167,26 +178,67 @@ impl Growth {
         fact
     }
 
-    fn leak(&self, region: Region, facts: &Facts) -> Option<Leak> {
+    fn leak(&mut self, region: Region, events: &[&Event]) -> Option<Leak> {
+        let facts = self.facts[region];
         let put = facts.put.filter(|_| !self.survey.is_formal[region])?;
-        let loss = facts.loss.filter(|loss| loss.repeated(facts).is_some() && !loss.span.in_basis);
-        let repeat = put.repeated(facts).filter(|_| loss.is_some() || !facts.kept)?;
-        let info = &self.survey.contexts[loss.and_then(|loss| loss.repeat).unwrap_or(repeat)];
+        let repeat = put.repeated(&facts)?;
+        let (put, repeat, loss) = match self.put_and_loss(region, events) {
+            Some((put, repeat, loss)) => (put, repeat, Some(loss)),
+            None if facts.kept => return None,
+            None => (put, repeat, None),
+        };
+        let info = &self.survey.contexts[repeat];
         Some(Leak { region, put, repeat: Repeat { kind: info.kind, span: info.span }, loss })
+    }
+
+    /// The worst put that the same loop or recursion repeats along with a loss.
+    fn put_and_loss(&mut self, region: Region, events: &[&Event]) -> Option<(Fact<()>, Context, Fact<Loss>)> {
+        self.facts[region].loss?;
+        let mut losses = FxHashMap::default();
+        for event in events {
+            if let Some(loss) = self.told(event).loss.filter(|loss| !loss.span.in_basis) {
+                self.all_repeats(&loss, event)
+                    .into_iter()
+                    .for_each(|repeat| _ = losses.entry(repeat).or_insert(loss));
+            }
+        }
+        let candidate = |event: &&Event| {
+            let put = self.told(event).put?;
+            self.all_repeats(&put, event)
+                .into_iter()
+                .find_map(|repeat| Some((put, repeat, *losses.get(&repeat)?)))
+        };
+        events.iter().rev().filter_map(candidate).max_by_key(|(put, ..)| put.severity())
+    }
+
+    /// Every loop and recursion that repeats the fact while the event's region lives.
+    fn all_repeats<T>(&self, fact: &Fact<T>, event: &Event) -> Vec<Context> {
+        let scope = self.survey.scopes[event.region];
+        let rerun = self.facts[event.region].rerun.filter(|_| fact.latent || fact.depth > 0);
+        let mut repeats: Vec<Context> = fact.repeat.into_iter().chain(rerun).collect();
+        let (mut pending, mut seen) = (Vec::from_iter(event.context), FxHashSet::default());
+        while let Some(context) = pending.pop() {
+            if scope.holds(context) && seen.insert(context) {
+                let info = &self.survey.contexts[context];
+                repeats.extend(info.unbounded.then_some(context));
+                pending.extend(&info.callers);
+            }
+        }
+        repeats
     }
 }
 
 impl<T> Fact<T> {
     fn new(what: T, span: Span) -> Self {
-        Fact { what, span, depth: 0, repeat: None, latent: false }
+        Fact { what, span, depth: 0, repeat: None, latent: false, on_return: false }
     }
 
     fn repeated(&self, facts: &Facts) -> Option<Context> {
         self.repeat.or(facts.rerun.filter(|_| self.latent || self.depth > 0))
     }
 
-    fn severity(&self) -> (bool, bool, bool, u32) {
-        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth)
+    fn severity(&self) -> (bool, bool, bool, u32, bool) {
+        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth, self.on_return)
     }
 }
 

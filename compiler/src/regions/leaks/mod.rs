@@ -36,7 +36,7 @@ pub fn warnings(program: &Program) -> Vec<Diagnostic> {
 }
 
 fn space_leak(program: &Program, leak: &Leak) -> Diagnostic {
-    let named = |var: Var| program.vars[var].name.as_ref().filter(|_| !program.vars[var].span.in_basis);
+    let named = |var: Var| program.vars[var].name.as_ref().filter(|_| program.vars[var].span.is_users());
     let holder = leak.loss.and_then(|loss| loss.what.holder()).filter(|&var| named(var).is_some());
     let holder = holder.or_else(|| first_holder(program, leak.region));
     let name = holder.and_then(named).map_or("a longer-lived value".to_string(), |name| format!("`{name}`"));
@@ -91,7 +91,7 @@ fn space_leak(program: &Program, leak: &Leak) -> Diagnostic {
 fn first_holder(program: &Program, region: Region) -> Option<Var> {
     let holds = |var: Var| program.placed[var].regions().any(|other| other == region);
     let candidates =
-        program.vars.iter().filter(|&(var, info)| info.name.is_some() && !info.span.in_basis && holds(var));
+        program.vars.iter().filter(|&(var, info)| info.name.is_some() && info.span.is_users() && holds(var));
     candidates.min_by_key(|(_, info)| info.span).map(|(var, _)| var)
 }
 

@@ -82,7 +82,10 @@ impl Loss {
 }
 
 pub enum Action {
-    Put,
+    /// `on_return` if the value is built around the result of a call, as in a recursive case.
+    Put {
+        on_return: bool,
+    },
     Lose(Loss),
     /// A value in the region is stored, carried to the next round or built into a result.
     Keep,
@@ -128,12 +131,14 @@ struct Walker<'a> {
     blocks: FxHashMap<Label, (&'a Block, Context)>,
     /// The parameters of the block or function that is running, for each loop or member of a group.
     running: FxHashMap<Context, (&'a [Var], Context)>,
+    /// The context that each join point is declared in.
+    joins: FxHashMap<Label, Option<Context>>,
     context: Option<Context>,
 }
 
 pub fn survey(program: &Program) -> Survey {
-    let (survey, lineage, functions, blocks, running) = Default::default();
-    let mut walker = Walker { program, survey, lineage, functions, blocks, running, context: None };
+    let (survey, lineage, functions, blocks, running, joins) = Default::default();
+    let mut walker = Walker { program, survey, lineage, functions, blocks, running, joins, context: None };
     program.decls.iter().for_each(|decl| walker.decl(decl));
     walker.exp(&program.body);
     walker.survey
@@ -214,7 +219,11 @@ impl<'a> Walker<'a> {
 
     fn exp(&mut self, exp: &'a Exp) {
         if let Some(region) = exp.kind.at() {
-            self.note(region, Action::Put, exp.span);
+            let mut on_return = false;
+            exp.each_child(&mut |part| {
+                on_return |= matches!(self.lineage.root(part).exp.kind, ExpKind::Call(..))
+            });
+            self.note(region, Action::Put { on_return }, exp.span);
         }
         match &exp.kind {
             ExpKind::Let(decls, body) => {
@@ -233,6 +242,7 @@ impl<'a> Walker<'a> {
                 self.bind_regions(regions, self.survey.contexts.len() as u32, |this| this.exp(body));
                 return;
             }
+            ExpKind::Join(block, _) => _ = self.joins.insert(block.label, self.context),
             ExpKind::Case(scrutinee, arms, _) => {
                 arms.iter()
                     .flat_map(|arm| &arm.fields)
@@ -244,7 +254,9 @@ impl<'a> Walker<'a> {
         match &exp.kind {
             ExpKind::Instance(instance, _) => self.call(instance, None, exp.span),
             ExpKind::Call(Callee::Function(instance), args, _) => self.call(instance, Some(args), exp.span),
-            ExpKind::Call(Callee::Closure(closure), ..) => {
+            ExpKind::Call(Callee::Closure(closure), args, _) => {
+                // The Basis passes copies to the closures of streams that the user has built.
+                args.iter().filter(|_| !exp.span.is_users()).for_each(|arg| self.keep(&arg.ty, exp.span));
                 let call = |effect| Call { effect, formal: None, context: self.context };
                 self.survey.calls.extend(closure.ty.slots[1].effect().map(call));
             }
@@ -255,9 +267,9 @@ impl<'a> Walker<'a> {
                 args[0].ty.regions().for_each(|region| self.note(region, Action::Lose(loss), exp.span));
             }
             ExpKind::Jump(label, actuals, args) => self.jump(*label, actuals, args, exp.span),
-            ExpKind::View(_, splices) => {
-                splices.iter().for_each(|splice| self.note(splice.into, Action::Put, exp.span))
-            }
+            ExpKind::View(_, splices) => splices
+                .iter()
+                .for_each(|splice| self.note(splice.into, Action::Put { on_return: false }, exp.span)),
             _ => {}
         }
     }
@@ -291,6 +303,10 @@ impl<'a> Walker<'a> {
     }
 
     fn jump(&mut self, label: Label, actuals: &[Region], args: &'a [Exp], span: Span) {
+        // What leaves a loop by a jump is its result.
+        if self.joins.get(&label).is_some_and(|&declared| declared != self.context) {
+            args.iter().for_each(|arg| self.keep(&arg.ty, span));
+        }
         let Some(&(block, looped)) = self.blocks.get(&label) else { return };
         let Some(&(params, _)) = self.running.get(&looped) else { return };
         self.survey.handed.extend(block.regions.iter().copied().zip(actuals.iter().copied()));
@@ -347,6 +363,10 @@ impl<'a> Walker<'a> {
     fn store(&mut self, args: &'a [Exp], span: Span) {
         let (cell, value) = (&args[0], &args[args.len() - 1]);
         self.keep(&value.ty, span);
+        // The references of the Basis itself are no business of the user's.
+        if args.len() == 2 && !span.is_users() {
+            return;
+        }
         let root = self.lineage.root(cell);
         let initializes = matches!(root.exp.kind, ExpKind::Prim(Prim::ArrayNew, ..));
         if initializes && self.steps_through(args)
