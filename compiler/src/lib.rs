@@ -24,3 +24,4 @@ pub mod codegen;
 
 pub mod driver;
 pub mod eval;
+pub mod profile;

@@ -14,6 +14,7 @@ Examples:
   rhoml run tool.mlb -- input.txt     pass arguments to the program
   rhoml build a.sml b.sml -o tool     write an executable
   rhoml check server.sml              see where memory may leak
+  rhoml profile server.sml            see where it does
   rhoml regions fib.sexp --types      see the regions that were inferred
 
 Environment:
@@ -21,7 +22,7 @@ Environment:
   NO_COLOR  turns colour off
 
 Exit status: 0 done, 1 program rejected, 2 wrong usage or unreadable file, 101 internal error.
-`run` and `eval` pass on the status of the program.";
+`run`, `profile` and `eval` pass on the status of the program.";
 
 /// Compiles Standard ML to native executables that need no garbage collector.
 #[derive(Parser)]
@@ -77,6 +78,17 @@ pub enum Command {
         #[arg(last = true, value_name = "ARG")]
         arguments: Vec<OsString>,
     },
+    /// Run a program, and draw its regions over time in an HTML file
+    Profile {
+        #[command(flatten)]
+        common: Common,
+        /// Where to write the page; a name that ends in .svg gets the chart alone [default: NAME.profile.html]
+        #[arg(short, long, value_name = "OUT")]
+        output: Option<PathBuf>,
+        /// Arguments for the program
+        #[arg(last = true, value_name = "ARG")]
+        arguments: Vec<OsString>,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -93,7 +105,7 @@ pub struct Common {
     /// Poison freed memory and reuse it late, so that a stale read fails loudly
     #[arg(long)]
     pub checked: bool,
-    /// Write counts as JSON: of values and regions for `eval`, otherwise of the compilation
+    /// Write counts as JSON: of values and regions for `eval`, of bytes for `profile`, otherwise of the compilation
     #[arg(long, value_name = "OUT")]
     pub stats: Option<PathBuf>,
     /// Define $(NAME) for the paths in .mlb files

@@ -4,15 +4,16 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStringExt;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process;
+use std::process::{self, ExitStatus};
 
 use clap::CommandFactory;
 use rhoml::diagnostic::{Diagnostic, Severity};
 use rhoml::driver::{self, Failure, Form, Language, Session};
 use rhoml::eval::Ending;
 use rhoml::optimize::Level;
+use rhoml::profile::{Profile, Run};
 use rhoml::storage::{self, Multiplicity};
 use rhoml::{codegen, eval, lambda, target, translate};
 use serde_json::{Map, Value, json};
@@ -40,6 +41,9 @@ pub fn execute(command: &Command) -> u8 {
         }
         Command::Eval { common, term, source: false, arguments } => {
             Job::perform(common, |job| job.eval_target(term, arguments))
+        }
+        Command::Profile { common, output, arguments } => {
+            Job::perform(common, |job| job.profile(output.as_deref(), arguments))
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -76,11 +80,35 @@ impl<'a> Job<'a> {
         let executable = self.native(program, self.common.deny_warnings)?;
         self.conclude()?;
         // Becoming the program passes on its status and its signals, and leaves no file to remove.
-        let mut program = process::Command::new(format!("/proc/self/fd/{}", executable.as_raw_fd()));
-        let error = program.arg0(self.common.program_name()).args(arguments).exec();
-        let message =
-            format!("cannot start the program from the temporary folder: {}", driver::reason(&error));
-        Err(Failure::Environment { code: "cannot-run", message })
+        Err(Failure::cannot_run(&self.command(&executable, arguments).exec()))
+    }
+
+    fn profile(&mut self, output: Option<&Path>, arguments: &[OsString]) -> Outcome {
+        let name = self.common.program_name();
+        let output = output.map_or_else(|| name.with_added_extension("profile.html"), Path::to_owned);
+        let program = self.translate()?;
+        driver::check_output(&output, &self.session.sources)?;
+        let term = self.compiled_term(program, self.common.deny_warnings)?;
+        let lowered = self.session.lower(&term, true);
+        let executable = self.executable(&lowered)?;
+        self.session.observer.print_times();
+
+        let sites = lowered.instruments.map(|instruments| instruments.sites).unwrap_or_default();
+        self.interrupts.deferred(|| {
+            let command = self.command(&executable, arguments);
+            let (status, record) = driver::run_profiled(command, || self.interrupts.pending().is_some())?;
+            let (ending, status) = ending_of(status, self.interrupts.pending());
+            let run = Run { program: name.display().to_string(), ending, term: &term, sites: &sites };
+            let profile = Profile::new(&record, run, &self.session.sources);
+
+            let is_picture = output.extension().is_some_and(|extension| extension == "svg");
+            let text = if is_picture { profile.chart() } else { profile.page() };
+            report::to_stderr(&profile.summary());
+            driver::write_output(&output, text.as_bytes(), 0o666)?;
+            report::to_stderr(&format!("the profile is in {}\n", output.display()));
+            self.write_stats(|| profile.to_json())?;
+            Ok(status)
+        })
     }
 
     fn build(&mut self, output: Option<&Path>) -> Outcome {
@@ -206,14 +234,33 @@ impl<'a> Job<'a> {
         if warned && self.common.deny_warnings { Err(Failure::Rejected) } else { Ok(()) }
     }
 
-    fn native(&mut self, mut program: lambda::Program, find_leaks: bool) -> Result<File, Failure> {
+    fn native(&mut self, program: lambda::Program, find_leaks: bool) -> Result<File, Failure> {
+        let term = self.compiled_term(program, find_leaks)?;
+        let lowered = self.session.lower(&term, false);
+        self.executable(&lowered)
+    }
+
+    fn compiled_term(
+        &mut self,
+        mut program: lambda::Program,
+        find_leaks: bool,
+    ) -> Result<target::Program, Failure> {
         if self.is_sexp {
             translate::print_result(&mut program);
         }
-        let term = self.annotate(program, Form::Compiled(self.level()), find_leaks)?;
+        self.annotate(program, Form::Compiled(self.level()), find_leaks)
+    }
+
+    fn executable(&mut self, program: &storage::Program) -> Result<File, Failure> {
         let options = codegen::Options { checked: self.common.checked, verify: cfg!(debug_assertions) };
-        let object = self.session.object(&term, options);
+        let object = self.session.object(program, options);
         self.interrupts.deferred(|| self.session.link(&object))
+    }
+
+    fn command(&self, executable: &File, arguments: &[OsString]) -> process::Command {
+        let mut command = process::Command::new(format!("/proc/self/fd/{}", executable.as_raw_fd()));
+        command.arg0(self.common.program_name()).args(arguments);
+        command
     }
 
     fn show(&self, wanted: impl Fn(&Diagnostic) -> bool) -> Result<(), Failure> {
@@ -259,6 +306,15 @@ fn notation(multiplicity: Multiplicity) -> String {
         Multiplicity::Empty => "0".to_owned(),
         Multiplicity::Slots(bytes) | Multiplicity::Bounded(bytes) => format!("{bytes}B"),
         Multiplicity::Unbounded => "∞".to_owned(),
+    }
+}
+
+/// How a profiled program ended, in words and as the status that a shell would give it.
+fn ending_of(status: ExitStatus, interrupt: Option<i32>) -> (String, u8) {
+    match (interrupt.or(status.signal()), status.code().unwrap_or_default()) {
+        (Some(signal), _) => (format!("was stopped by signal {signal}"), 128 + signal as u8),
+        (None, 0) => ("finished".to_owned(), 0),
+        (None, code) => (format!("exited with status {code}"), code as u8),
     }
 }
 

@@ -28,13 +28,18 @@ impl Interrupts {
         interrupts
     }
 
+    /// The signal that is being held back, if any.
+    pub fn pending(&self) -> Option<i32> {
+        Some(self.pending.load(Ordering::SeqCst) as i32).filter(|&signal| signal != 0)
+    }
+
     /// Lets `work` finish and clean up, and then obeys a signal that came meanwhile.
     pub fn deferred<T>(&self, work: impl FnOnce() -> T) -> T {
         self.immediate.store(false, Ordering::SeqCst);
         let result = work();
         self.immediate.store(true, Ordering::SeqCst);
-        if let signal @ 1.. = self.pending.load(Ordering::SeqCst) {
-            let _ = low_level::emulate_default_handler(signal as i32);
+        if let Some(signal) = self.pending() {
+            let _ = low_level::emulate_default_handler(signal);
         }
         result
     }

@@ -62,7 +62,7 @@ impl Writer {
                 let (symbol, distance) = match &reference.symbol {
                     Symbol::Function(id) => (self.object.section_symbol(self.text), starts[id.index()]),
                     Symbol::Data => (self.object.section_symbol(self.data), 0),
-                    Symbol::Import(name) => (self.import(name), 0),
+                    Symbol::Import(name) => (self.import(entry_point(name, program)), 0),
                 };
                 let (offset, addend) =
                     (start + u64::from(reference.offset), reference.addend + distance as i64);
@@ -144,6 +144,18 @@ impl Writer {
     fn relocate(&mut self, section: SectionId, offset: u64, symbol: SymbolId, addend: i64, r_type: u32) {
         let relocation = Relocation { offset, symbol, addend, flags: RelocationFlags::Elf { r_type } };
         self.object.add_relocation(section, relocation).expect("ELF has the relocation");
+    }
+}
+
+/// A profiled program enters the runtime through wrappers that keep the books.
+fn entry_point<'a>(name: &'a str, program: &Program) -> &'a str {
+    match name {
+        _ if program.instruments.is_none() => name,
+        "rhoml_grow" => "rhoml_profiled_grow",
+        "rhoml_release" => "rhoml_profiled_release",
+        "rhoml_release_slowly" => "rhoml_profiled_release_slowly",
+        "rhoml_splice" => "rhoml_profiled_splice",
+        _ => name,
     }
 }
 

@@ -64,11 +64,15 @@ impl<O: Observer> Session<O> {
         self.warn(warnings);
     }
 
-    /// The object file for a term in the form `Compiled`.
-    pub fn object(&mut self, term: &target::Program, options: codegen::Options) -> Vec<u8> {
-        let program = self.pass(Pass::Storage, |_| storage::lower(term));
+    /// Takes a term in the form `Compiled`.
+    pub fn lower(&mut self, term: &target::Program, profiled: bool) -> storage::Program {
+        let program = self.pass(Pass::Storage, |_| storage::lower(term, profiled));
         self.observer.produced(Pass::Storage, &|| program.to_string());
-        self.pass(Pass::Codegen, |_| codegen::object(&program, options))
+        program
+    }
+
+    pub fn object(&mut self, program: &storage::Program, options: codegen::Options) -> Vec<u8> {
+        self.pass(Pass::Codegen, |_| codegen::object(program, options))
     }
 
     /// Links an object file with the runtime. The executable is open for reading, and has no name left.

@@ -20,6 +20,11 @@ impl Failure {
         Failure::Environment { code: "usage", message: message.into() }
     }
 
+    pub fn cannot_run(error: &io::Error) -> Failure {
+        let message = format!("cannot start the program from the temporary folder: {}", reason(error));
+        Failure::Environment { code: "cannot-run", message }
+    }
+
     pub fn unreadable(path: &Path, reason: &str) -> Failure {
         Failure::Environment { code: "unreadable-file", message: cannot_read(path, reason) }
     }

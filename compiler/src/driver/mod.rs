@@ -10,6 +10,7 @@ mod failure;
 mod files;
 mod library;
 mod path_variables;
+mod profiled;
 mod project;
 mod scopes;
 
@@ -19,6 +20,7 @@ pub use back_end::Form;
 pub use failure::{Failure, reason};
 pub use files::{Language, check_output, write_output};
 pub use library::Library;
+pub use profiled::run_profiled;
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Elaborator;

@@ -18,14 +18,17 @@ mod survey;
 use cranelift_entity::SecondaryMap;
 
 use crate::target::{self, Region};
+pub use lower::instrument::Instruments;
 pub use multiplicity::Multiplicity;
 pub use program::*;
 
-pub fn lower(program: &target::Program) -> Program {
+pub fn lower(program: &target::Program, profiled: bool) -> Program {
     let survey = survey::Survey::of(program);
     let captures = captures::Captures::of(&survey);
     let multiplicities = multiplicity::infer(&survey, &captures);
-    lower::program(program, &survey, &captures, &multiplicities)
+    let mut lowered = lower::program(program, &survey, &captures, &multiplicities, profiled);
+    lower::instrument::complete(&mut lowered);
+    lowered
 }
 
 /// How much each region receives, and so how `lower` stores it.

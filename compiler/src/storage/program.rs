@@ -8,6 +8,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use smallvec::SmallVec;
 
+use super::Instruments;
 use crate::source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -36,6 +37,8 @@ pub struct Program {
     /// Takes nothing and never returns.
     pub entry: FunctionId,
     pub data: Data,
+    /// Only in a program that is to be profiled.
+    pub instruments: Option<Instruments>,
 }
 
 /// Constants, top-level variables and the descriptors of global regions.

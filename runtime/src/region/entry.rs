@@ -29,6 +29,7 @@ macro_rules! preserving {
         }
     };
 }
+pub(super) use preserving;
 
 preserving!(grow_slowly(region: *mut Descriptor, size: usize) = grow);
 preserving! {

@@ -103,6 +103,20 @@ impl Heap {
         }
     }
 
+    /// The bytes of the chunks that belong to regions, but for the headers of large blocks.
+    pub(super) fn in_use(&self) -> usize {
+        let mut unused = self.pool.unused() + self.quarantined_bytes + HEADER * self.quarantine.len();
+        for class in &self.classes {
+            let mut chunk = class.free;
+            while !chunk.is_null() {
+                unused += HEADER + class.capacity;
+                // SAFETY: a free list holds valid chunks.
+                chunk = unsafe { (*chunk).next };
+            }
+        }
+        (self.pool.mapped + self.large_bytes).saturating_sub(unused)
+    }
+
     unsafe fn chunk(&mut self, class: *mut Class) -> *mut Chunk {
         // SAFETY: `class` is one of ours, and the pool's memory is unused.
         unsafe {
@@ -191,7 +205,7 @@ impl Heap {
     }
 }
 
-unsafe fn capacity(chunk: *mut Chunk) -> usize {
+pub(super) unsafe fn capacity(chunk: *mut Chunk) -> usize {
     // SAFETY: the chunk is valid, and came from `malloc` if its class has no capacity.
     unsafe {
         match (*(*chunk).class).capacity {

@@ -6,6 +6,7 @@
 mod entry;
 mod heap;
 mod pool;
+pub mod profile;
 #[cfg(test)]
 mod tests;
 
@@ -68,6 +69,7 @@ pub(crate) unsafe fn free(region: *const Descriptor) {
     // SAFETY: the caller's promise.
     unsafe {
         if let Some(chunk) = (*region).chunk() {
+            profile::discharge(chunk);
             heap().release(chunk);
         }
     }

@@ -39,6 +39,10 @@ impl Pool {
         }
     }
 
+    pub(super) fn unused(&self) -> usize {
+        self.spare.iter().chain(&self.scraps).map(Range::len).sum()
+    }
+
     pub(super) fn may_reclaim(&self) -> bool {
         self.taken > self.mapped / 16
     }

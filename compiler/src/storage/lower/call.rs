@@ -157,6 +157,7 @@ impl<'a> Lowering<'a> {
         };
         let results: Vec<_> = self.result_kinds(exp).into_iter().map(|kind| self.code.temp(kind)).collect();
         let values = results.iter().copied().map(Operand::Temp).collect();
+        self.mark_call(exp.span);
         if kind == CallKind::Tail && !self.in_top_level {
             self.leave(0, &[]);
             self.code.finish(Transfer::TailCall(callee, args));

@@ -3,6 +3,7 @@
 mod builder;
 mod call;
 mod control;
+pub mod instrument;
 mod object;
 mod prim;
 mod scope;
@@ -23,6 +24,7 @@ use crate::target::{self, Decl, Region};
 use builder::Builder;
 use call::Pending;
 use control::Target;
+use instrument::Instruments;
 use object::Constant;
 use scope::Scope;
 
@@ -53,6 +55,7 @@ struct Lowering<'a> {
     adapters: FxHashMap<Var, FunctionId>,
     data: Data,
     constants: FxHashMap<Constant, u32>,
+    instruments: Option<Instruments>,
 
     /// One table serves all functions, as each rebinds what it captures.
     locations: FxHashMap<Capture, Location>,
@@ -73,7 +76,9 @@ pub fn program(
     survey: &Survey,
     captures: &Captures,
     multiplicities: &SecondaryMap<Region, Multiplicity>,
+    profiled: bool,
 ) -> Program {
+    let mut data = Data::default();
     let mut lowering = Lowering {
         source,
         survey,
@@ -83,7 +88,8 @@ pub fn program(
         pending: VecDeque::new(),
         direct: FxHashMap::default(),
         adapters: FxHashMap::default(),
-        data: Data::default(),
+        instruments: profiled.then(|| Instruments::new(&mut data)),
+        data,
         constants: FxHashMap::default(),
         locations: FxHashMap::default(),
         labels: FxHashMap::default(),
@@ -95,7 +101,9 @@ pub fn program(
         in_top_level: true,
     };
     for &region in source.globals.iter().filter(|&&region| captures.has_handle(region)) {
-        let descriptor = lowering.data.reserve(DESCRIPTOR as usize);
+        let label = lowering.label_size();
+        let descriptor = lowering.data.reserve((label + DESCRIPTOR) as usize) + label;
+        lowering.label(region, Operand::Data(descriptor));
         lowering.bind(Capture::Handle(region), Operand::Data(descriptor));
     }
     let parts = lowering.top_level();
@@ -105,7 +113,7 @@ pub fn program(
         lowering.function(pending);
         lowering.functions[id] = lowering.end();
     }
-    Program { functions: lowering.functions, entry, data: lowering.data }
+    Program { functions: lowering.functions, entry, data: lowering.data, instruments: lowering.instruments }
 }
 
 impl<'a> Lowering<'a> {

@@ -40,6 +40,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn reserve_region(&mut self, buffer: u32) -> FrameRegion {
+        self.reserve(self.label_size());
         FrameRegion { offset: self.reserve(DESCRIPTOR + buffer), buffer }
     }
 
@@ -86,6 +87,7 @@ impl<'a> Lowering<'a> {
             Storage::Slots { offset, .. } => drop(self.slots.insert(region, offset)),
             Storage::Buffer(descriptor) | Storage::Chunks(descriptor) => {
                 self.bind(Capture::Handle(region), Operand::Frame(descriptor.offset));
+                self.label(region, Operand::Frame(descriptor.offset));
             }
         }
         if let Storage::Chunks(descriptor) = storage {
