@@ -34,6 +34,7 @@ fn suite_counts_passes_failures_and_programs_set_aside() {
         ("good.sml", "echo a; echo b >&2; exit 3"),
         ("good.ok", "a\nb\nNonzero exit status.\n"),
         ("noisy.sml", "echo a"),
+        ("noisy.ok", ""),
         ("odd.sml", "wrong"),
         ("fail/bad.sml", "wrong"),
         ("fail/fine.sml", "true"),

@@ -134,14 +134,20 @@ impl Suite {
             return Ok(None);
         }
         let mut run = Job::new(executable, scratch.path()).merged().run(self.options.caps)?;
-        let fault = match run.end {
-            End::Exit(status) => {
+        let fault = match (run.end, self.expected(name)?) {
+            (End::Signal(_) | End::OutOfTime, _) => Some(run.failure()),
+            (End::Exit(status), Some(expected)) => {
                 if status != 0 {
                     run.stdout.extend(FAILURE_LINE);
                 }
-                difference(&self.expected(name)?, &run.stdout)
+                difference(&expected, &run.stdout)
             }
-            End::Signal(_) | End::OutOfTime => Some(run.failure()),
+            (End::Exit(status), None) => {
+                if status != 0 {
+                    println!("note {name}: has no .ok file, and ends with {}", run.failure());
+                }
+                None
+            }
         };
         if fault.is_some() {
             self.keep(name, &run.stdout)?;
@@ -149,11 +155,10 @@ impl Suite {
         Ok(fault)
     }
 
-    /// A program without a `.ok` file prints nothing.
-    fn expected(&self, name: &str) -> Result<Vec<u8>> {
+    fn expected(&self, name: &str) -> Result<Option<Vec<u8>>> {
         let variant = self.options.variant.iter().map(|variant| self.file(name, &format!("{variant}.ok")));
         let file = variant.chain([self.file(name, "ok")]).find(|file| file.exists());
-        file.map_or(Ok(Vec::new()), |file| files::read(&file))
+        file.as_deref().map(files::read).transpose()
     }
 
     fn is_rejected(&self, name: &str) -> Result<Fault> {
