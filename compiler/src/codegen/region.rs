@@ -33,8 +33,15 @@ impl Translator<'_> {
     }
 
     pub(super) fn allocate(&mut self, handle: Operand, size: Operand) -> Value {
-        let (next, bytes) = (self.get(handle, NEXT), self.operand(size));
-        let object = self.builder.ins().isub(next, bytes);
+        let next = self.get(handle, NEXT);
+        let object = match size {
+            // A constant that the slow path shared would be put in a register on the fast path too.
+            Operand::Word(bytes) => self.builder.ins().iadd_imm_s(next, -bytes),
+            _ => {
+                let bytes = self.operand(size);
+                self.builder.ins().isub(next, bytes)
+            }
+        };
         self.set(handle, NEXT, object);
         let limit = self.get(handle, LIMIT);
         // Signed, since in an empty region the object's address is negative.

@@ -5,13 +5,15 @@
 //!
 //! `survey` gathers facts in one walk. From them `captures` finds which regions need a handle and
 //! what each function captures, and `multiplicity` how much each region can receive (§12.1.1).
-//! `lower` then writes the code. `docs/runtime.md` describes the representations.
+//! `lower` then writes the code, and `refine` improves its recursive calls. `docs/runtime.md`
+//! describes the representations.
 
 mod captures;
 mod lower;
 mod multiplicity;
 mod print;
 mod program;
+mod refine;
 mod represent;
 mod survey;
 
@@ -27,6 +29,7 @@ pub fn lower(program: &target::Program, profiled: bool) -> Program {
     let captures = captures::Captures::of(&survey);
     let multiplicities = multiplicity::infer(&survey, &captures);
     let mut lowered = lower::program(program, &survey, &captures, &multiplicities, profiled);
+    refine::program(&mut lowered);
     lower::instrument::complete(&mut lowered);
     lowered
 }
