@@ -305,7 +305,7 @@ fn notation(multiplicity: Multiplicity) -> String {
     match multiplicity {
         Multiplicity::Empty => "0".to_owned(),
         Multiplicity::Slots(bytes) | Multiplicity::Bounded(bytes) => format!("{bytes}B"),
-        Multiplicity::Unbounded => "∞".to_owned(),
+        Multiplicity::Unbounded | Multiplicity::Moving => "∞".to_owned(),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Translates one function to Cranelift's language.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F32, F64, I64};
+use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{
     self, AbiParam, AliasRegionData, BlockArg, ExceptionTableData, ExceptionTableItem, ExtFuncData,
     ExternalName, FuncRef, GlobalValueData, Inst, InstBuilder, MemFlagsData, SigRef, Signature, StackSlot,
@@ -34,18 +34,19 @@ pub struct Translator<'a> {
     blocks: SecondaryMap<BlockId, Option<ir::Block>>,
     temps: SecondaryMap<Temp, Option<Value>>,
     symbols: Vec<Symbol>,
+    branches: Vec<Inst>,
     imports: FxHashMap<(Symbol, SigRef), FuncRef>,
     signatures: FxHashMap<Signature, SigRef>,
 }
 
-/// Fills `target`, and returns the symbols that its external names index.
+/// Fills `target`. Returns the symbols that its external names index, and its `Transfer::Branch`es.
 pub fn translate(
     function: &Function,
     target: &mut ir::Function,
     context: &mut FunctionBuilderContext,
     isa: &dyn TargetIsa,
     options: Options,
-) -> Vec<Symbol> {
+) -> (Vec<Symbol>, Vec<Inst>) {
     let params = function.blocks[function.order[0]].params.iter().map(|&temp| function.temps[temp]);
     target.signature = signature(CallConv::Tail, params.map(type_of), &function.results);
     let [descriptors, objects, elements] =
@@ -69,6 +70,7 @@ pub fn translate(
         blocks: SecondaryMap::new(),
         temps: SecondaryMap::new(),
         symbols: vec![Symbol::Data],
+        branches: Vec::new(),
         imports: FxHashMap::default(),
         signatures: FxHashMap::default(),
     };
@@ -80,7 +82,7 @@ pub fn translate(
     }
     translator.builder.seal_all_blocks();
     translator.builder.finalize(isa.frontend_config());
-    translator.symbols
+    (translator.symbols, translator.branches)
 }
 
 fn type_of(kind: Kind) -> ir::Type {
@@ -363,7 +365,7 @@ impl Translator<'_> {
             }
             Transfer::Branch(op, left, right, targets) => {
                 let (holds, [yes, no]) = (self.compare(op, left, right), targets.map(|id| self.block(id)));
-                self.builder.ins().brif(holds, yes, &[], no, &[]);
+                self.branches.push(self.builder.ins().brif(holds, yes, &[], no, &[]));
             }
             Transfer::Switch(subject, ref arms, default) => {
                 let mut switch = Switch::new();
@@ -372,6 +374,18 @@ impl Translator<'_> {
                 }
                 let (subject, default) = (self.operand(subject), self.block(default));
                 switch.emit(&mut self.builder, subject, default);
+            }
+            Transfer::Table(index, ref targets, default) => {
+                let mut call = |id| {
+                    let block = self.block(id);
+                    self.builder.func.dfg.block_call(block, &[])
+                };
+                let (default, targets) =
+                    (call(default), targets.iter().copied().map(call).collect::<Vec<_>>());
+                let table = self.builder.create_jump_table(ir::JumpTableData::new(default, &targets));
+                let index = self.operand(index);
+                let index = self.builder.ins().ireduce(I32, index);
+                self.builder.ins().br_table(index, table);
             }
             Transfer::Return(ref results) => {
                 let results = self.operands(results);

@@ -8,7 +8,7 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedMachExceptionHandler, Fi
 use cranelift_entity::EntityRef;
 use cranelift_frontend::FunctionBuilderContext;
 
-use super::{Options, function, overflow};
+use super::{Options, function, layout, overflow};
 use crate::storage::{CleanupId, Function, FunctionId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -79,7 +79,9 @@ impl Compiler {
     pub fn compile(&mut self, isa: &dyn TargetIsa, function: &Function, options: Options) -> Compiled {
         let context = &mut self.context;
         context.clear();
-        let symbols = function::translate(function, &mut context.func, &mut self.builder, isa, options);
+        let (symbols, branches) =
+            function::translate(function, &mut context.func, &mut self.builder, isa, options);
+        layout::keep_loops_together(context, &branches);
         if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
             panic!("Cranelift refused {}: {:?}", function.name, error.inner);
         }

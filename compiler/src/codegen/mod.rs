@@ -4,6 +4,7 @@
 //! defines `rhoml_image`; [`link`] makes an executable of it.
 
 mod function;
+mod layout;
 mod link;
 mod machine;
 mod object;

@@ -21,8 +21,10 @@ pub enum Multiplicity {
     Slots(u32),
     /// The region is passed to functions, and gets at most this many bytes: a buffer in the frame.
     Bounded(u32),
-    /// A ring of chunks.
+    /// A ring of chunks, perhaps after a buffer in the frame.
     Unbounded,
+    /// Unbounded, and its contents are handed over or spliced, so none of them can lie in a frame.
+    Moving,
 }
 
 #[derive(Clone, Default)]
@@ -37,6 +39,7 @@ struct Demand {
 
 pub fn infer(survey: &Survey, captures: &Captures) -> SecondaryMap<Region, Multiplicity> {
     let mut demands: SecondaryMap<Region, Demand> = SecondaryMap::new();
+    let mut found = SecondaryMap::new();
     for put in &survey.puts {
         match captures.words(survey, put.size) {
             // An inner function may hold the handle all the same, so the region keeps a descriptor.
@@ -49,14 +52,13 @@ pub fn infer(survey: &Survey, captures: &Captures) -> SecondaryMap<Region, Multi
         demands[pass.actual].unbounded |= pass.repeated;
         demands[pass.actual].formals.push(pass.formal);
     }
-    // What moves to another region cannot lie in a frame.
+
     for transfer in survey.transfers.iter().filter(|transfer| captures.has_handle(transfer.from)) {
-        demands[transfer.from].unbounded = true;
+        found[transfer.from] = Multiplicity::Moving;
         demands[transfer.into].unbounded = true;
     }
     survey.lasting.iter().for_each(|&region| demands[region].unbounded = true);
 
-    let mut found = SecondaryMap::new();
     for region in demands.keys().filter(|&region| captures.has_handle(region)) {
         resolve(region, &demands, &mut found);
     }

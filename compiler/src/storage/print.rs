@@ -80,6 +80,9 @@ impl Display for Transfer {
                 let arms = list(arms.iter().map(|(value, block)| format!("{value} => {block}")));
                 write!(f, "switch {subject} of {arms} else {default}")
             }
+            Transfer::Table(index, targets, default) => {
+                write!(f, "table {index} of {} else {default}", list(targets))
+            }
             Transfer::Return(results) => write!(f, "return {}", list(results)),
             Transfer::TailCall(callee, args) => write!(f, "tail {callee}({})", list(args)),
             Transfer::Raise(exception, cleanup) => {

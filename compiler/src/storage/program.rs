@@ -194,6 +194,8 @@ pub enum Transfer {
     /// Goes to the first block if the comparison holds.
     Branch(Comparison, Operand, Operand, [BlockId; 2]),
     Switch(Operand, Vec<(i64, BlockId)>, BlockId),
+    /// Goes to the block at an index below 2³², or else to the last field.
+    Table(Operand, Vec<BlockId>, BlockId),
     Return(Operands),
     TailCall(Callee, Vec<Operand>),
     /// Raises a name and a payload out of the function.

@@ -28,6 +28,8 @@ pub enum Mention {
 
 pub struct UnitFacts {
     pub is_group: bool,
+    /// Whether a function of the group is mentioned inside the group.
+    pub is_recursive: bool,
     pub mentions: Vec<Mention>,
     /// The level at which the unit is bound.
     level: usize,
@@ -173,7 +175,10 @@ impl<'a> Walk<'a> {
 
     fn instance(&mut self, instance: &Instance, as_closure: bool) {
         let (function, unit) = self.survey.functions[&instance.function];
-        self.mention(Mention::Group(unit), self.survey.units[unit].level);
+        let facts = &mut self.survey.units[unit];
+        let level = facts.level;
+        facts.is_recursive |= self.open.get(level.saturating_sub(1)).is_some_and(|open| open.0 == unit);
+        self.mention(Mention::Group(unit), level);
         for (&actual, &formal) in instance.regions.iter().zip(&function.regions) {
             self.mention_handle(actual, formal);
             let repeated = as_closure || self.is_repeated(actual);
@@ -182,7 +187,7 @@ impl<'a> Walk<'a> {
     }
 
     fn new_unit(&mut self, is_group: bool, level: usize) -> Unit {
-        self.survey.units.push(UnitFacts { is_group, mentions: Vec::new(), level })
+        self.survey.units.push(UnitFacts { is_group, is_recursive: false, mentions: Vec::new(), level })
     }
 
     fn inside(&mut self, unit: Unit, visit: impl FnOnce(&mut Self)) {

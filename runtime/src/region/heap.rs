@@ -55,6 +55,7 @@ impl Heap {
         self.large.following = &raw mut self.classes[0];
         self.limit = system::memory_limit() / 8 * 7;
         self.checked = checked;
+        system::tune_malloc();
     }
 
     /// Gives `region` a new current chunk and allocates `size` bytes in it, at `region.next`.
@@ -167,7 +168,7 @@ impl Heap {
             if chunk.is_null() {
                 out_of_memory();
             }
-            if size >= 2 * system::HUGE_PAGE {
+            if size >= system::OWN_MAPPING {
                 system::prefer_huge_pages(chunk as usize..chunk as usize + HEADER + size);
             }
             (*chunk).class = &raw mut self.large;

@@ -64,6 +64,7 @@ impl Pool {
 
     /// Maps more memory. Returns whether the system had any.
     pub(super) fn extend(&mut self) -> bool {
+        system::trim_malloc();
         let wanted = (self.mapped / 4).clamp(SMALL, LARGEST_STEP).next_multiple_of(HUGE_PAGE);
         let mapping = [wanted, HUGE_PAGE].into_iter().find_map(|size| Some((system::map(size)?, size)));
         let Some((start, size)) = mapping else { return false };

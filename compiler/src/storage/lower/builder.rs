@@ -100,6 +100,9 @@ impl Builder {
                 arms.iter().for_each(|&(_, target)| self.reach(target));
                 self.reach(*default);
             }
+            Transfer::Table(_, targets, default) => {
+                targets.iter().chain([default]).for_each(|&target| self.reach(target))
+            }
             Transfer::Raise(..) => self.function.blocks[block].cold |= block != self.function.order[0],
             Transfer::Return(_) | Transfer::TailCall(..) | Transfer::Unreachable => {}
         }

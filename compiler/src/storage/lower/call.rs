@@ -65,6 +65,7 @@ impl<'a> Lowering<'a> {
         match pending {
             Pending::Named(var) => {
                 let (function, group) = self.survey.functions[&var];
+                self.recursive = self.survey.units[group].is_recursive;
                 let explicit = function.params.iter().copied().map(Capture::Var);
                 let params: Vec<Capture> = explicit.chain(self.implicit_params(var)).collect();
                 let kinds: Vec<Kind> = params.iter().map(|&param| self.capture_kind(param)).collect();
@@ -87,6 +88,7 @@ impl<'a> Lowering<'a> {
             Pending::Lambda { name, params, body } => {
                 let args =
                     self.begin_closure(name, params, body, self.captures.captured(self.survey.lambda(body)));
+                self.recursive = true;
                 self.bind_vars(params, &args);
                 self.exp(body, Destination::Return);
             }

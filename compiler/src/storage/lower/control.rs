@@ -11,7 +11,9 @@ use crate::storage::{
 use crate::target::{Arm, Block, Exp, ExpKind, Handler, Region};
 
 /// A choice among at most this many values is a chain of comparisons.
-const MOST_COMPARISONS: usize = 3;
+const MOST_COMPARISONS: usize = 4;
+/// A jump table has at most this many entries for each case.
+const MOST_PER_CASE: usize = 8;
 
 /// What happens to the value of an expression. No region is freed on the way.
 #[derive(Clone, Copy)]
@@ -160,6 +162,17 @@ impl<'a> Lowering<'a> {
         self.code.finish(Transfer::Jump(otherwise, Operands::new()));
     }
 
+    /// As `choose`. Tags are small, so a table needs no test of their range.
+    fn choose_tag(&mut self, tag: Operand, cases: &[(i64, BlockId)], otherwise: BlockId) {
+        let size = cases.iter().map(|case| case.0 as usize + 1).max().unwrap_or(0);
+        if cases.len() <= MOST_COMPARISONS || size > MOST_PER_CASE * cases.len() {
+            return self.choose(tag, cases, otherwise);
+        }
+        let mut targets = vec![otherwise; size];
+        cases.iter().for_each(|&(tag, block)| targets[tag as usize] = block);
+        self.code.finish(Transfer::Table(tag, targets, otherwise));
+    }
+
     fn case(
         &mut self,
         subject: &'a Exp,
@@ -186,11 +199,11 @@ impl<'a> Lowering<'a> {
             let tag = match tagging {
                 Tagging::None => Operand::Word(0),
                 Tagging::Enumeration => value,
-                Tagging::LowBits if only_immediates => value,
+                Tagging::LowBits if only_immediates && cases.len() <= MOST_COMPARISONS => value,
                 Tagging::LowBits => self.code.binary(Binary::And, value, Operand::Word((1 << TAG_BITS) - 1)),
                 Tagging::Header => self.code.load(Kind::Word, Memory::Object, value, 0),
             };
-            self.choose(tag, &cases, otherwise);
+            self.choose_tag(tag, &cases, otherwise);
         }
         for (arm, block) in arms.iter().zip(blocks) {
             self.code.enter(block);

@@ -69,6 +69,8 @@ struct Lowering<'a> {
     /// Whether the current code runs at most once in the life of the program.
     once: bool,
     in_top_level: bool,
+    /// Whether the current function may call itself: it does so by name, or is a closure.
+    recursive: bool,
 }
 
 pub fn program(
@@ -99,6 +101,7 @@ pub fn program(
         frame_top: 0,
         once: true,
         in_top_level: true,
+        recursive: false,
     };
     for &region in source.globals.iter().filter(|&&region| captures.has_handle(region)) {
         let label = lowering.label_size();

@@ -44,6 +44,13 @@ impl<'a> Lowering<'a> {
         FrameRegion { offset: self.reserve(DESCRIPTOR + buffer), buffer }
     }
 
+    /// Most unbounded regions stay small, and in a buffer they need no chunk. But a recursive
+    /// function may have millions of frames, so it gets little.
+    fn first_buffer(&self) -> u32 {
+        let (buffer, budget) = if self.recursive { (64, 64) } else { (256, 1024) };
+        if self.frame_top < budget { buffer } else { 0 }
+    }
+
     pub(super) fn unwind(&self) -> Unwind {
         self.scopes[self.scopes.len() - 1].unwind
     }
@@ -55,7 +62,8 @@ impl<'a> Lowering<'a> {
                 Multiplicity::Empty => continue,
                 Multiplicity::Slots(size) => Storage::Slots { offset: self.reserve(size), size },
                 Multiplicity::Bounded(size) => Storage::Buffer(self.reserve_region(size)),
-                Multiplicity::Unbounded => Storage::Chunks(self.reserve_region(0)),
+                Multiplicity::Unbounded => Storage::Chunks(self.reserve_region(self.first_buffer())),
+                Multiplicity::Moving => Storage::Chunks(self.reserve_region(0)),
             };
             self.open(storage);
             self.push_region(region, storage);
