@@ -54,7 +54,7 @@ pub(crate) fn fail(message: &[&[u8]]) -> ! {
     unsafe { libc::_exit(1) }
 }
 
-pub(crate) fn out_of_memory() -> ! {
+pub fn out_of_memory() -> ! {
     fail(&[b"fatal error: out of memory"])
 }
 

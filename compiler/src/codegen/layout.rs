@@ -33,4 +33,8 @@ pub fn keep_loops_together(context: &mut Context, branches: &[Inst]) {
             }
         }
     }
+    // These record the order of the targets.
+    context.cfg.clear();
+    context.domtree.clear();
+    context.loop_analysis.clear();
 }

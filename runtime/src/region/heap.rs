@@ -149,7 +149,7 @@ impl Heap {
     fn drain_free_lists(&mut self) -> Vec<Range<usize>> {
         let mut ranges = Vec::new();
         for class in &mut self.classes {
-            while !class.free.is_null() && ranges.try_reserve(1).is_ok() {
+            while !class.free.is_null() {
                 ranges.push(class.free as usize..class.free as usize + HEADER + class.capacity);
                 // SAFETY: a free list holds valid chunks.
                 class.free = unsafe { (*class.free).next };
