@@ -105,7 +105,8 @@ struct
       val position = case getPos of SOME get => SOME (guard (name, function) get ()) | NONE => NONE
     in
       case guard (name, function) read (Int.max (1, chunkSize)) of
-        SOME elements => #chunk s := Chunk {elements = elements, position = position, next = ref Unread}
+        (* The `Unread` moves to the new end, which shows the leak analysis that nothing is lost. *)
+        SOME elements => #chunk s := Chunk {elements = elements, position = position, next = ref (!(#chunk s))}
       | NONE => ()
     end
 

@@ -38,11 +38,19 @@ impl<'a> Number<'a> {
         self.top < 0
     }
 
+    fn sign_limb(self) -> u64 {
+        (self.top >> 63) as u64
+    }
+
+    fn body_from(self, start: usize) -> impl ExactSizeIterator<Item = u64> {
+        self.body.get(start..).unwrap_or_default().iter().map(|limb| u64::from_le_bytes(*limb))
+    }
+
     fn limb(self, index: usize) -> u64 {
         match self.body.get(index) {
             Some(limb) => u64::from_le_bytes(*limb),
             None if index == self.body.len() => self.top as u64,
-            None => (self.top >> 63) as u64,
+            None => self.sign_limb(),
         }
     }
 
@@ -110,16 +118,24 @@ fn put_big(number: &BigInt) -> i64 {
     put_limbs(digits.len() + 1, |_| signed.apply(digits.next().unwrap_or(0)))
 }
 
+/// Stores `limbs` at the start of `slots`, and returns the rest of them.
+#[inline(always)]
+fn store(slots: &mut [[u8; 8]], limbs: impl ExactSizeIterator<Item = u64>) -> &mut [[u8; 8]] {
+    let (filled, rest) = slots.split_at_mut(limbs.len());
+    filled.iter_mut().zip(limbs).for_each(|(slot, limb)| *slot = limb.to_le_bytes());
+    rest
+}
+
 /// Leaves as the result `combine` of each pair of limbs in order, with one more limb for a carry.
 fn put_zipped(a: Number, b: Number, mut combine: impl FnMut(u64, u64) -> u64) -> i64 {
-    let common = a.body.len().min(b.body.len());
-    put_with(a.len().max(b.len()) + 1, |limbs| {
-        for (slot, (x, y)) in limbs.iter_mut().zip(a.body.iter().zip(b.body)) {
-            *slot = combine(u64::from_le_bytes(*x), u64::from_le_bytes(*y)).to_le_bytes();
-        }
-        for (index, slot) in limbs.iter_mut().enumerate().skip(common) {
-            *slot = combine(a.limb(index), b.limb(index)).to_le_bytes();
-        }
+    let (short, long) = (a.len().min(b.len()), a.len().max(b.len()));
+    put_with(long + 1, |slots| {
+        let slots = store(slots, a.body_from(0).zip(b.body_from(0)).map(|(x, y)| combine(x, y)));
+        let slots = store(slots, (short - 1..short).map(|index| combine(a.limb(index), b.limb(index))));
+        // At most one operand has more of its body left.
+        let slots = store(slots, a.body_from(short).map(|x| combine(x, b.sign_limb())));
+        let slots = store(slots, b.body_from(short).map(|y| combine(a.sign_limb(), y)));
+        store(slots, (short.max(long - 1)..long + 1).map(|index| combine(a.limb(index), b.limb(index))));
     })
 }
 
@@ -134,13 +150,20 @@ fn add<const SUBTRACT: bool>(a: Number, b: Number) -> i64 {
 }
 
 fn multiply_by_limb(a: Number, factor: i64) -> i64 {
+    if factor == 0 {
+        return put_i128(0);
+    }
     // For a negative factor, a * factor = !a * |factor| + |factor|.
     let (mask, size) = ((factor >> 63) as u64, factor.unsigned_abs());
     let mut carry = size & mask;
-    put_limbs(a.len() + 1, |index| {
+    let mut scale = |limb: u64| {
         let product;
-        (product, carry) = (a.limb(index) ^ mask).carrying_mul(size, carry);
+        (product, carry) = (limb ^ mask).carrying_mul(size, carry);
         product
+    };
+    put_with(a.len() + 1, |slots| {
+        let slots = store(slots, a.body_from(0).map(&mut scale));
+        store(slots, [a.top as u64, a.sign_limb()].into_iter().map(scale));
     })
 }
 
@@ -165,6 +188,27 @@ fn divide(
     }
 }
 
+/// As `divide`, for a quotient. A short one of long numbers is nearly always settled by their top
+/// limbs: it is if it stays the same whether the rest are rounded down or up.
+fn quotient(
+    a: Number,
+    b: Number,
+    narrow: fn(&i128, &i128) -> i128,
+    wide: fn(&BigInt, &BigInt) -> BigInt,
+) -> i64 {
+    const KEPT: usize = 4;
+    if b.len() > 4 * KEPT && a.len().abs_diff(b.len()) < KEPT - 1 {
+        let top = |number: Number| Number { body: &number.body[b.len() - KEPT..], ..number }.to_big();
+        let (a, b) = (top(a), top(b));
+        let (a_up, b_up) = (&a + 1, &b + 1);
+        let estimate = wide(&a, &b);
+        if [(&a_up, &b), (&a, &b_up), (&a_up, &b_up)].iter().all(|(a, b)| wide(a, b) == estimate) {
+            return put_big(&estimate);
+        }
+    }
+    divide(a, b, narrow, wide)
+}
+
 fn compare(a: Number, b: Number) -> Ordering {
     let top = a.len().max(b.len()) - 1;
     let lower = |number| (0..top).rev().map(move |index| Number::limb(number, index));
@@ -184,9 +228,9 @@ exports! {
             0 => add::<false>(a, b),
             1 => add::<true>(a, b),
             2 => multiply(a, b),
-            3 => divide(a, b, |a, b| a / b, |a, b| a / b),
+            3 => quotient(a, b, |a, b| a / b, |a, b| a / b),
             4 => divide(a, b, |a, b| a % b, |a, b| a % b),
-            5 => divide(a, b, Integer::div_floor, Integer::div_floor),
+            5 => quotient(a, b, Integer::div_floor, Integer::div_floor),
             6 => divide(a, b, Integer::mod_floor, Integer::mod_floor),
             7 => put_zipped(a, b, |x, y| x & y),
             8 => put_zipped(a, b, |x, y| x | y),
@@ -242,10 +286,10 @@ mod tests {
 
     use super::*;
 
-    /// Numbers on both sides of every boundary between lengths, up to four limbs.
+    /// Numbers on both sides of every boundary between lengths, and some long enough to estimate quotients.
     fn samples() -> Vec<BigInt> {
-        let powers =
-            [0, 1, 7, 62, 63, 64, 71, 72, 127, 128, 129, 191, 192, 250].map(|bit| BigInt::from(1) << bit);
+        let powers = [0, 1, 7, 62, 63, 64, 71, 72, 127, 128, 129, 191, 192, 250, 1100, 1151, 1215, 1280]
+            .map(|bit| BigInt::from(1) << bit);
         let near =
             powers.iter().flat_map(|power: &BigInt| [power - 1, power.clone(), power + 1, power * 5 / 7]);
         near.flat_map(|number| [-&number, number]).collect()

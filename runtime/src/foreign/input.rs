@@ -117,7 +117,7 @@ exports! {
     /// Takes a byte, or `END`.
     fn input_byte(handle: i64) -> io::Result<i64> {
         let take = |input: &mut Input| {
-            if input.demand(1)? == 0 {
+            if input.start == input.buffer.len() && input.demand(1)? == 0 {
                 return Ok(END);
             }
             input.start += 1;

@@ -127,7 +127,13 @@ exports! {
     }
 
     fn output_byte(handle: i64, byte: i64) -> io::Result<()> {
-        with_output(handle, |output| output.write(&[byte as u8]))
+        with_output(handle, |output| {
+            if output.mode != Mode::Block || output.terminated || output.buffer.len() >= CHUNK {
+                return output.write(&[byte as u8]);
+            }
+            output.buffer.push(byte as u8);
+            Ok(())
+        })
     }
 
     fn output_flush(handle: i64) -> io::Result<()> {
