@@ -24,6 +24,11 @@ impl<'a> Copier<'a> {
         self.vars.insert(var, value);
     }
 
+    /// Makes copies jump to `target` in place of the free label `label`.
+    pub fn redirect(&mut self, label: Label, target: Label) {
+        self.labels.insert(label, target);
+    }
+
     /// The copy has a new variable, but its recursive calls still go to the original.
     pub fn function(&mut self, function: &Function) -> Function {
         let mut copy = Function { var: self.twin(function.var), top_level: false, ..function.clone() };

@@ -27,6 +27,7 @@ mod sink;
 mod thread;
 mod toplevel;
 mod uncurry;
+mod unroll;
 mod walk;
 
 use crate::diagnostic::Diagnostic;
@@ -62,8 +63,9 @@ pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program,
 type Pass = fn(&mut Program) -> usize;
 
 /// The passes that prepare the next run of the simplifier.
-const PASSES: [(&str, Pass); 7] = [
+const PASSES: [(&str, Pass); 8] = [
     ("loops", |program| loops::run(program, loops::Scope::Simple)),
+    ("unroll", unroll::run),
     ("params", params::run),
     ("contify", contify::run),
     ("handlers", handlers::run),

@@ -121,7 +121,9 @@ impl Threader<'_> {
                 return self.split_case(body, position, subject);
             }
             if self.copies_jump(block, after, &body.tail) {
-                let copy = Body { stmts: after.to_vec(), tail: body.tail.clone(), span: body.span };
+                let mut copy = Body { stmts: after.to_vec(), tail: body.tail.clone(), span: body.span };
+                // A chain of jumps is followed once, here, and not from each jump into it.
+                self.redirect(&mut copy);
                 self.targets
                     .insert(block.label, Target { params: block.params.clone(), body: copy, subject: None });
             }

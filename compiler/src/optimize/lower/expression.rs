@@ -4,7 +4,7 @@ use smallvec::smallvec;
 
 use super::Lowering;
 use crate::lambda::{self, Exp, ExpKind, Label, Prim, Type, Var};
-use crate::optimize::constants::{SMALL, Value};
+use crate::optimize::constants::Value;
 use crate::optimize::ir::{Arm, Atom, Atoms, Block, Body, Handler, Op, Stmt, Tail, Vars, atoms};
 use crate::source::Span;
 
@@ -87,20 +87,35 @@ impl<'a> Lowering<'a> {
             self.bind(&arm.fields, &fields);
             return self.tail(&arm.body, exit);
         }
-        let arm = |arm: &'a lambda::Arm| {
-            let fields = self.bind_fresh(&arm.fields);
-            Arm { key: arm.tag.into(), fields, body: self.body(&arm.body, exit) }
-        };
-        let arms = arms.iter().map(arm).collect();
+        let arms = arms.iter().map(|arm| self.arm(arm, exit)).collect();
         Tail::Case(value, arms, default.map(|default| Box::new(self.body(default, exit))))
     }
 
-    fn is_erased(&mut self, ty: Type) -> bool {
+    fn arm(&mut self, arm: &'a lambda::Arm, exit: Label) -> Arm {
+        let (mut fields, span) = (Vars::new(), arm.body.span);
+        let body = self.nested(span, |this| {
+            for var in this.bind_fresh(&arm.fields) {
+                let Some(types) =
+                    this.representations.spread_field(&this.tables.types, this.tables.vars[var].ty)
+                else {
+                    fields.push(var);
+                    continue;
+                };
+                let parts = this.tables.temporaries(&types, span);
+                this.stmts.push(Stmt::Let { var, op: Op::Retuple, args: atoms(&parts), span });
+                fields.extend(parts);
+            }
+            this.tail(&arm.body, exit)
+        });
+        Arm { key: arm.tag.into(), fields, body }
+    }
+
+    pub(super) fn is_erased(&mut self, ty: Type) -> bool {
         let ground = self.ground(ty);
         self.representations.is_erased(&self.tables.types, ground)
     }
 
-    fn fields(&mut self, tuple: Atom, span: Span) -> Atoms {
+    pub(super) fn fields(&mut self, tuple: Atom, span: Span) -> Atoms {
         let types = self.tables.tuple_fields(self.tables.type_of(tuple)).expect("a tuple");
         (0..)
             .zip(&*types)
@@ -128,7 +143,10 @@ impl<'a> Lowering<'a> {
                 let callee = self.operand(callee);
                 let mut args = self.operands(args);
                 if let [tuple] = args[..]
-                    && self.representations.spread(&self.tables.types, self.tables.type_of(tuple)).is_some()
+                    && self
+                        .representations
+                        .spread_domain(&self.tables.types, self.tables.type_of(tuple))
+                        .is_some()
                 {
                     args = self.fields(tuple, exp.span);
                 }
@@ -154,7 +172,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn operand(&mut self, exp: &'a Exp) -> Atom {
+    pub(super) fn operand(&mut self, exp: &'a Exp) -> Atom {
         self.values(exp)[0]
     }
 
@@ -179,45 +197,6 @@ impl<'a> Lowering<'a> {
         let function = self.function(var, params, body, false);
         self.stmts.push(Stmt::Fun(vec![function]));
         var
-    }
-
-    /// Like `operand`, but may give a constant of any size.
-    fn data(&mut self, exp: &'a Exp) -> Atom {
-        let ty = self.ty(exp.ty);
-        let (op, fields) = match &exp.kind {
-            ExpKind::Const(value) => return self.tables.constants.simple(value.clone(), ty),
-            ExpKind::Tuple(fields) => (Op::Tuple, fields),
-            ExpKind::Construct(_, fields) if self.is_erased(exp.ty) => match &fields[..] {
-                [field] => return self.data(field),
-                _ => (Op::Tuple, fields),
-            },
-            ExpKind::Construct(tag, fields) => {
-                self.equalities.note_constructed(ty);
-                (Op::Construct(*tag), fields)
-            }
-            _ => return self.operand(exp),
-        };
-        let fields: Atoms = fields.iter().map(|field| self.data(field)).collect();
-        if let Some(constants) = fields.iter().map(|field| field.constant()).collect() {
-            let value = if let Op::Construct(tag) = op {
-                Value::Construct(tag, constants)
-            } else {
-                Value::Tuple(constants)
-            };
-            return Atom::Const(self.tables.constants.intern(value, ty));
-        }
-        let args = fields.into_iter().map(|field| self.shared(field, exp.span)).collect();
-        self.compute(op, args, ty, exp.span)
-    }
-
-    /// Names `value` if it is too large to copy.
-    fn shared(&mut self, value: Atom, span: Span) -> Atom {
-        match value {
-            Atom::Const(constant) if self.tables.constants.size(constant) > SMALL => {
-                self.compute(Op::Data(constant), Atoms::new(), self.tables.type_of(value), span)
-            }
-            _ => value,
-        }
     }
 
     fn equal(&mut self, args: &'a [Exp], exp: &Exp) -> Atoms {

@@ -1,6 +1,7 @@
 //! From the lambda language to the optimiser's form. A polymorphic declaration is translated once
 //! for each instance that its scope asks for, after that scope.
 
+mod data;
 mod equality;
 mod expression;
 mod represent;
@@ -259,7 +260,7 @@ impl<'a> Lowering<'a> {
         let body = self.nested(body.span, |this| {
             if let [tuple] = params[..]
                 && let Some(fields) =
-                    this.representations.spread(&this.tables.types, this.tables.vars[tuple].ty)
+                    this.representations.spread_domain(&this.tables.types, this.tables.vars[tuple].ty)
             {
                 params = this.tables.temporaries(&fields, span);
                 this.stmts.push(Stmt::Let { var: tuple, op: Op::Retuple, args: atoms(&params), span });

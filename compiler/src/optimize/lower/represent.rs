@@ -1,125 +1,109 @@
-//! Chooses cheaper types for the source's types. Two choices are made by type alone, so that they
-//! hold for unknown functions too:
+//! Chooses cheaper types for the source's types. The choices go by type alone, so they hold for
+//! unknown functions too:
 //! - A datatype with one constructor that is not recursive is *erased* to its tuple or its one field.
-//! - A function of a narrow tuple takes the fields as separate parameters: its domain is *spread*.
+//! - A function of a narrow tuple takes the fields as separate parameters.
+//! - A constructor holds the fields of a narrow tuple in its own block.
+//!
+//! The last two depend on which type arguments of a datatype are tuples. So each pattern of widths
+//! gets a *variant* of the datatype, with a parameter for each field: `(int * string) list` becomes
+//! `(int, string) list`. The fields keep regions of their own, and there are finitely many variants.
+
+use std::rc::Rc;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
-use crate::lambda::{DataId, Datatype, Type, TypeKind, Types};
+use crate::lambda::{DataId, Datatype, TyVarInfo, Type, TypeKind, Types};
 use crate::optimize::groups::components;
 
-/// The most fields that a spread domain has.
-const WIDEST: usize = 6;
+/// The widest tuple that is spread over a function's parameters, and over a constructor's fields.
+const WIDEST_DOMAIN: usize = 6;
+const WIDEST_FIELD: usize = 3;
 
+/// The default makes no choices.
 #[derive(Default)]
 pub struct Representations {
+    spreading: bool,
     declared: PrimaryMap<DataId, Datatype>,
     erased: EntitySet<DataId>,
-    /// Datatypes in which the arity of a function depends on a type argument. Each instance of one
-    /// becomes a datatype of its own.
-    sensitive: EntitySet<DataId>,
-    spreading: bool,
+    /// Under the width of each type argument that is a narrow tuple.
+    variants: FxHashMap<(DataId, Vec<Option<usize>>), DataId>,
     chosen: FxHashMap<Type, Type>,
 }
 
-/// Whether `test` holds of `ty` or of any type inside it.
-fn any_part(types: &Types, ty: Type, test: &mut dyn FnMut(&TypeKind) -> bool) -> bool {
-    let kind = types.kind(ty);
-    test(kind)
-        || match kind {
-            TypeKind::Tuple(parts) | TypeKind::Values(parts) | TypeKind::Data(_, parts) => {
-                parts.iter().any(|&part| any_part(types, part, test))
-            }
-            TypeKind::Arrow(params, result) => {
-                params.iter().chain([result]).any(|&part| any_part(types, part, test))
-            }
-            TypeKind::Ref(part)
-            | TypeKind::Array(part)
-            | TypeKind::Vector(part)
-            | TypeKind::ExnName(part) => any_part(types, *part, test),
-            _ => false,
-        }
-}
-
-fn any_field_part(types: &Types, data: DataId, mut test: impl FnMut(&TypeKind) -> bool) -> bool {
-    let mut fields = types.datatypes[data].constructors.iter().flat_map(|constructor| &constructor.fields);
-    fields.any(|&field| any_part(types, field, &mut test))
-}
-
-fn is_open(types: &Types, ty: Type) -> bool {
-    any_part(types, ty, &mut |kind| matches!(kind, TypeKind::Var(_)))
+/// Adds the datatypes in `ty` to `found`.
+fn mentions(types: &mut Types, ty: Type, found: &mut Vec<usize>) {
+    if let TypeKind::Data(data, _) = types.kind(ty) {
+        found.push(data.as_u32() as usize);
+    }
+    types.map_children(ty, &mut |types, part| {
+        mentions(types, part, found);
+        part
+    });
 }
 
 impl Representations {
     /// Makes the choices, and rewrites the table of datatypes to agree with them.
     pub fn choose(types: &mut Types) -> Self {
         let mut this =
-            Representations { declared: types.datatypes.clone(), spreading: true, ..Self::default() };
-        let all: Vec<DataId> = types.datatypes.keys().collect();
-        let mut mentions: SecondaryMap<DataId, Vec<usize>> = SecondaryMap::new();
-        for &data in &all {
-            any_field_part(types, data, |kind| {
-                if let TypeKind::Data(other, _) = kind {
-                    mentions[data].push(other.as_u32() as usize);
-                }
-                false
-            });
+            Representations { spreading: true, declared: types.datatypes.clone(), ..Self::default() };
+        let all: Vec<DataId> = this.declared.keys().collect();
+        let mut edges: SecondaryMap<DataId, Vec<usize>> = SecondaryMap::new();
+        for (data, datatype) in &this.declared {
+            let fields = datatype.constructors.iter().flat_map(|constructor| &constructor.fields);
+            fields.for_each(|&field| mentions(types, field, &mut edges[data]));
         }
-        for component in components(all.len(), |index| &mentions[all[index]]) {
-            let group: Vec<DataId> = component.iter().map(|&index| all[index]).collect();
-            let recursive = group.len() > 1 || mentions[group[0]].contains(&component[0]);
-            if !recursive && types.datatypes[group[0]].constructors.len() == 1 {
-                this.erased.insert(group[0]);
+        for component in components(all.len(), |index| &edges[all[index]]) {
+            if let [index] = component[..]
+                && !edges[all[index]].contains(&index)
+                && this.declared[all[index]].constructors.len() == 1
+            {
+                this.erased.insert(all[index]);
             }
-            this.find_sensitive(types, &group);
         }
-        for &data in &all {
-            if !this.has_instances(data) {
-                types.datatypes[data] = this.datatype(types, data, &[]);
-            }
+        for data in all {
+            types.datatypes[data] = this.datatype(types, data, &[]);
         }
         this
     }
 
-    fn find_sensitive(&mut self, types: &Types, group: &[DataId]) {
-        let varies = |domain: Type| match types.kind(domain) {
-            TypeKind::Var(_) => true,
-            TypeKind::Data(data, _) => self.erased.contains(*data) && is_open(types, domain),
-            _ => false,
-        };
-        let sensitive = |kind: &TypeKind| match kind {
-            TypeKind::Arrow(params, _) => params.iter().any(|&param| varies(param)),
-            TypeKind::Data(data, args) => {
-                self.sensitive.contains(*data) && args.iter().any(|&arg| is_open(types, arg))
-            }
-            _ => false,
-        };
-        if !group.iter().any(|&data| any_field_part(types, data, sensitive)) {
-            return;
-        }
-        let grows = |&arg: &Type| !matches!(types.kind(arg), TypeKind::Var(_)) && is_open(types, arg);
-        let irregular = |kind: &TypeKind| matches!(kind, TypeKind::Data(data, args) if group.contains(data) && args.iter().any(grows));
-        for &data in group {
-            self.sensitive.insert(data);
-            // A non-regular datatype has endlessly many instances.
-            self.spreading &= !any_field_part(types, data, irregular);
-        }
-    }
-
-    fn has_instances(&self, data: DataId) -> bool {
-        self.spreading && self.sensitive.contains(data)
-    }
-
-    /// The declaration of `data` at `args`, or with its parameters if there are no `args`.
+    /// The declaration of `data` with chosen types, and with `args`, if any, for its parameters.
     fn datatype(&mut self, types: &mut Types, data: DataId, args: &[Type]) -> Datatype {
         let mut datatype = self.declared[data].clone();
-        for field in datatype.constructors.iter_mut().flat_map(|constructor| &mut constructor.fields) {
-            let instance = types.substitute(*field, &datatype.params, args);
-            *field = self.of(types, instance);
+        for constructor in &mut datatype.constructors {
+            for field in std::mem::take(&mut constructor.fields) {
+                let field = types.substitute(field, &datatype.params, args);
+                let field = self.of(types, field);
+                match self.spread_field(types, field).filter(|_| !self.erased.contains(data)) {
+                    Some(parts) => constructor.fields.extend(parts.iter()),
+                    None => constructor.fields.push(field),
+                }
+            }
         }
-        datatype.params.drain(..args.len());
         datatype
+    }
+
+    fn variant(&mut self, types: &mut Types, data: DataId, widths: Vec<Option<usize>>) -> DataId {
+        if widths.iter().all(Option::is_none) {
+            return data;
+        }
+        if let Some(&variant) = self.variants.get(&(data, widths.clone())) {
+            return variant;
+        }
+        let (mut params, mut args) = (Vec::new(), Vec::new());
+        for &width in &widths {
+            let mut parts = Vec::new();
+            for _ in 0..width.unwrap_or(1) {
+                let param = types.tyvars.push(TyVarInfo { equality: false });
+                params.push(param);
+                parts.push(types.intern(TypeKind::Var(param)));
+            }
+            args.push(if width.is_some() { types.tuple(&parts) } else { parts[0] });
+        }
+        let variant = types.datatypes.push(self.declared[data].clone());
+        self.variants.insert((data, widths), variant);
+        types.datatypes[variant] = Datatype { params, ..self.datatype(types, data, &args) };
+        variant
     }
 
     /// The type that stands for `ty`.
@@ -134,17 +118,20 @@ impl Representations {
                     ref fields => types.tuple(fields),
                 }
             }
-            TypeKind::Data(data, args) if self.has_instances(data) => {
-                let instance = types.datatypes.push(self.declared[data].clone());
-                let chosen = types.intern(TypeKind::Data(instance, [].into()));
-                self.chosen.insert(ty, chosen);
-                types.datatypes[instance] = self.datatype(types, data, &args);
-                chosen
+            TypeKind::Data(data, args) => {
+                let (mut widths, mut parts) = (Vec::new(), Vec::new());
+                for &arg in args.iter() {
+                    let arg = self.of(types, arg);
+                    let fields = self.spread_domain(types, arg);
+                    widths.push(fields.as_ref().map(|fields| fields.len()));
+                    parts.extend(fields.as_deref().unwrap_or(&[arg]));
+                }
+                let variant = self.variant(types, data, widths);
+                types.intern(TypeKind::Data(variant, parts.into()))
             }
             TypeKind::Arrow(params, result) if params.len() == 1 => {
                 let (domain, result) = (self.of(types, params[0]), self.of(types, result));
-                let params = self.spread(types, domain).unwrap_or_else(|| vec![domain]);
-                types.arrow(&params, result)
+                types.arrow(self.spread_domain(types, domain).as_deref().unwrap_or(&[domain]), result)
             }
             _ => types.map_children(ty, &mut |types, part| self.of(types, part)),
         };
@@ -152,12 +139,21 @@ impl Representations {
         chosen
     }
 
-    /// The parameters of a function whose domain has the chosen type `domain`, if it is spread.
-    pub fn spread(&self, types: &Types, domain: Type) -> Option<Vec<Type>> {
-        match types.kind(domain) {
-            TypeKind::Tuple(fields) if self.spreading && fields.len() <= WIDEST => Some(fields.to_vec()),
+    fn spread(&self, types: &Types, ty: Type, widest: usize) -> Option<Rc<[Type]>> {
+        match types.kind(ty) {
+            TypeKind::Tuple(fields) if self.spreading && fields.len() <= widest => Some(fields.clone()),
             _ => None,
         }
+    }
+
+    /// The parameters that stand for one of the chosen type `ty`, if it is spread.
+    pub fn spread_domain(&self, types: &Types, ty: Type) -> Option<Rc<[Type]>> {
+        self.spread(types, ty, WIDEST_DOMAIN)
+    }
+
+    /// The fields of a constructor that stand for one of the chosen type `ty`, if it is spread.
+    pub fn spread_field(&self, types: &Types, ty: Type) -> Option<Rc<[Type]>> {
+        self.spread(types, ty, WIDEST_FIELD)
     }
 
     /// Whether the source type `ty` is an erased datatype.

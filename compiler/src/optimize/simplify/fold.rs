@@ -37,8 +37,11 @@ fn is_repeatable(op: &Op) -> bool {
 impl Simplifier<'_> {
     pub(super) fn operation(&mut self, var: Var, op: Op, args: Atoms, span: Span, out: &mut Vec<Stmt>) {
         let ty = self.tables.vars[var].ty;
-        let (op, args) = self.cheaper(op, args);
-        if let Some(value) = self.fold(&op, &args, ty) {
+        let (op, args) = self.by_power_of_two(&op, &args).unwrap_or_else(|| self.cheaper(op, args));
+        let range = self.modulus_range(&op, &args).unwrap_or_else(|| self.result_range(&op, &args, ty));
+        let only = (range.low == range.high && !op.has_effect())
+            .then(|| self.tables.constants.simple(Const::Int(range.low), ty));
+        if let Some(value) = only.or_else(|| self.fold(&op, &args, ty)) {
             self.progress += 1;
             return self.replace(&[var], &[value]);
         }
@@ -51,12 +54,15 @@ impl Simplifier<'_> {
             }
         }
         self.keep(&[var]);
-        if let Op::Prim(prim) | Op::Safe(prim) = &op {
-            let operands: SmallVec<[Range; 2]> = args.iter().map(|&arg| self.range(arg)).collect();
-            self.facts.narrow(var, Range::of_result(prim, &operands, ty));
-        }
+        self.facts.narrow(var, range);
         self.facts.define(var, (op.clone(), args.clone()));
         out.push(Stmt::Let { var, op, args, span });
+    }
+
+    fn result_range(&self, op: &Op, args: &[Atom], ty: Type) -> Range {
+        let (Op::Prim(prim) | Op::Safe(prim)) = op else { return Range::default() };
+        let operands: SmallVec<[Range; 2]> = args.iter().map(|&arg| self.range(arg)).collect();
+        Range::of_result(prim, &operands, ty)
     }
 
     fn scalar(&self, atom: Atom) -> Option<Scalar> {

@@ -5,6 +5,7 @@
 //! with one jump) is put aside, and simplified once, when the pass comes to that place.
 
 mod branch;
+mod division;
 mod facts;
 mod fold;
 mod inline;
