@@ -130,7 +130,7 @@ primitives! {
     RealToInt = "real_to_int",
     RealToBits = "real_to_bits",
     RealFromBits = "real_from_bits",
-    /// Structural equality at any equality type. Monomorphisation expands it.
+    /// Structural equality at any equality type. Monomorphisation expands it, but for enumerations.
     Equal = "equal",
     /// Whether two references, or two arrays, are the same one.
     Same = "same",

@@ -199,7 +199,7 @@ fn too_large<'a>(entries: usize, bodies: impl Iterator<Item = &'a Body>) -> bool
 }
 
 /// Finds a distinct place in `shared` for each of `params`, adding places as needed. Place 0 is taken.
-fn place(params: &[Type], shared: &mut Vec<Type>) -> Vec<usize> {
+pub fn place(params: &[Type], shared: &mut Vec<Type>) -> Vec<usize> {
     let mut places = Vec::new();
     for &ty in params {
         let free = (1..shared.len()).find(|place| shared[*place] == ty && !places.contains(place));

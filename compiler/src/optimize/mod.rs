@@ -1,7 +1,7 @@
 //! The whole-program optimiser.
 //!
 //! Input: a well-typed lambda program. Output: one with the same meaning, in which
-//! - no term has type variables, and `Prim::Equal` does not occur;
+//! - no term has type variables, and `Prim::Equal` compares only enumerations;
 //! - each group of functions is strongly connected, and closed functions are at top level;
 //! - every recursive tail call within a group is a `Jump`.
 //!
@@ -24,6 +24,7 @@ mod refs;
 mod rounding;
 mod simplify;
 mod sink;
+mod sums;
 mod thread;
 mod toplevel;
 mod uncurry;
@@ -89,6 +90,10 @@ fn improve(program: &mut Program) {
             break;
         }
     }
+    sums::run(program);
+    check(program, "sums");
+    simplify(program, &mut 0);
+    thread::run(program);
     simplify(program, &mut 0);
     loops::run(program, loops::Scope::All);
     Census::take(program);

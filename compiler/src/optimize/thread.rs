@@ -111,6 +111,7 @@ impl Threader<'_> {
                 self.fields.insert(*var, args.clone());
             }
         }
+        self.regroup(body);
         let lets = body.stmts.iter().rev().take_while(|stmt| is_cheap(stmt)).count();
         if lets <= LONGEST
             && let Some(position) = body.stmts.len().checked_sub(lets + 1)
@@ -130,6 +131,35 @@ impl Threader<'_> {
         }
         body.each_child_mut(|child| self.body(child));
         self.redirect(body);
+    }
+
+    /// Moves a `Join` into the next one if that begins with a `Case` on its parameter, and nothing
+    /// else needs its parameters. The `Case` then directly follows it.
+    fn regroup(&mut self, body: &mut Body) {
+        for mut stmt in std::mem::take(&mut body.stmts) {
+            if let (Some(Stmt::Join(first)), Stmt::Join(second)) = (body.stmts.last(), &mut stmt)
+                && self.is_only_user(&second.body, first)
+            {
+                second.body.stmts.splice(0..0, body.stmts.pop());
+            }
+            body.stmts.push(stmt);
+        }
+    }
+
+    fn is_only_user(&self, scope: &Body, block: &Block) -> bool {
+        let mut head = scope;
+        while let Some(Stmt::Join(inner)) = head.stmts.first() {
+            head = &inner.body;
+        }
+        if head.stmts.len() > LONGEST
+            || !head.stmts.iter().all(is_cheap)
+            || self.subject(block, &head.stmts, &head.tail).is_none()
+        {
+            return false;
+        }
+        let mut uses = 0;
+        scope.walk(&mut |body| body.each_use(|var| uses += u32::from(block.params.contains(&var))));
+        uses == block.params.iter().map(|&param| self.census.uses[param].all).sum::<u32>()
     }
 
     fn copies_jump(&self, block: &Block, after: &[Stmt], tail: &Tail) -> bool {

@@ -1,6 +1,6 @@
 //! Chooses how values and regions are stored, and converts closures.
 //!
-//! Input: a verified `target::Program` that is monomorphic, unboxed and free of `Prim::Equal`.
+//! Input: a verified `target::Program` that is monomorphic and unboxed, with `Prim::Equal` on enumerations only.
 //! Output: a first-order [`Program`] of basic blocks over machine words and doubles.
 //!
 //! `survey` gathers facts in one walk. From them `captures` finds which regions need a handle and

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
-use crate::lambda::{Label, Prim, Type, TypeKind, Var};
+use crate::lambda::{Label, Prim, Type, TypeKind, Types, Var};
 use crate::optimize::ir::{Arm, Atom, Atoms, Block, Body, Function, Op, Stmt, Tables, Tail, Vars, atoms};
 use crate::source::Span;
 
@@ -18,8 +18,9 @@ pub struct Equalities {
     constructed: FxHashSet<Type>,
 }
 
-fn primitive(kind: &TypeKind) -> Option<Prim> {
-    match kind {
+fn primitive(types: &Types, ty: Type) -> Option<Prim> {
+    match types.kind(ty) {
+        TypeKind::Data(data, _) if types.datatypes[*data].is_enumeration() => Some(Prim::Equal),
         TypeKind::Int | TypeKind::Byte => Some(Prim::IntEq),
         TypeKind::Real => Some(Prim::RealEq),
         TypeKind::Ref(_) | TypeKind::Array(_) => Some(Prim::Same),
@@ -35,7 +36,7 @@ impl Equalities {
     /// A statement that binds `result` to whether the two `args` are equal.
     pub fn compare(&mut self, tables: &mut Tables, result: Var, args: Atoms, span: Span) -> Stmt {
         let ty = tables.type_of(args[0]);
-        if let Some(prim) = primitive(tables.types.kind(ty)) {
+        if let Some(prim) = primitive(&tables.types, ty) {
             return Stmt::Let { var: result, op: Op::Prim(prim), args, span };
         }
         let function = *self.functions.entry(ty).or_insert_with(|| {
@@ -49,8 +50,6 @@ impl Equalities {
 
     /// The functions that `compare` has called, and those that they need.
     pub fn define(mut self, tables: &mut Tables) -> Vec<Function> {
-        // Primitives make booleans too.
-        self.constructed.insert(Type::BOOL);
         let mut group = Vec::new();
         while let Some((ty, var)) = self.undefined.pop() {
             let (params, exit) = (tables.temporaries(&[ty, ty], SPAN), tables.label(SPAN));

@@ -183,8 +183,11 @@ impl Simplifier<'_> {
                 let Range { low, high } = self.range(args[0]);
                 (low >= 0 && high <= mask).then_some(args[0])
             }
-            (IntEq | IntLe | WordLe | Same, _) if args[0] == args[1] => {
+            (IntEq | IntLe | WordLe | Same | Equal, _) if args[0] == args[1] => {
                 Some(self.tables.constants.bool(true))
+            }
+            (Equal, _) => {
+                args[0].constant().and(args[1].constant()).map(|_| self.tables.constants.bool(false))
             }
             (IntLt | WordLt, _) if args[0] == args[1] => Some(self.tables.constants.bool(false)),
             (IntEq | IntLt | IntLe, _) => {

@@ -16,7 +16,7 @@ const MOST_ELEMENTS: i64 = 1 << 56;
 
 pub fn comparison(prim: &Prim) -> Option<Comparison> {
     Some(match prim {
-        Prim::IntEq | Prim::Same => Comparison::Eq,
+        Prim::IntEq | Prim::Same | Prim::Equal => Comparison::Eq,
         Prim::IntNe => Comparison::Ne,
         Prim::IntLt => Comparison::Lt,
         Prim::IntLe => Comparison::Le,
