@@ -4,5 +4,6 @@ pub mod foreign;
 pub mod image;
 mod raise;
 pub mod region;
+mod stack;
 pub mod start;
 mod system;

@@ -2,23 +2,13 @@
 
 use std::arch::asm;
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use std::{mem, ptr, slice};
 
 use crate::image::Image;
-use crate::{foreign, raise, region, system};
+use crate::{foreign, raise, region, stack, system};
 
-const MIB: usize = 1 << 20;
-/// Enough for ten million frames of 200 bytes. Pages are committed when they are first touched.
-const STACK: usize = 2048 * MIB;
-/// The inaccessible end of the stack. Frames are not probed, so it is far larger than any.
-const GUARD: usize = 4 * MIB;
-/// The part of the stack that has small pages, so that a shallow program stays small.
-const SHALLOW: usize = 4 * MIB;
-const SIGNAL_STACK: usize = MIB / 4;
-
-/// The lowest address of the stack, where its guard starts.
-static STACK_END: AtomicUsize = AtomicUsize::new(0);
+const SIGNAL_STACK: usize = 256 << 10;
 
 /// Runs the program of `image`.
 ///
@@ -34,7 +24,7 @@ pub unsafe fn run(count: c_int, arguments: *const *const c_char, image: &'static
         region::configure(image.checked != 0);
     }
     raise::configure(image);
-    let top = map_stack();
+    let top = stack::create().unwrap_or_else(|| out_of_memory());
     catch_faults();
     // SAFETY: the entry never returns, so nothing on the old stack is needed again. A frame
     // pointer of 0 marks the outermost frame for `raise`.
@@ -58,23 +48,6 @@ pub fn out_of_memory() -> ! {
     fail(&[b"fatal error: out of memory"])
 }
 
-/// Returns the top of a new stack. Under a cap on memory, it leaves three quarters to the heap.
-fn map_stack() -> usize {
-    let mut size = STACK.min(system::memory_limit() / 4).max(GUARD + 2 * SHALLOW) & !(MIB - 1);
-    let end = loop {
-        match system::map(size) {
-            Some(end) => break end,
-            None if size >= 2 * (GUARD + SHALLOW) => size /= 2,
-            None => out_of_memory(),
-        }
-    };
-    // SAFETY: the range is part of the new mapping.
-    unsafe { libc::mprotect(end as *mut c_void, GUARD, libc::PROT_NONE) };
-    system::prefer_huge_pages(end + GUARD..end + size - SHALLOW);
-    STACK_END.store(end, Relaxed);
-    end + size
-}
-
 fn catch_faults() {
     let stack = system::map(SIGNAL_STACK).unwrap_or_else(|| out_of_memory());
     let stack = libc::stack_t { ss_sp: stack as *mut c_void, ss_flags: 0, ss_size: SIGNAL_STACK };
@@ -93,8 +66,10 @@ fn catch_faults() {
 extern "C" fn on_fault(_signal: c_int, info: &libc::siginfo_t, _context: *mut c_void) {
     // SAFETY: both signals that come here have an address.
     let address = unsafe { info.si_addr() } as usize;
-    if address.wrapping_sub(STACK_END.load(Relaxed)) < GUARD {
+    if !stack::lies_beyond(address) {
+        fail(&[b"internal error: invalid memory access; this is a bug in rhoml"]);
+    }
+    if !stack::grow() {
         fail(&[b"fatal error: stack overflow"]);
     }
-    fail(&[b"internal error: invalid memory access; this is a bug in rhoml"]);
 }

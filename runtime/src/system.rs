@@ -2,7 +2,6 @@
 
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
-use std::ptr;
 
 const PAGE: usize = 4096;
 pub const HUGE_PAGE: usize = 2 << 20;
@@ -11,10 +10,15 @@ pub const OWN_MAPPING: usize = 2 * HUGE_PAGE;
 
 /// The address of `size` new bytes, which take up memory once they are touched.
 pub fn map(size: usize) -> Option<usize> {
+    map_near(0, size)
+}
+
+/// As `map`, and at `address` if that range is vacant.
+pub fn map_near(address: usize, size: usize) -> Option<usize> {
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-    // SAFETY: an anonymous mapping at an address of the system's choice disturbs nothing.
+    // SAFETY: without `MAP_FIXED`, a new mapping replaces none.
     let start =
-        unsafe { libc::mmap(ptr::null_mut(), size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
+        unsafe { libc::mmap(address as *mut c_void, size, libc::PROT_READ | libc::PROT_WRITE, flags, -1, 0) };
     (start != libc::MAP_FAILED).then_some(start as usize)
 }
 
@@ -40,16 +44,9 @@ pub fn trim_malloc() {
     unsafe { libc::malloc_trim(0) };
 }
 
-/// The bytes that the process can hope for: the machine's, or fewer under a resource limit.
-pub fn memory_limit() -> usize {
-    let cap = |resource| {
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-        // SAFETY: `limit` is valid for writing.
-        unsafe { libc::getrlimit(resource, &mut limit) };
-        limit.rlim_cur as usize
-    };
+/// The bytes of the machine's memory.
+pub fn physical_memory() -> usize {
     // SAFETY: a query without pointers.
     let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-    let physical = usize::try_from(pages).map_or(usize::MAX, |pages| pages * PAGE);
-    physical.min(cap(libc::RLIMIT_AS)).min(cap(libc::RLIMIT_DATA))
+    usize::try_from(pages).map_or(usize::MAX, |pages| pages * PAGE)
 }

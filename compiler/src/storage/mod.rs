@@ -5,7 +5,7 @@
 //!
 //! `survey` gathers facts in one walk. From them `captures` finds which regions need a handle and
 //! what each function captures, and `multiplicity` how much each region can receive (§12.1.1).
-//! `lower` then writes the code, and `refine` improves its recursive calls. `docs/runtime.md`
+//! `lower` then writes the code, and `refine` improves it. `docs/runtime.md`
 //! describes the representations.
 
 mod captures;
@@ -16,6 +16,7 @@ mod program;
 mod refine;
 mod represent;
 mod survey;
+mod walk;
 
 use cranelift_entity::SecondaryMap;
 

@@ -53,7 +53,7 @@ impl Heap {
             self.classes[index].following = &raw mut self.classes[(index + 1).min(SIZES.len() - 1)];
         }
         self.large.following = &raw mut self.classes[0];
-        self.limit = system::memory_limit() / 8 * 7;
+        self.limit = system::physical_memory() / 8 * 7;
         self.checked = checked;
         system::tune_malloc();
     }

@@ -1,7 +1,8 @@
-//! Makes recursive calls cheaper. This comes after region inference, which has no half-built values.
+//! Rewrites of single functions that make them quicker to run or to compile, and keep their meaning.
 
 mod base_case;
 mod modulo_cons;
+mod spill;
 
 use super::Program;
 
@@ -9,5 +10,6 @@ pub fn program(program: &mut Program) {
     for (id, function) in &mut program.functions {
         modulo_cons::make_loop(id, function);
         base_case::inline(id, function);
+        spill::far_values(function);
     }
 }

@@ -1,0 +1,59 @@
+//! Visiting what statements and transfers use and define.
+
+use std::slice;
+
+use super::{Callee, Operand, Statement, Temp, Transfer};
+
+impl Statement {
+    pub(super) fn results(&self) -> &[Temp] {
+        match self {
+            Statement::Unary(result, ..)
+            | Statement::Binary(result, ..)
+            | Statement::Compare(result, ..)
+            | Statement::Checked(result, ..)
+            | Statement::Load(result, _)
+            | Statement::Allocate { result, .. } => slice::from_ref(result),
+            Statement::Call { results, .. } => results,
+            Statement::Foreign { result, .. } => result.as_slice(),
+            _ => &[],
+        }
+    }
+
+    pub(super) fn each_operand(&mut self, visit: &mut impl FnMut(&mut Operand)) {
+        match self {
+            Statement::Unary(_, _, operand) | Statement::Splice(_, operand) => visit(operand),
+            Statement::Binary(_, _, left, right)
+            | Statement::Compare(_, _, left, right)
+            | Statement::Checked(_, _, left, right, _) => [left, right].into_iter().for_each(visit),
+            Statement::Load(_, address) => visit(&mut address.base),
+            Statement::Store(address, value) => [&mut address.base, value].into_iter().for_each(visit),
+            Statement::Copy { to, from, size } => [to, from, size].into_iter().for_each(visit),
+            Statement::Call { callee, args, .. } => callee.operand().into_iter().chain(args).for_each(visit),
+            Statement::Foreign { args, .. } => args.iter_mut().for_each(visit),
+            Statement::Allocate { handle, size, .. } => [handle, size].into_iter().for_each(visit),
+            Statement::Open(_) | Statement::Free(_) | Statement::Discard { .. } | Statement::Move(_) => {}
+        }
+    }
+}
+
+impl Transfer {
+    pub(super) fn each_operand(&mut self, visit: &mut impl FnMut(&mut Operand)) {
+        match self {
+            Transfer::Jump(_, operands) | Transfer::Return(operands) => operands.iter_mut().for_each(visit),
+            Transfer::Branch(_, left, right, _) => [left, right].into_iter().for_each(visit),
+            Transfer::Switch(subject, ..) | Transfer::Table(subject, ..) => visit(subject),
+            Transfer::TailCall(callee, args) => callee.operand().into_iter().chain(args).for_each(visit),
+            Transfer::Raise(exception, _) => exception.iter_mut().for_each(visit),
+            Transfer::Unreachable => {}
+        }
+    }
+}
+
+impl Callee {
+    fn operand(&mut self) -> Option<&mut Operand> {
+        match self {
+            Callee::Direct(_) => None,
+            Callee::Indirect(code) => Some(code),
+        }
+    }
+}
