@@ -4,7 +4,8 @@ use cranelift_entity::SecondaryMap;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::{self, Action, Call, Context, ContextKind, Event, Loss, Scope, Survey};
+use super::events::{Action, Call, Context, ContextKind, Event, Loss, Scope, Survey};
+use super::survey;
 use crate::source::Span;
 use crate::target::{Atom, Effect, Program, Region};
 

@@ -5,6 +5,7 @@
 //! data structure, which repeats only as often as there is live data.
 
 mod dead_code;
+mod events;
 mod growth;
 mod lineage;
 mod survey;
@@ -16,8 +17,8 @@ use rustc_hash::FxHashSet;
 use crate::diagnostic::Diagnostic;
 use crate::lambda::Var;
 use crate::target::{Program, Region};
+use events::Loss;
 use growth::Leak;
-use survey::Loss;
 
 pub fn warnings(program: &Program) -> Vec<Diagnostic> {
     let mut leaks = growth::leaks(program);

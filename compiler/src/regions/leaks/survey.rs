@@ -1,126 +1,12 @@
 //! One walk over the term that notes what happens to each region, and inside which repetitions.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::events::{Action, Call, Context, ContextInfo, ContextKind, Event, Loss, Scope, Survey};
 use super::lineage::Lineage;
 use crate::lambda::{Label, Prim, TypeKind, Var};
 use crate::source::Span;
-use crate::target::{
-    Block, Callee, Decl, Effect, Exp, ExpKind, Function, Instance, Placed, Program, Region, Slot,
-};
-
-/// A loop or a function. Numbers grow in the order of the text.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Context(u32);
-entity_impl!(Context, "context");
-
-/// The contexts that are inside a binding, by their numbers.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Scope {
-    pub start: u32,
-    end: u32,
-}
-
-/// The whole program.
-impl Default for Scope {
-    fn default() -> Self {
-        Scope { start: 0, end: u32::MAX }
-    }
-}
-
-impl Scope {
-    pub fn holds(self, context: Context) -> bool {
-        (self.start..self.end).contains(&context.0)
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ContextKind {
-    Loop,
-    Function,
-    Lambda,
-}
-
-impl ContextKind {
-    pub fn describe(self) -> &'static str {
-        match self {
-            ContextKind::Loop => "this loop repeats it",
-            ContextKind::Function | ContextKind::Lambda => "this recursion repeats it",
-        }
-    }
-}
-
-pub struct ContextInfo {
-    pub kind: ContextKind,
-    pub span: Span,
-    /// The contexts that run this one: the one around a loop or lambda, and those that use a function.
-    pub callers: Vec<Context>,
-    /// Whether it runs itself again at all.
-    pub cyclic: bool,
-    /// Whether it may do so more often than the size of the data that it takes apart.
-    pub unbounded: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Loss {
-    /// By assignment to this reference or array.
-    Overwritten(Option<Var>),
-    /// By going round again without this parameter.
-    Replaced(Var),
-    /// By handling an exception of this name.
-    Handled(Option<Var>),
-}
-
-impl Loss {
-    pub fn holder(self) -> Option<Var> {
-        match self {
-            Loss::Overwritten(holder) | Loss::Handled(holder) => holder,
-            Loss::Replaced(param) => Some(param),
-        }
-    }
-}
-
-pub enum Action {
-    /// `on_return` if the value is built around the result of a call, as in a recursive case.
-    Put {
-        on_return: bool,
-    },
-    Lose(Loss),
-    /// A value in the region is stored, carried to the next round or built into a result.
-    Keep,
-    /// The region is the actual for this formal of a function, or takes the contents of this region.
-    Inherit(Region),
-}
-
-pub struct Event {
-    pub region: Region,
-    pub action: Action,
-    pub span: Span,
-    pub context: Option<Context>,
-}
-
-/// A call that performs a latent effect.
-pub struct Call {
-    pub effect: Effect,
-    /// The formal that `effect` is the actual of, if the call happens inside a known function.
-    pub formal: Option<Effect>,
-    pub context: Option<Context>,
-}
-
-#[derive(Default)]
-pub struct Survey {
-    pub contexts: PrimaryMap<Context, ContextInfo>,
-    pub events: Vec<Event>,
-    pub calls: Vec<Call>,
-    /// The scope of each effect variable that a scheme binds, but for the function's own arrow effect.
-    pub effect_scopes: SecondaryMap<Effect, Option<Scope>>,
-    pub scopes: SecondaryMap<Region, Scope>,
-    /// The function formals, whose events belong to their actuals.
-    pub is_formal: SecondaryMap<Region, bool>,
-    /// The formals of loops, each with those that are handed to it.
-    pub handed: Vec<(Region, Region)>,
-}
+use crate::target::{Block, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Program, Region, Slot};
 
 struct Walker<'a> {
     program: &'a Program,
@@ -134,11 +20,14 @@ struct Walker<'a> {
     /// The context that each join point is declared in.
     joins: FxHashMap<Label, Option<Context>>,
     context: Option<Context>,
+    /// Counts the jumps that may take the current loop round again.
+    rounds: usize,
 }
 
 pub fn survey(program: &Program) -> Survey {
     let (survey, lineage, functions, blocks, running, joins) = Default::default();
-    let mut walker = Walker { program, survey, lineage, functions, blocks, running, joins, context: None };
+    let mut walker =
+        Walker { program, survey, lineage, functions, blocks, running, joins, context: None, rounds: 0 };
     program.decls.iter().for_each(|decl| walker.decl(decl));
     walker.exp(&program.body);
     walker.survey
@@ -179,8 +68,9 @@ impl<'a> Walker<'a> {
 
     fn within(&mut self, context: Context, body: &'a Exp) {
         let outer = self.context.replace(context);
-        self.exp(body);
-        self.context = outer;
+        let rounds = self.rounds;
+        self.visit(body, self.survey.contexts[context].kind == ContextKind::Loop);
+        (self.context, self.rounds) = (outer, rounds);
     }
 
     fn decl(&mut self, decl: &'a Decl) {
@@ -218,6 +108,29 @@ impl<'a> Walker<'a> {
     }
 
     fn exp(&mut self, exp: &'a Exp) {
+        self.visit(exp, false);
+    }
+
+    /// Walks a branch. If it is in tail position of a loop and does not go round again, it
+    /// happens only as often as the loop is entered.
+    fn branch(&mut self, exp: &'a Exp, in_tail: bool) {
+        let (events, calls, rounds) = (self.survey.events.len(), self.survey.calls.len(), self.rounds);
+        let first_inner = self.survey.contexts.len();
+        self.visit(exp, in_tail);
+        let Some(looped) = self.context.filter(|_| in_tail && self.rounds == rounds) else { return };
+        let outer = self.survey.contexts[looped].callers.first().copied();
+        let events = self.survey.events[events..].iter_mut().map(|event| &mut event.context);
+        for context in events.chain(self.survey.calls[calls..].iter_mut().map(|call| &mut call.context)) {
+            *context = if *context == Some(looped) { outer } else { *context };
+        }
+        for inner in self.survey.contexts.values_mut().skip(first_inner) {
+            if let Some(index) = inner.callers.iter().position(|&caller| caller == looped) {
+                inner.callers.splice(index..=index, outer);
+            }
+        }
+    }
+
+    fn visit(&mut self, exp: &'a Exp, in_tail: bool) {
         if let Some(region) = exp.kind.at() {
             let mut on_return = false;
             exp.each_child(&mut |part| {
@@ -228,7 +141,7 @@ impl<'a> Walker<'a> {
         match &exp.kind {
             ExpKind::Let(decls, body) => {
                 decls.iter().for_each(|decl| self.decl(decl));
-                return self.exp(body);
+                return self.visit(body, in_tail);
             }
             ExpKind::Lambda(_, body, _) => {
                 let context = self.new_context(ContextKind::Lambda, exp.span);
@@ -236,10 +149,14 @@ impl<'a> Walker<'a> {
             }
             ExpKind::Loop(blocks, entry) => {
                 self.keep(&exp.ty, exp.span);
+                // An inner loop in tail position may continue the outer one.
+                self.rounds += usize::from(in_tail);
                 return self.looped(blocks, entry);
             }
             ExpKind::Letregion(regions, body) => {
-                self.bind_regions(regions, self.survey.contexts.len() as u32, |this| this.exp(body));
+                self.bind_regions(regions, self.survey.contexts.len() as u32, |this| {
+                    this.visit(body, in_tail)
+                });
                 return;
             }
             ExpKind::Join(block, _) => _ = self.joins.insert(block.label, self.context),
@@ -250,7 +167,14 @@ impl<'a> Walker<'a> {
             }
             _ => {}
         }
-        exp.each_child(&mut |child| self.exp(child));
+        // The first part of a case or a handler comes before its branches.
+        let mut skipped = matches!(exp.kind, ExpKind::Join(..));
+        let branches =
+            skipped || matches!(exp.kind, ExpKind::Case(..) | ExpKind::Switch(..) | ExpKind::Handle(..));
+        exp.each_child(&mut |child| {
+            let is_branch = std::mem::replace(&mut skipped, true) && branches;
+            self.branch(child, is_branch && in_tail);
+        });
         match &exp.kind {
             ExpKind::Instance(instance, _) => self.call(instance, None, exp.span),
             ExpKind::Call(Callee::Function(instance), args, _) => self.call(instance, Some(args), exp.span),
@@ -281,7 +205,7 @@ impl<'a> Walker<'a> {
         self.exp(entry);
         for block in blocks {
             self.running.insert(context, (&block.params, context));
-            self.bind_regions(&block.regions, context.0 + 1, |this| this.within(context, &block.body));
+            self.bind_regions(&block.regions, context.as_u32() + 1, |this| this.within(context, &block.body));
         }
         self.running.remove(&context);
     }
@@ -303,6 +227,9 @@ impl<'a> Walker<'a> {
     }
 
     fn jump(&mut self, label: Label, actuals: &[Region], args: &'a [Exp], span: Span) {
+        let target =
+            self.blocks.get(&label).map(|&(_, looped)| Some(looped)).or(self.joins.get(&label).copied());
+        self.rounds += usize::from(target == Some(self.context));
         // What leaves a loop by a jump is its result.
         if self.joins.get(&label).is_some_and(|&declared| declared != self.context) {
             args.iter().for_each(|arg| self.keep(&arg.ty, span));
@@ -312,7 +239,7 @@ impl<'a> Walker<'a> {
         self.survey.handed.extend(block.regions.iter().copied().zip(actuals.iter().copied()));
         let scopes = std::mem::take(&mut self.survey.scopes);
         self.round(looped, params, args, span, &|region| {
-            scopes[region].start <= looped.0 || actuals.contains(&region)
+            scopes[region].start <= looped.as_u32() || actuals.contains(&region)
         });
         self.survey.scopes = scopes;
     }

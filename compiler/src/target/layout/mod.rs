@@ -10,19 +10,16 @@
 //! | an arrow | a place, the arrow effect, then those of the parameters and the result |
 //! | a datatype | a place, auxiliary regions, perhaps an effect (§11.3), then those of the arguments |
 
+mod datatypes;
+
 use std::rc::Rc;
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use petgraph::graph::{DiGraph, NodeIndex};
+use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::{Effect, Placed, Region, Slot};
 use crate::lambda::{DataId, TyVar, Type, TypeKind, Types};
-
-/// Auxiliary regions of a recursive datatype. Each costs an argument in every function that builds one.
-const RECURSIVE_AUXILIARIES: usize = 2;
-/// Auxiliary regions of any other datatype, whose fields often differ in lifetime.
-const PLAIN_AUXILIARIES: usize = 8;
+use datatypes::{DataLayout, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotKind {
@@ -41,26 +38,6 @@ pub struct Signature {
     pub result: Placed,
 }
 
-/// Where a constructor's field takes its next slots from.
-#[derive(Clone, Copy)]
-enum Source {
-    /// The n-th region position of the declaration, which wraps around the auxiliary regions.
-    Auxiliary(usize),
-    Effect,
-    /// A recursive occurrence: all the datatype's own slots.
-    Own,
-    Argument(usize),
-}
-
-#[derive(Clone, Default)]
-struct DataLayout {
-    own: Vec<SlotKind>,
-    auxiliaries: usize,
-    invariant_params: Vec<bool>,
-    /// By constructor, then by field.
-    fields: Vec<Vec<Vec<Source>>>,
-}
-
 pub struct Layouts {
     pub types: Types,
     boxed: bool,
@@ -71,7 +48,7 @@ pub struct Layouts {
 
 impl Layouts {
     pub fn new(types: Types, boxed: bool) -> Self {
-        let groups = recursive_groups(&types);
+        let groups = datatypes::recursive_groups(&types);
         let mut layouts = Layouts {
             types,
             boxed,
@@ -156,14 +133,12 @@ impl Layouts {
         let types = (self.field_types.entry((value.ty, tag)))
             .or_insert_with(|| self.types.constructor_fields(value.ty, tag).into())
             .clone();
-        let (own, args) = (&value.slots[..layout.own.len()], self.parts(value));
+        let args = self.parts(value);
         let field = |(&ty, sources): (&Type, &Vec<Source>)| {
             let mut slots = Vec::new();
             for source in sources {
                 match *source {
-                    Source::Auxiliary(position) => slots.push(own[1 + position % layout.auxiliaries]),
-                    Source::Effect => slots.push(own[own.len() - 1]),
-                    Source::Own => slots.extend(own),
+                    Source::Own(index) => slots.push(value.slots[index]),
                     Source::Argument(index) => slots.extend(&args[index].slots),
                 }
             }
@@ -229,110 +204,6 @@ impl Layouts {
             _ => children(&self.types, ty).into_iter().map(|part| (part, true)).collect(),
         }
     }
-
-    /// Datatypes that mention each other share one place and their auxiliary variables.
-    fn lay_out_group(&mut self, group: &[DataId]) {
-        if let [data] = *group
-            && self.types.datatypes[data].is_enumeration()
-        {
-            let own = if self.boxed { vec![SlotKind::Covariant] } else { Vec::new() };
-            let fields = vec![Vec::new(); self.types.datatypes[data].constructors.len()];
-            self.datatypes[data] = Rc::new(DataLayout { own, fields, ..DataLayout::default() });
-            return;
-        }
-        let params = |data: DataId| (data, vec![false; self.types.datatypes[data].params.len()]);
-        let mut survey = Survey {
-            layouts: self,
-            params: group.iter().map(|&data| params(data)).collect(),
-            found: Found::default(),
-        };
-        // An invariant parameter makes the arguments of recursive occurrences invariant.
-        let fields = loop {
-            let before = survey.params.clone();
-            survey.found = Found::default();
-            let fields: Vec<_> = group.iter().map(|&data| survey.constructors(data)).collect();
-            if survey.params == before {
-                break fields;
-            }
-        };
-        let Survey { mut params, found, .. } = survey;
-        let limit = if found.recursive { RECURSIVE_AUXILIARIES } else { PLAIN_AUXILIARIES };
-        let auxiliaries = found.positions.len().min(limit);
-        let mut own = vec![under(SlotKind::Covariant, found.recurs_invariantly); 1 + auxiliaries];
-        for (position, &invariant) in found.positions.iter().enumerate() {
-            let slot = &mut own[1 + position % auxiliaries];
-            *slot = under(*slot, invariant);
-        }
-        own.extend(found.has_effect.then_some(SlotKind::Effect));
-        for (data, fields) in group.iter().zip(fields) {
-            let invariant_params = params.remove(data).expect("the survey covers the group");
-            self.datatypes[*data] =
-                Rc::new(DataLayout { own: own.clone(), auxiliaries, invariant_params, fields });
-        }
-    }
-}
-
-/// A walk over the constructors of a group of datatypes.
-struct Survey<'a> {
-    layouts: &'a Layouts,
-    /// For each member of the group, which parameters are invariant.
-    params: FxHashMap<DataId, Vec<bool>>,
-    found: Found,
-}
-
-#[derive(Default)]
-struct Found {
-    /// Whether each position that needs an auxiliary region is invariant.
-    positions: Vec<bool>,
-    has_effect: bool,
-    recursive: bool,
-    recurs_invariantly: bool,
-}
-
-impl Survey<'_> {
-    fn constructors(&mut self, data: DataId) -> Vec<Vec<Vec<Source>>> {
-        let layouts = self.layouts;
-        let mut field = |&ty: &Type| {
-            let mut sources = Vec::new();
-            self.visit(data, ty, false, &mut sources);
-            sources
-        };
-        let constructors = &layouts.types.datatypes[data].constructors;
-        constructors.iter().map(|constructor| constructor.fields.iter().map(&mut field).collect()).collect()
-    }
-
-    fn visit(&mut self, data: DataId, ty: Type, invariant: bool, sources: &mut Vec<Source>) {
-        let types = &self.layouts.types;
-        let parts = match types.kind(ty) {
-            TypeKind::Var(tyvar) => {
-                let index = types.datatypes[data].params.iter().position(|param| param == tyvar);
-                let index = index.expect("a datatype mentions only its own type variables");
-                self.params.get_mut(&data).expect("the survey covers the group")[index] |= invariant;
-                return sources.push(Source::Argument(index));
-            }
-            TypeKind::Data(member, args) if self.params.contains_key(member) => {
-                self.found.recursive = true;
-                self.found.recurs_invariantly |= invariant;
-                sources.push(Source::Own);
-                args.iter().copied().zip(self.params[member].iter().copied()).collect()
-            }
-            _ => {
-                for kind in self.layouts.own_slots(ty) {
-                    if kind == SlotKind::Effect {
-                        self.found.has_effect = true;
-                        sources.push(Source::Effect);
-                    } else {
-                        sources.push(Source::Auxiliary(self.found.positions.len()));
-                        self.found.positions.push(invariant || kind == SlotKind::Invariant);
-                    }
-                }
-                self.layouts.part_types(ty)
-            }
-        };
-        for (part, flows_in) in parts {
-            self.visit(data, part, invariant || flows_in, sources);
-        }
-    }
 }
 
 fn under(kind: SlotKind, invariant: bool) -> SlotKind {
@@ -351,27 +222,4 @@ fn children(types: &Types, ty: Type) -> Vec<Type> {
             vec![*inner]
         }
     }
-}
-
-/// The groups of mutually recursive datatypes, each after those that it mentions.
-fn recursive_groups(types: &Types) -> Vec<Vec<DataId>> {
-    let mut mentions = DiGraph::<(), ()>::new();
-    for _ in types.datatypes.keys() {
-        mentions.add_node(());
-    }
-    for (data, datatype) in &types.datatypes {
-        let mut pending: Vec<Type> =
-            datatype.constructors.iter().flat_map(|constructor| constructor.fields.clone()).collect();
-        while let Some(ty) = pending.pop() {
-            if let TypeKind::Data(other, _) = types.kind(ty) {
-                mentions.add_edge(NodeIndex::new(data.index()), NodeIndex::new(other.index()), ());
-            }
-            pending.extend(children(types, ty));
-        }
-    }
-    let groups = petgraph::algo::tarjan_scc(&mentions);
-    groups
-        .into_iter()
-        .map(|group| group.into_iter().map(|node| DataId::new(node.index())).collect())
-        .collect()
 }
