@@ -15,6 +15,7 @@ Examples:
   rhoml build a.sml b.sml -o tool     write an executable
   rhoml check server.sml              see where memory may leak
   rhoml profile server.sml            see where it does
+  rhoml explain space-leak            see what to do about it
   rhoml regions fib.sexp --types      see the regions that were inferred
 
 Environment:
@@ -88,6 +89,11 @@ pub enum Command {
         /// Arguments for the program
         #[arg(last = true, value_name = "ARG")]
         arguments: Vec<OsString>,
+    },
+    /// Explain a diagnostic, with an example and its cure
+    Explain {
+        /// The word in brackets, such as space-leak; without one, the codes are listed
+        code: Option<String>,
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::{self, ExitStatus};
 
 use clap::CommandFactory;
-use rhoml::diagnostic::{Diagnostic, Severity};
+use rhoml::diagnostic::{Diagnostic, Explanation, Severity};
 use rhoml::driver::{self, Failure, Form, Language, Session};
 use rhoml::eval::Ending;
 use rhoml::optimize::Level;
@@ -45,12 +45,26 @@ pub fn execute(command: &Command) -> u8 {
         Command::Profile { common, output, arguments } => {
             Job::perform(common, |job| job.profile(output.as_deref(), arguments))
         }
+        Command::Explain { code } => {
+            explain(code.as_deref()).map_or_else(|failure| report::failure(&failure, false), |()| 0)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "rhoml", &mut script);
             report::to_stdout(&script).map_or_else(|failure| report::failure(&failure, false), |()| 0)
         }
     }
+}
+
+fn explain(code: Option<&str>) -> Result<(), Failure> {
+    let Some(code) = code else { return report::to_stdout(Explanation::index().as_bytes()) };
+    let page = Explanation::all().find(|page| page.code == code).ok_or_else(|| {
+        Failure::usage(format!(
+            "no diagnostic has the code `{code}`; the codes are\n{}",
+            Explanation::index().trim_end()
+        ))
+    })?;
+    report::to_stdout(page.text().as_bytes())
 }
 
 /// One command on one program.

@@ -1,8 +1,11 @@
 //! Errors and warnings, as data. Passes collect them; only the command line renders them.
 
+mod allow;
+mod explain;
 mod json;
 mod render;
 
+pub use explain::Explanation;
 pub use json::{to_json, unplaced_json};
 pub use render::Renderer;
 

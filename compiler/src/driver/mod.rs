@@ -191,7 +191,8 @@ impl<O: Observer> Session<O> {
     }
 
     fn warn(&mut self, warnings: Vec<Diagnostic>) {
-        self.diagnostics.extend(warnings.into_iter().filter(|warning| !warning.span.in_basis));
+        let wanted = |warning: &Diagnostic| !warning.span.in_basis && !warning.is_allowed(&self.sources);
+        self.diagnostics.extend(warnings.into_iter().filter(wanted));
     }
 
     fn stop_on_errors(&self) -> Result<(), Failure> {

@@ -71,9 +71,8 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn bind(&mut self, vars: &[Var], depth: u32) {
         let program = self.program;
-        for &var in
-            vars.iter().filter(|&&var| program.vars[var].name.is_some() && !program.vars[var].span.in_basis)
-        {
+        let is_users = |var: &&Var| program.vars[**var].name.is_some() && program.vars[**var].span.is_users();
+        for &var in vars.iter().filter(is_users) {
             for region in program.placed[var].regions() {
                 if self.holders[region].is_none_or(|(other, _)| depth < other) {
                     self.holders[region] = Some((depth, var));

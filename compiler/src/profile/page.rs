@@ -53,7 +53,8 @@ impl Profile<'_> {
     }
 
     fn listed_sites(&self) -> Vec<&Site> {
-        let mut listed: BTreeSet<usize> = (0..self.sites.len().min(TOP_SITES)).collect();
+        let mut listed: BTreeSet<usize> =
+            (0..self.sites.len().min(TOP_SITES)).filter(|&index| self.sites[index].at_peak > 0).collect();
         for band in 0..self.bands.len() {
             let sites = self.sites.iter().enumerate();
             let filling: BTreeSet<_> =

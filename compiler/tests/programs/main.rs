@@ -3,8 +3,10 @@
 mod cases;
 mod command_line;
 mod encodings;
+mod explanations;
 mod limits;
 mod mutations;
+mod profiles;
 mod sandbox;
 
 use libtest_mimic::{Arguments, Trial};
@@ -31,7 +33,15 @@ fn trial(name: String, test: impl FnOnce(&Sandbox) + Send + 'static) -> Trial {
 }
 
 fn main() -> std::process::ExitCode {
-    let groups =
-        [cases::trials(), command_line::trials(), encodings::trials(), limits::trials(), mutations::trials()];
+    let groups = [
+        cases::trials(),
+        command_line::trials(),
+        encodings::trials(),
+        explanations::trials(),
+        explanations::page_trials(),
+        profiles::trials(),
+        limits::trials(),
+        mutations::trials(),
+    ];
     libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit_code()
 }
