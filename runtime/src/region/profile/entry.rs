@@ -8,15 +8,14 @@ use std::mem::offset_of;
 
 use super::record::{Account, HOME_BITS, MULTIPLIER, Record};
 use super::{RECORD, SMALL_CHUNK, TAG, with_profiler};
-use crate::region::entry::{preserving, rhoml_grow, rhoml_release, rhoml_release_slowly, rhoml_splice};
-use crate::region::{Chunk, Class, Descriptor};
+use crate::region::entry::{preserving, rhoml_grow, rhoml_release_slowly, rhoml_splice};
+use crate::region::{Chunk, Class, Descriptor, HEAP};
 
-/// The assembly of an operation: `$before`, then `$fast` with four registers to spare and the
-/// record in `r8`, then `$after`. A jump to `9f` leaves for `$slowly` instead.
+/// The assembly of an operation: `$fast`, with four registers to spare and the record in `r8`, and
+/// then `$after`. A jump to `9f` leaves for `$slowly` instead.
 macro_rules! operation {
-    ([$($before:expr),*], [$($fast:expr),* $(,)?], $after:expr, $slowly:ident, $wrapped:ident) => {
+    ([$($fast:expr),* $(,)?], $after:expr, $slowly:ident) => {
         naked_asm!(
-            $($before,)*
             "push rax", "push rcx", "push rdx", "push r8",
             "mov r8, [rip + {record}]",
             $($fast,)*
@@ -26,10 +25,14 @@ macro_rules! operation {
             "pop r8", "pop rdx", "pop rcx", "pop rax",
             "jmp {slowly}",
             // No operation needs all of the operands.
-            "/* {site} {heap} {mark} {countdown} {accounts} {account} {allocated} {multiplier} {shift} */",
+            "/* {site} {heap} {mark} {countdown} {accounts} {account} {allocated} {multiplier} {shift}",
+            "{grow} {splice} {smallest} {free} */",
             record = sym RECORD,
+            smallest = sym HEAP,
+            free = const offset_of!(Class, free),
             slowly = sym $slowly,
-            wrapped = sym $wrapped,
+            grow = sym rhoml_grow,
+            splice = sym rhoml_splice,
             site = const offset_of!(Record, site),
             heap = const offset_of!(Record, heap),
             peak = const offset_of!(Record, peak),
@@ -108,12 +111,18 @@ macro_rules! adjust {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn rhoml_profiled_grow(region: *mut Descriptor, size: usize) {
     operation!(
-        // The object is the first in its chunk, so the room above it is the tag's.
-        ["push rsi", "add rsi, {tag}", "call {wrapped}", "pop rsi"],
         [
+            // The object is the first in its chunk, so the room above it is the tag's.
+            "lea rcx, [rsi + {tag}]",
+            // An empty region takes the first free chunk of the smallest class, as `rhoml_grow` would.
+            "cmp qword ptr [rdi + 8], 0; jne 5f",
+            "mov rax, [rip + {smallest} + {capacity}]; sub rax, rcx; jb 5f",
+            "mov rdx, [rip + {smallest} + {free}]; test rdx, rdx; jz 5f",
+            "mov rcx, [rdx]; mov [rip + {smallest} + {free}], rcx; mov [rdx], rdx",
+            "add rdx, {header}; mov [rdi + 8], rdx; add rax, rdx; mov [rdi], rax",
+            "6:",
             "mov rax, [r8 + {site}]; mov rax, [rax]; or rax, [rdi - 8]",
             find_account!(),
-            "mov rdx, [rdi + 8]",
             small_capacity!(),
             "mov [rdx + rax - {tag}], rcx; add rax, {header}",
             "sub [r8 + {countdown}], rax; js 9f",
@@ -121,9 +130,10 @@ unsafe extern "C" fn rhoml_profiled_grow(region: *mut Descriptor, size: usize) {
             "add [r8 + {heap}], rax; add [rcx + {allocated}], rax",
             adjust!("add", "rcx"),
         ],
-        "ret",
-        charge_slowly,
-        rhoml_grow
+        "ret
+         5: push rsi; mov rsi, rcx; call {grow}; pop rsi
+         mov rdx, [rdi + 8]; jmp 6b",
+        charge_slowly
     )
 }
 
@@ -131,7 +141,6 @@ unsafe extern "C" fn rhoml_profiled_grow(region: *mut Descriptor, size: usize) {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn rhoml_profiled_release(limit: usize) {
     operation!(
-        [],
         [
             "mov rdx, rdi",
             only_chunk!(),
@@ -139,10 +148,11 @@ unsafe extern "C" fn rhoml_profiled_release(limit: usize) {
             "mov rcx, [rdx + rax - {tag}]; add rax, {header}",
             "sub [r8 + {heap}], rax",
             adjust!("sub", "rcx"),
+            "lea rdx, [rdi - {header}]; mov rax, [rdx + {class}]",
+            "mov rcx, [rax + {free}]; mov [rdx], rcx; mov [rax + {free}], rdx",
         ],
-        "jmp {wrapped}",
-        rhoml_profiled_release_slowly,
-        rhoml_release
+        "ret",
+        rhoml_profiled_release_slowly
     )
 }
 
@@ -150,7 +160,6 @@ unsafe extern "C" fn rhoml_profiled_release(limit: usize) {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn rhoml_profiled_splice(from: *mut Descriptor, into: *mut Descriptor) {
     operation!(
-        [],
         [
             "mov rdx, [rdi + 8]",
             only_chunk!(),
@@ -164,9 +173,8 @@ unsafe extern "C" fn rhoml_profiled_splice(from: *mut Descriptor, into: *mut Des
             adjust!("add", "rcx"),
             "pop rbx",
         ],
-        "jmp {wrapped}",
-        splice_slowly,
-        rhoml_splice
+        "jmp {splice}",
+        splice_slowly
     )
 }
 
