@@ -1,0 +1,5 @@
+(* exit-status: 1 *)
+(* stderr: out of memory *)
+val () = TextIO.output (TextIO.stdOut, "still in the buffer\n")
+val array = Array.array (100000000000, 0)
+val () = print (Int.toString (Array.foldl op + 0 array))

@@ -1,0 +1,5 @@
+(* exit-status: 1 *)
+(* stderr: stack overflow *)
+fun down n = 1 + down (n + 1)
+val () = TextIO.output (TextIO.stdOut, "still in the buffer\n")
+val () = print (Int.toString (down 0))
