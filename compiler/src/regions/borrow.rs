@@ -1,6 +1,8 @@
 //! Decides which views, splices and hand-overs stand, by the rules of `docs/regions.md`.
 //! Wherever one would be unsound or useless, the regions are unified, as the paper would have it.
 
+use std::rc::Rc;
+
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,6 +13,8 @@ use crate::target::{Atom, Region, Slot, Splice};
 enum Verdict {
     Same,
     Outlives,
+    /// The target is a function's formal, so it is for the function's instances to show that.
+    Loan,
     /// The flow leaves the loop that owns its source.
     Leaves(Exit),
     MustUnify,
@@ -95,12 +99,12 @@ impl<'a> Borrowing<'a> {
                     graph.unify_regions(from, flow.to);
                     continue;
                 }
-                graph.add_atom(view.effect, Atom::Put(flow.to));
+                graph.add_atom(exit.effect, Atom::Put(flow.to));
                 graph.unify_regions(flow.to, *targets.entry((exit.effect, from)).or_insert(flow.to));
                 for &source in sources.get(&from).into_iter().flatten() {
                     graph.changes +=
                         u64::from(add_flow(graph, &mut view.flows, Flow { from: source, ..flow }));
-                    graph.add_atom(view.effect, Atom::Get(source));
+                    graph.add_atom(exit.effect, Atom::Get(source));
                 }
             }
         }
@@ -162,13 +166,26 @@ impl<'a> Borrowing<'a> {
     ) {
         for (view, flow) in self.flows() {
             match judge(graph, view, flow) {
-                Verdict::Outlives => borrows.push((flow.to, flow.from)),
+                Verdict::Outlives | Verdict::Loan => borrows.push((flow.to, flow.from)),
                 Verdict::Leaves(_) => {
                     splices.entry(view.key).or_default().push(Splice { from: flow.from, into: flow.to })
                 }
                 Verdict::Same | Verdict::MustUnify => {}
             }
         }
+    }
+
+    /// The flows into functions' formals that no scope vouches for.
+    pub fn loans(&self, graph: &mut Graph) -> Vec<Flow> {
+        let loans = self.flows().filter(|&(view, flow)| matches!(judge(graph, view, flow), Verdict::Loan));
+        loans.map(|(_, flow)| flow).collect()
+    }
+
+    /// Adds flows that happen inside a call, where no splice can run.
+    pub fn add_flows(&mut self, graph: &mut Graph, flows: Vec<Flow>) {
+        let Some(first) = flows.first() else { return };
+        graph.changes += 1;
+        self.views.push(View { key: first.to, flows, exits: Rc::new([]) });
     }
 
     fn flows(&self) -> impl DoubleEndedIterator<Item = (&View, Flow)> {
@@ -237,6 +254,9 @@ fn judge(graph: &mut Graph, view: &View, flow: Flow) -> Verdict {
     let (from, to) = (graph.region_level(flow.from), graph.region_level(flow.to));
     if !flow.exact && (from == Level::GLOBAL || from < to && !to.is_scheme()) {
         return Verdict::Outlives;
+    }
+    if !flow.exact && from <= to {
+        return if to.is_scheme() { Verdict::Loan } else { Verdict::MustUnify };
     }
     match view.exits.iter().find(|exit| exit.loop_level == from) {
         Some(&exit) if to < from => Verdict::Leaves(exit),

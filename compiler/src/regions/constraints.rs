@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::graph::Level;
 use crate::lambda::Var;
-use crate::target::{Effect, Region, Slot};
+use crate::target::{Effect, Region, Slot, SlotKind};
 
 #[derive(Default)]
 pub struct Constraints {
@@ -20,7 +20,7 @@ pub enum Step {
     /// Rules 23, 27 and 28: the arrow effect contains what is visible of the body's effect.
     Body { arrow: Effect, body: Effect, visible: Level },
     /// Rule 26: the function's scheme binds the variables of its type that are at `level`.
-    Generalize { function: Var, slots: Vec<Slot>, level: Level },
+    Generalize { function: Var, slots: Vec<Slot>, shape: Rc<[SlotKind]>, level: Level },
     /// Rule 22.
     Use(Use),
 }
@@ -39,8 +39,6 @@ pub struct View {
     /// The first fresh region of the view's type, which tells this view from all others.
     pub key: Region,
     pub flows: Vec<Flow>,
-    /// The effect of the enclosing expression, which a splice adds to.
-    pub effect: Effect,
     /// The loops that control is sure to be leaving here.
     pub exits: Rc<[Exit]>,
 }

@@ -8,7 +8,7 @@ use super::graph::Level;
 use super::resolve::Solver;
 use crate::lambda::{Label, Var};
 use crate::target::{
-    Atom, Block, Callee, Decl, Effect, Exp, ExpKind, Function, Instance, Placed, Program, Region, Slot,
+    Atom, Block, Callee, Decl, Effect, Exp, ExpKind, Function, Instance, Loan, Placed, Program, Region, Slot,
 };
 
 pub struct Solved {
@@ -65,12 +65,39 @@ pub fn program(mut program: Program, solver: Solver) -> Solved {
         finisher.region(&mut lender);
         borrows[borrower].push(lender);
     }
+    let mut note_loans = |decl: &mut Decl| note_loans(decl, &borrows, &finisher.levels);
+    program.decls.iter_mut().for_each(&mut note_loans);
+    program.each_exp_mut(&mut |exp| each_decl(exp, &mut note_loans));
     let Finisher { levels, solver, .. } = finisher;
     program.region_count = levels.len();
     program.globals = levels.keys().filter(|&region| levels[region] == Level::GLOBAL).collect();
     program.non_principal = solver.merged.into_iter().collect();
     program.non_principal.sort_unstable();
     Solved { program, levels, borrows }
+}
+
+fn each_decl(exp: &mut Exp, visit: &mut impl FnMut(&mut Decl)) {
+    if let ExpKind::Let(decls, _) = &mut exp.kind {
+        decls.iter_mut().for_each(&mut *visit);
+    }
+    exp.each_child_mut(&mut |child| each_decl(child, visit));
+}
+
+/// A formal needs a loan for all that it borrows, except from global regions.
+fn note_loans(
+    decl: &mut Decl,
+    borrows: &SecondaryMap<Region, Vec<Region>>,
+    levels: &PrimaryMap<Region, Level>,
+) {
+    let Decl::Fun(functions, _) = decl else { return };
+    for function in functions {
+        for &borrower in &function.regions {
+            let lenders = borrows[borrower].iter().filter(|&&lender| levels[lender] != Level::GLOBAL);
+            function.loans.extend(lenders.map(|&lender| Loan { lender, borrower }));
+        }
+        function.loans.sort_unstable();
+        function.loans.dedup();
+    }
 }
 
 impl Finisher {

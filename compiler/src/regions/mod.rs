@@ -16,6 +16,7 @@ mod exits;
 mod finish;
 mod graph;
 mod leaks;
+mod loans;
 mod place;
 mod release;
 mod resolve;

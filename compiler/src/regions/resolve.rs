@@ -10,6 +10,7 @@ use super::Options;
 use super::borrow::Borrowing;
 use super::constraints::{Constraints, Loop, Step};
 use super::graph::{Graph, Level};
+use super::loans::Loans;
 use super::scheme::Scheme;
 use crate::lambda::Var;
 use crate::target::{Region, Splice};
@@ -25,6 +26,7 @@ pub struct Solver {
     pub merged: FxHashSet<Var>,
     /// A global region that stands for those in which there is only ever constant data.
     pub constants: Region,
+    loans: Loans,
     options: Options,
 }
 
@@ -32,8 +34,8 @@ impl Solver {
     pub fn new(options: Options) -> Self {
         let mut graph = Graph::new(!options.native);
         let constants = graph.fresh_region(Level::GLOBAL);
-        let (schemes, splices, merged) = Default::default();
-        Solver { graph, schemes, splices, borrows: Vec::new(), merged, constants, options }
+        let (schemes, splices, merged, loans) = Default::default();
+        Solver { graph, schemes, splices, borrows: Vec::new(), merged, constants, loans, options }
     }
 
     pub fn resolve(&mut self, constraints: Constraints) {
@@ -43,6 +45,9 @@ impl Solver {
         loop {
             let changed = self.learns(|solver| solver.apply_schemes(&steps, &loops))
                 || self.learns(|solver| borrowing.unify_short_lived(&mut solver.graph))
+                || self.learns(|solver| {
+                    solver.loans.pass_on(&mut solver.graph, &solver.schemes, &steps, &mut borrowing)
+                })
                 || self.learns(|solver| borrowing.restrict_formals(&mut solver.graph))
                 || self.learns(|solver| borrowing.settle_splices(&mut solver.graph))
                 || self.learns(|solver| solver.merge_hidden_regions(&steps))
@@ -73,7 +78,7 @@ impl Solver {
                         }
                     }
                 }
-                Step::Generalize { function, slots, level } => {
+                Step::Generalize { function, slots, level, .. } => {
                     let scheme = Scheme::generalize(&mut self.graph, slots, *level);
                     // A use that came earlier in this round has not met any scheme yet.
                     self.graph.changes += u64::from(self.schemes.insert(*function, scheme).is_none());

@@ -97,8 +97,18 @@ pub struct Function {
     /// The bound effect variables that only latent effects mention. Nothing outside the function
     /// can name them, so an instance has their atoms in their stead.
     pub inner_effects: Vec<Effect>,
+    /// What the formals may borrow from. Every instance must show that each lender outlives its borrower.
+    pub loans: Vec<Loan>,
     pub params: Vec<Var>,
     pub body: Exp,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Loan {
+    /// A formal of the function, or a region that is in scope where it is declared.
+    pub lender: Region,
+    /// A formal of the function.
+    pub borrower: Region,
 }
 
 /// `f[ρ…]` (rule 22): actuals for the function's `regions`, `effects` and type variables.

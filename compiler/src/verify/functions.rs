@@ -76,6 +76,7 @@ impl<'p> Checker<'p> {
         self.nested(|checker| {
             checker.scopes.bind_regions(&function.regions, Binder::Scheme, span)?;
             checker.scopes.bind_effects(&function.effects, &function.inner_effects, span)?;
+            function.loans.iter().try_for_each(|&loan| checker.scopes.assume(loan, span))?;
             checker.well_formed(ty, span)?;
             checker.abstraction(ty, &function.params, &function.body)
         })
@@ -135,6 +136,21 @@ impl<'p> Checker<'p> {
         for (atoms, &actual) in latent.iter().zip(&instance.effects) {
             for &atom in atoms {
                 self.effects.require(&mut self.scopes, actual, renaming.atom(atom), Rule::Instance, span)?;
+            }
+        }
+        for loan in &function.loans {
+            let (lender, borrower) = (renaming.region(loan.lender), renaming.region(loan.borrower));
+            self.scopes.reach(lender.into(), span)?;
+            if !self.scopes.outlives(lender, borrower) {
+                return Err(Fault::about(
+                    Rule::Instance,
+                    lender,
+                    span,
+                    format!("lends to {borrower}, which outlives it"),
+                ));
+            }
+            if lender != borrower {
+                self.borrows.view(lender, borrower, span);
             }
         }
         let renamed = renaming.placed(&self.program.placed[var]);
@@ -213,6 +229,10 @@ pub struct Renaming(pub FxHashMap<Slot, Slot>);
 impl Renaming {
     fn slot(&self, slot: Slot) -> Slot {
         self.0.get(&slot).copied().unwrap_or(slot)
+    }
+
+    fn region(&self, region: Region) -> Region {
+        self.slot(region.into()).region().unwrap_or(region)
     }
 
     fn atom(&self, atom: Atom) -> Atom {

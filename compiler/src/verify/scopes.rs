@@ -6,9 +6,11 @@
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 
+use rustc_hash::FxHashSet;
+
 use super::{Checked, Fault, Rule};
 use crate::source::Span;
-use crate::target::{Effect, Program, Region, Slot};
+use crate::target::{Effect, Loan, Program, Region, Slot};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Scope(u32);
@@ -49,6 +51,8 @@ pub struct Scopes<'p> {
     parameters: EntitySet<Effect>,
     searches: SecondaryMap<Effect, Search>,
     unfinished: Vec<Effect>,
+    /// Pairs of a lender and a function's formal, which the function's instances vouch for.
+    loans: FxHashSet<(Region, Region)>,
 }
 
 impl<'p> Scopes<'p> {
@@ -62,6 +66,7 @@ impl<'p> Scopes<'p> {
             parameters: EntitySet::new(),
             searches: SecondaryMap::new(),
             unfinished: Vec::new(),
+            loans: FxHashSet::default(),
         };
         scopes.enter();
         scopes
@@ -117,6 +122,16 @@ impl<'p> Scopes<'p> {
         Ok(())
     }
 
+    /// Takes a loan on trust, in the scope that binds a function's formals.
+    pub fn assume(&mut self, Loan { lender, borrower }: Loan, span: Span) -> Checked {
+        self.reach(lender.into(), span)?;
+        if self.regions[borrower] != Some((self.current(), Binder::Scheme)) {
+            return Err(Fault::about(Rule::Letrec, borrower, span, "is promised a loan, but is no formal"));
+        }
+        self.loans.insert((lender, borrower));
+        Ok(())
+    }
+
     pub fn is_parameter(&self, effect: Effect) -> bool {
         self.parameters.contains(effect)
     }
@@ -131,7 +146,7 @@ impl<'p> Scopes<'p> {
         match (self.regions[longer], self.regions[shorter]) {
             (Some((_, Binder::Global)), _) => true,
             (Some((outer, _)), Some((inner, Binder::Local))) => outer <= inner,
-            _ => longer == shorter,
+            _ => longer == shorter || self.loans.contains(&(longer, shorter)),
         }
     }
 

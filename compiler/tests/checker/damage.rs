@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 use rhoml::lambda::{Label, Prim};
-use rhoml::target::{CallKind, Callee, Decl, Exp, ExpKind, Placed, Program, Region, Slot, Splice};
+use rhoml::target::{CallKind, Callee, Decl, Exp, ExpKind, Loan, Placed, Program, Region, Slot, Splice};
 
 fn walk(exp: &mut Exp, visit: &mut impl FnMut(&mut Exp)) {
     exp.each_child_mut(&mut |child| walk(child, visit));
@@ -280,4 +280,35 @@ pub fn cell_seen_in_shorter_region(program: &Program) -> Vec<Program> {
         let assignment = ExpKind::Prim(Prim::RefSet, vec![view(cell, *old, new), value], *at);
         vec![letregion(&[new], &like(exp, assignment))]
     })
+}
+
+/// A function's formal borrows, and its instances are not asked whether it may.
+pub fn loan_dropped(program: &Program) -> Vec<Program> {
+    let mut damaged = program.clone();
+    let forget = |decl: &mut Decl| {
+        if let Decl::Fun(functions, _) = decl {
+            functions.iter_mut().for_each(|function| function.loans.clear());
+        }
+    };
+    damaged.decls.iter_mut().for_each(forget);
+    each_exp(&mut damaged, &mut |exp| {
+        if let ExpKind::Let(decls, _) = &mut exp.kind {
+            decls.iter_mut().for_each(forget);
+        }
+    });
+    vec![damaged]
+}
+
+/// A function claims a loan that its instances cannot give.
+pub fn loan_invented(program: &Program) -> Vec<Program> {
+    let mut damaged = program.clone();
+    for decl in &mut damaged.decls {
+        let Decl::Fun(functions, _) = decl else { continue };
+        for function in functions {
+            let reversed =
+                function.loans.iter().map(|loan| Loan { lender: loan.borrower, borrower: loan.lender });
+            function.loans.extend(reversed.collect::<Vec<_>>());
+        }
+    }
+    vec![damaged]
 }

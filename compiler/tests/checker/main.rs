@@ -107,6 +107,8 @@ damages! {
     region_handed_over_twice: HandOver, Hidden;
     borrower_handed_over: HandOver, Seen;
     formal_filled: Jump, Hidden;
+    loan_dropped: View, Hidden;
+    loan_invented: Instance, Hidden;
     splice_removed: View, Seen;
     splice_reversed: Splice, Hidden;
     lender_left_behind: Splice, Seen;

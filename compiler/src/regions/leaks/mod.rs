@@ -22,7 +22,11 @@ use growth::Leak;
 
 pub fn warnings(program: &Program) -> Vec<Diagnostic> {
     let mut leaks = growth::leaks(program);
-    leaks.retain(|leak| !leak.put.span.in_basis && !leak.repeat.span.in_basis);
+    // A loop of the Basis that repeats only the Basis's own allocations ends with its input.
+    leaks.retain(|leak| {
+        let (put, repeat) = (leak.put.span, leak.repeat.span);
+        !put.in_basis && !repeat.in_basis && (put.is_users() || repeat.is_users())
+    });
     leaks.sort_by_key(|leak| (Reverse(leak.put.depth), leak.put.span));
     // One warning for each cause.
     let (mut allocations, mut causes) = (FxHashSet::default(), FxHashSet::default());
@@ -67,7 +71,7 @@ fn space_leak(program: &Program, leak: &Leak) -> Diagnostic {
         Some((span, Loss::Replaced(_))) => {
             mark(span, "the old state is dropped here, but not freed".to_string());
             (
-                format!("the next {name} may point into the old one, so all rounds share a region"),
+                format!("what replaces {name} may point into it, so all rounds share a region"),
                 "build the next state without sharing, by copying it in every round or after a batch of rounds",
             )
         }

@@ -89,9 +89,10 @@ impl Spreader<'_> {
         let spread = |function: &lambda::Function| {
             let (var, ty) = (function.var, self.placed[function.var].clone());
             let body = self.function_body(&ty, &function.params, &function.body, level);
-            self.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, level });
-            let (regions, effects, inner_effects) = Default::default();
-            Function { var, regions, effects, inner_effects, params: function.params.clone(), body }
+            let shape = self.layouts.shape(ty.ty);
+            self.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, shape, level });
+            let (regions, effects, inner_effects, loans) = Default::default();
+            Function { var, regions, effects, inner_effects, loans, params: function.params.clone(), body }
         };
         Decl::Fun(group.iter().map(spread).collect(), needs_closure.then_some(place))
     }

@@ -216,7 +216,7 @@ impl Spreader<'_> {
             }
         }
         let Some(first) = flows.first() else { return exp };
-        let view = View { key: first.to, flows, effect: self.scope.effect, exits: self.scope.exits.clone() };
+        let view = View { key: first.to, flows, exits: self.scope.exits.clone() };
         self.constraints.views.push(view);
         Exp { span: exp.span, kind: ExpKind::View(Box::new(exp), Vec::new()), ty }
     }

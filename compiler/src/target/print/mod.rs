@@ -175,7 +175,11 @@ impl<'a> Printer<'a> {
 
     fn function(&mut self, keyword: &str, function: &Function, at: Option<Region>) -> Doc {
         let name = self.names.var(self.program, function.var);
-        let formals = self.region_binders(&function.regions);
+        let mut formals = self.region_binders(&function.regions);
+        for loan in &function.loans {
+            let (lender, borrower) = (self.names.region(loan.lender), self.names.region(loan.borrower));
+            formals = formals.append(format!("; {lender} ≥ {borrower}"));
+        }
         let params = function.params.iter().map(|&param| text(self.names.bind(self.program, param)));
         let params = bracket("(", params.collect(), ")");
         let head = text(format!("{keyword} {name}[")).append(formals).append("]").append(params);
