@@ -23,14 +23,13 @@ pub enum Form {
 impl<O: Observer> Session<O> {
     /// Brings a program into the given form. Every form drops the unused parts of the library.
     pub fn prepare(&mut self, mut program: lambda::Program, form: Form) -> Result<lambda::Program, Failure> {
-        let prepared = self.pass(Pass::Optimize, |_| match form {
+        let program = self.pass(Pass::Optimize, |_| match form {
             Form::Boxed | Form::Readable => {
                 optimize::prune(&mut program, true);
-                Ok(program)
+                program
             }
-            Form::Compiled(level) => optimize::run(program, level).map_err(|error| vec![error]),
+            Form::Compiled(level) => optimize::run(program, level),
         });
-        let program = self.accept(prepared)?;
         self.offer(Pass::Optimize, &program)?;
         Ok(program)
     }

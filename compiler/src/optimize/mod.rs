@@ -31,7 +31,6 @@ mod uncurry;
 mod unroll;
 mod walk;
 
-use crate::diagnostic::Diagnostic;
 use crate::lambda;
 use census::Census;
 use ir::Program;
@@ -47,7 +46,7 @@ pub enum Level {
 /// Each round opens about one more level of functions, closures or tuples.
 const MOST_ROUNDS: usize = 12;
 
-pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Diagnostic> {
+pub fn run(mut source: lambda::Program, level: Level) -> lambda::Program {
     prune(&mut source, false);
     let mut program = lower::lower(&source, level);
     rounding::run(&mut program);
@@ -57,7 +56,7 @@ pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program,
     }
     loops::run(&mut program, loops::Scope::All);
     groups::run(&mut program);
-    Ok(emit::emit(program))
+    emit::emit(program)
 }
 
 /// A pass gives the number of changes that it has made.

@@ -171,23 +171,22 @@ fn lift(body: &mut Body, meetings: &FxHashSet<Label>, lifted: &mut Vec<Block>) -
         (body.tail, any) = (entry, true);
     }
     for index in (0..body.stmts.len()).rev() {
-        match &mut body.stmts[index] {
-            Stmt::Handle(_, handler) => any |= lift(&mut handler.body, meetings, lifted),
-            Stmt::Join(block) => {
-                if lift(&mut block.body, meetings, lifted) || meetings.contains(&block.label) {
-                    let (label, params, scope) = (block.label, block.params.clone(), block.body.take());
-                    let rest = Body {
-                        stmts: body.stmts.split_off(index + 1),
-                        tail: body.take_tail(),
-                        span: body.span,
-                    };
-                    lifted.push(Block { label, params, body: rest });
-                    body.stmts.pop();
-                    body.append(scope);
-                    any = true;
-                }
+        let block = match &mut body.stmts[index] {
+            Stmt::Join(block) => block,
+            Stmt::Handle(_, handler) => {
+                any |= lift(&mut handler.body, meetings, lifted);
+                continue;
             }
-            _ => {}
+            _ => continue,
+        };
+        if lift(&mut block.body, meetings, lifted) || meetings.contains(&block.label) {
+            let (label, params, scope) = (block.label, block.params.clone(), block.body.take());
+            let rest =
+                Body { stmts: body.stmts.split_off(index + 1), tail: body.take_tail(), span: body.span };
+            lifted.push(Block { label, params, body: rest });
+            body.stmts.pop();
+            body.append(scope);
+            any = true;
         }
     }
     any
