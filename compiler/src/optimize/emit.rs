@@ -168,8 +168,20 @@ impl Emitter {
         }
     }
 
+    /// Regions are reset only between declarations. So the operands before a call or loop stay
+    /// declarations, or what they alone read would be kept for as long as that runs.
     fn operands(&self, atoms: &[Atom], decls: &mut Vec<Decl>, span: Span) -> Vec<Exp> {
-        let mut exps: Vec<Exp> = atoms.iter().rev().map(|&atom| self.operand(atom, decls, span)).collect();
+        let (mut exps, mut nests) = (Vec::new(), true);
+        for (earlier, &atom) in atoms.iter().enumerate().rev() {
+            let exp = if nests {
+                self.operand(atom, decls, span)
+            } else {
+                self.operand(atom, &mut Vec::new(), span)
+            };
+            nests &=
+                decls.len() <= earlier.min(1) || !matches!(exp.kind, ExpKind::Apply(..) | ExpKind::Loop(..));
+            exps.push(exp);
+        }
         exps.reverse();
         exps
     }
