@@ -162,7 +162,9 @@ impl Emitter {
         };
         let name = self.var_names[var].unwrap_or_else(|| panic!("{var} is not in scope"));
         let nests = self.usage.uses[var] == 1 && self.vars[name].name.is_none();
-        match decls.pop_if(|decl| nests && matches!(decl, Decl::Val(vars, _) if vars[..] == [name])) {
+        match decls.pop_if(|decl| {
+            nests && matches!(decl, Decl::Val(vars, exp) if vars[..] == [name] && is_quick(exp))
+        }) {
             Some(Decl::Val(_, exp)) => exp,
             _ => self.var(name, span),
         }
@@ -236,8 +238,8 @@ impl Emitter {
                     (std::slice::from_ref(var), self.operation(op, args, self.tables.vars[*var].ty, *span))
                 }
                 Stmt::Call { results, callee, args, span } => {
-                    let args = self.operands(args, &mut decls, *span);
-                    let kind = ExpKind::Apply(Box::new(self.operand(*callee, &mut decls, *span)), args);
+                    let args = self.operands(args, &mut Vec::new(), *span);
+                    let kind = ExpKind::Apply(Box::new(self.operand(*callee, &mut Vec::new(), *span)), args);
                     (
                         &results[..],
                         Exp { kind, ty: self.tables.whole(&self.tables.types_of(results)), span: *span },
@@ -385,4 +387,11 @@ fn within(decls: Vec<Decl>, body: Exp) -> Exp {
         return body;
     }
     Exp { ty: body.ty, span: body.span, kind: ExpKind::Let(decls, Box::new(body)) }
+}
+
+/// Whether the expression runs no call or loop. Those stay declarations of their own, with plain
+/// operands, since dead regions are reset only between declarations.
+fn is_quick(exp: &Exp) -> bool {
+    use ExpKind::{Const, Construct, Lambda, Prim, Select, Tuple, Var};
+    matches!(exp.kind, Const(_) | Var(..) | Lambda(..) | Prim(..) | Tuple(_) | Select(..) | Construct(..))
 }

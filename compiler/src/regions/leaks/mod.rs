@@ -12,13 +12,16 @@ mod survey;
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Diagnostic;
 use crate::lambda::Var;
 use crate::target::{Program, Region};
 use events::Loss;
 use growth::Leak;
+
+/// How many further allocations one warning marks.
+const MOST_OTHER_SITES: usize = 4;
 
 pub fn warnings(program: &Program) -> Vec<Diagnostic> {
     let mut leaks = growth::leaks(program);
@@ -28,19 +31,24 @@ pub fn warnings(program: &Program) -> Vec<Diagnostic> {
         !put.in_basis && !repeat.in_basis && (put.is_users() || repeat.is_users())
     });
     leaks.sort_by_key(|leak| (Reverse(leak.put.depth), leak.put.span));
-    // One warning for each cause.
-    let (mut allocations, mut causes) = (FxHashSet::default(), FxHashSet::default());
-    leaks.retain(|leak| {
-        allocations.insert(leak.put.span) && causes.insert(leak.loss.map_or(leak.put.span, |loss| loss.span))
-    });
+    // One warning for each cause: the loop or recursion whose rounds share their regions.
+    let mut allocations = FxHashSet::default();
+    leaks.retain(|leak| allocations.insert((leak.put.span.file, leak.put.span.start)));
+    let (mut causes, mut groups) = (FxHashMap::default(), Vec::<Vec<&Leak>>::new());
+    for leak in &leaks {
+        let group = *causes.entry(leak.repeat.span).or_insert(groups.len());
+        groups.resize_with(groups.len().max(group + 1), Vec::new);
+        groups[group].push(leak);
+    }
 
-    let mut warnings: Vec<Diagnostic> = leaks.iter().map(|leak| space_leak(program, leak)).collect();
+    let mut warnings: Vec<Diagnostic> =
+        groups.iter().map(|group| space_leak(program, group[0], &group[1..])).collect();
     warnings.extend(dead_code::warnings(program));
     warnings.extend(program.non_principal.iter().filter_map(|&function| non_principal(program, function)));
     warnings
 }
 
-fn space_leak(program: &Program, leak: &Leak) -> Diagnostic {
+fn space_leak(program: &Program, leak: &Leak, others: &[&Leak]) -> Diagnostic {
     let named = |var: Var| program.vars[var].name.as_ref().filter(|_| program.vars[var].span.is_users());
     let holder = leak.loss.and_then(|loss| loss.what.holder()).filter(|&var| named(var).is_some());
     let holder = holder.or_else(|| first_holder(program, leak.region));
@@ -57,6 +65,9 @@ fn space_leak(program: &Program, leak: &Leak) -> Diagnostic {
     mark(leak.repeat.span, leak.repeat.kind.describe().to_string());
     if let Some(holder) = holder {
         mark(program.vars[holder].span, format!("{name} keeps the region alive"));
+    }
+    for other in others.iter().take(MOST_OTHER_SITES) {
+        mark(other.put.span, "what is allocated here stays too".to_string());
     }
     let (reason, cure) = match leak.loss.map(|loss| (loss.span, loss.what)) {
         Some((span, Loss::Overwritten(_))) => {

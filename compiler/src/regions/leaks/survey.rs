@@ -279,10 +279,11 @@ impl<'a> Walker<'a> {
                 }
             }
         }
+        let built: Vec<&Exp> = args.iter().filter(|arg| from_param(arg).is_none()).collect();
         for (region, param) in lost {
             self.note(region, Action::Lose(Loss::Replaced(param)), span);
         }
-        for arg in args {
+        for arg in built {
             self.keep(&arg.ty, span);
         }
     }
