@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::graph::Level;
 use crate::lambda::Var;
-use crate::target::{Effect, Region, Slot, SlotKind};
+use crate::target::{Effect, Region, Slot};
 
 #[derive(Default)]
 pub struct Constraints {
@@ -20,7 +20,7 @@ pub enum Step {
     /// Rules 23, 27 and 28: the arrow effect contains what is visible of the body's effect.
     Body { arrow: Effect, body: Effect, visible: Level },
     /// Rule 26: the function's scheme binds the variables of its type that are at `level`.
-    Generalize { function: Var, slots: Vec<Slot>, shape: Rc<[SlotKind]>, level: Level },
+    Generalize { function: Var, slots: Vec<Slot>, level: Level },
     /// Rule 22.
     Use(Use),
 }

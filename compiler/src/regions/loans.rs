@@ -3,14 +3,14 @@
 //! Without them, a function that builds on a value from its environment, or from a mutable
 //! argument, would have to build in that value's region.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::borrow::Borrowing;
 use super::constraints::{Flow, Step, Use};
 use super::graph::Graph;
 use super::scheme::Scheme;
 use crate::lambda::Var;
-use crate::target::{Region, SlotKind};
+use crate::target::Region;
 
 /// A region, as the uses of a function know it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -68,16 +68,15 @@ impl Loans {
         steps: &[Step],
         flows: &[Flow],
     ) {
-        let (mut formals, mut invariant) = (FxHashMap::default(), FxHashSet::default());
+        let mut formals = FxHashMap::default();
         for step in steps {
-            let Step::Generalize { function, slots, shape, level } = step else { continue };
+            let Step::Generalize { function, slots, level } = step else { continue };
             for (index, slot) in slots.iter().enumerate() {
                 let Some(region) = slot.region().filter(|&region| graph.region_level(region) == *level)
                 else {
                     continue;
                 };
                 formals.entry(graph.region(region)).or_insert((*function, Party::Slot(index)));
-                invariant.extend((shape[index] == SlotKind::Invariant).then(|| graph.region(region)));
             }
             for &region in &schemes[function].hidden_regions {
                 formals.insert(graph.region(region), (*function, Party::Hidden));
@@ -87,12 +86,13 @@ impl Loans {
         for flow in flows {
             let (from, to) = (graph.region(flow.from), graph.region(flow.to));
             let is_free = graph.region_level(from) < graph.region_level(to);
-            match formals.get(&to) {
-                Some(&(function, borrower)) if is_free => loans.push((function, Party::Free(from), borrower)),
-                Some(&(function, borrower)) if invariant.contains(&from) => {
-                    loans.push((function, formals[&from].1, borrower))
+            let lender =
+                if is_free { Some(Party::Free(from)) } else { formals.get(&from).map(|&(_, party)| party) };
+            match (lender, formals.get(&to)) {
+                // A hidden lender's actual would be chosen by the borrower's anyway.
+                (Some(lender), Some(&(function, borrower))) if lender != Party::Hidden => {
+                    loans.push((function, lender, borrower))
                 }
-                // A covariant argument is viewed by the caller, which gains as much with fewer formals.
                 _ => unions.push((from, to)),
             }
         }

@@ -78,7 +78,7 @@ impl Solver {
                         }
                     }
                 }
-                Step::Generalize { function, slots, level, .. } => {
+                Step::Generalize { function, slots, level } => {
                     let scheme = Scheme::generalize(&mut self.graph, slots, *level);
                     // A use that came earlier in this round has not met any scheme yet.
                     self.graph.changes += u64::from(self.schemes.insert(*function, scheme).is_none());

@@ -57,7 +57,9 @@ struct Growth {
 
 pub fn leaks(program: &Program) -> Vec<Leak> {
     let mut survey = survey::survey(program);
-    let events = std::mem::take(&mut survey.events);
+    let mut events = std::mem::take(&mut survey.events);
+    // A function's own allocations compete before its recursion makes the winner look deeper.
+    events.sort_by_key(|event| matches!(event.action, Action::Inherit(_)));
     widen_persistent_formals(&mut survey);
     let mut growth = Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new() };
     growth.find_reruns(program);

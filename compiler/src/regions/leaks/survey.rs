@@ -148,7 +148,6 @@ impl<'a> Walker<'a> {
                 return self.within(context, body);
             }
             ExpKind::Loop(blocks, entry) => {
-                self.keep(&exp.ty, exp.span);
                 // An inner loop in tail position may continue the outer one.
                 self.rounds += usize::from(in_tail);
                 return self.looped(blocks, entry);
@@ -230,10 +229,6 @@ impl<'a> Walker<'a> {
         let target =
             self.blocks.get(&label).map(|&(_, looped)| Some(looped)).or(self.joins.get(&label).copied());
         self.rounds += usize::from(target == Some(self.context));
-        // What leaves a loop by a jump is its result.
-        if self.joins.get(&label).is_some_and(|&declared| declared != self.context) {
-            args.iter().for_each(|arg| self.keep(&arg.ty, span));
-        }
         let Some(&(block, looped)) = self.blocks.get(&label) else { return };
         let Some(&(params, _)) = self.running.get(&looped) else { return };
         self.survey.handed.extend(block.regions.iter().copied().zip(actuals.iter().copied()));

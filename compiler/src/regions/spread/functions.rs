@@ -89,8 +89,7 @@ impl Spreader<'_> {
         let spread = |function: &lambda::Function| {
             let (var, ty) = (function.var, self.placed[function.var].clone());
             let body = self.function_body(&ty, &function.params, &function.body, level);
-            let shape = self.layouts.shape(ty.ty);
-            self.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, shape, level });
+            self.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, level });
             let (regions, effects, inner_effects, loans) = Default::default();
             Function { var, regions, effects, inner_effects, loans, params: function.params.clone(), body }
         };
