@@ -191,6 +191,7 @@ impl Translator<'_> {
             }
             Statement::Allocate { result, handle, size, .. } => (result, self.allocate(handle, size)),
             Statement::Open(region) => return self.open(region),
+            Statement::Empty(handle) => return self.empty(handle),
             Statement::Free(region) => return self.free(region),
             Statement::Discard { offset, size } => return self.discard(offset, size),
             Statement::Move(ref moves) => return self.move_regions(moves),

@@ -82,8 +82,30 @@ impl Translator<'_> {
     }
 
     pub(super) fn free(&mut self, region: FrameRegion) {
-        let release = if self.options.checked { "rhoml_release_slowly" } else { "rhoml_release" };
-        self.if_chunks(region, |this, limit| this.call_runtime(release, &[limit]));
+        self.if_chunks(region, Self::release);
+    }
+
+    fn release(&mut self, limit: Value) {
+        self.call_runtime(
+            if self.options.checked { "rhoml_release_slowly" } else { "rhoml_release" },
+            &[limit],
+        );
+    }
+
+    pub(super) fn empty(&mut self, handle: Operand) {
+        let [given, filled, done] = [(); 3].map(|()| self.builder.create_block());
+        let address = self.operand(handle);
+        self.builder.ins().brif(address, given, &[], done, &[]);
+        self.builder.switch_to_block(given);
+        let limit = self.get(handle, LIMIT);
+        self.builder.ins().brif(limit, filled, &[], done, &[]);
+        self.builder.switch_to_block(filled);
+        self.release(limit);
+        let zero = self.operand(Operand::Word(0));
+        self.set(handle, NEXT, zero);
+        self.set(handle, LIMIT, zero);
+        self.builder.ins().jump(done, &[]);
+        self.builder.switch_to_block(done);
     }
 
     pub(super) fn splice(&mut self, from: FrameRegion, into: Operand) {

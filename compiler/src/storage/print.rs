@@ -59,6 +59,7 @@ impl Display for Statement {
                 write!(f, "{result} = {size} bytes at {handle}")
             }
             Statement::Open(region) => write!(f, "open {region}"),
+            Statement::Empty(handle) => write!(f, "empty {handle}"),
             Statement::Free(region) => write!(f, "free {region}"),
             Statement::Discard { offset, size } => write!(f, "discard {size} bytes at frame+{offset}"),
             Statement::Move(moves) => {

@@ -177,6 +177,8 @@ pub enum Statement {
     Open(FrameRegion),
     /// Frees the region's chunks. Only `Open` or `Move` makes it valid again.
     Free(FrameRegion),
+    /// Frees the chunks of a caller's region that has no buffer, unless the handle is null.
+    Empty(Operand),
     /// Says that a part of the frame is dead.
     Discard {
         offset: u32,

@@ -62,7 +62,7 @@ pub struct Pass {
     pub repeated: bool,
 }
 
-/// A hand-over or a splice.
+/// A hand-over, a splice or a gift.
 pub struct Transfer {
     pub from: Region,
     pub into: Region,
@@ -180,6 +180,11 @@ impl<'a> Walk<'a> {
         facts.is_recursive |= self.open.get(level.saturating_sub(1)).is_some_and(|open| open.0 == unit);
         self.mention(Mention::Group(unit), level);
         for (&actual, &formal) in instance.regions.iter().zip(&function.regions) {
+            if function.gifts.contains(&formal) {
+                let given = instance.gives.contains(&formal);
+                self.survey.transfers.extend(given.then_some(Transfer { from: actual, into: formal }));
+                continue;
+            }
             self.mention_handle(actual, formal);
             let repeated = as_closure || self.is_repeated(actual);
             self.survey.passes.push(Pass { actual, formal, repeated });

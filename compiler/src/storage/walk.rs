@@ -21,7 +21,9 @@ impl Statement {
 
     pub(super) fn each_operand(&mut self, visit: &mut impl FnMut(&mut Operand)) {
         match self {
-            Statement::Unary(_, _, operand) | Statement::Splice(_, operand) => visit(operand),
+            Statement::Unary(_, _, operand) | Statement::Splice(_, operand) | Statement::Empty(operand) => {
+                visit(operand)
+            }
             Statement::Binary(_, _, left, right)
             | Statement::Compare(_, _, left, right)
             | Statement::Checked(_, _, left, right, _) => [left, right].into_iter().for_each(visit),

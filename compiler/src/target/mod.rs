@@ -83,7 +83,8 @@ pub enum Decl {
     /// `letrec` (rule 26), and where its region closure is put. Top-level groups need none unless boxed.
     Fun(Vec<Function>, Option<Region>),
     /// Empties regions in which nothing is live; they can be used again. Each is bound by a
-    /// `Letregion` or `Block` of the current function, of which this `Let` is in tail position.
+    /// `Letregion` or `Block` of the current function, or is among its `gifts`, and this `Let` is
+    /// in tail position of that.
     Reset(Vec<Region>),
 }
 
@@ -99,6 +100,9 @@ pub struct Function {
     pub inner_effects: Vec<Effect>,
     /// What the formals may borrow from. Every instance must show that each lender outlives its borrower.
     pub loans: Vec<Loan>,
+    /// The formals that the body may reset. It never puts into them, and a reset does nothing
+    /// unless the call has given the actual away.
+    pub gifts: Vec<Region>,
     pub params: Vec<Var>,
     pub body: Exp,
 }
@@ -120,6 +124,9 @@ pub struct Instance {
     pub effects: Vec<Effect>,
     /// As for `Layouts::substitute`; empty inside the function's own group.
     pub types: Vec<Placed>,
+    /// Those of the function's `gifts` whose actuals it may empty. The instance is then called by a
+    /// declaration, the next one resets those actuals, and the callee reaches them in no other way.
+    pub gives: Vec<Region>,
 }
 
 #[derive(Clone, Debug)]

@@ -204,6 +204,7 @@ impl<'p> Checker<'p> {
     pub(super) fn reset(&mut self, region: Region, position: Position, span: Span) -> Checked {
         self.has_resets = true;
         let scope = self.scopes.reach(region.into(), span)?;
+        let scope = self.scopes.gifts[region].unwrap_or(scope);
         if scope < self.frame.body {
             Err(Fault::about(Rule::Reset, region, span, "is reset by a function that does not bind it"))
         } else if !position.is_tail_of(scope) {

@@ -54,7 +54,15 @@ impl<'p> Checker<'p> {
         for slot in mentioned.filter(|slot| !bound.contains(slot)) {
             self.scopes.reach(slot, span)?;
         }
-        Ok(latent)
+        let is_unfit = |&&gift: &&Region| {
+            !function.regions.contains(&gift) || latent.iter().any(|atoms| atoms.contains(&Atom::Put(gift)))
+        };
+        match function.gifts.iter().find(is_unfit) {
+            Some(&gift) => {
+                Err(Fault::about(Rule::Reset, gift, span, "is a gift, but no formal that is only read"))
+            }
+            None => Ok(latent),
+        }
     }
 
     /// The atoms of `effect`, with those of the `inner` variables in their stead.
@@ -77,6 +85,7 @@ impl<'p> Checker<'p> {
             checker.scopes.bind_regions(&function.regions, Binder::Scheme, span)?;
             checker.scopes.bind_effects(&function.effects, &function.inner_effects, span)?;
             function.loans.iter().try_for_each(|&loan| checker.scopes.assume(loan, span))?;
+            function.gifts.iter().for_each(|&gift| checker.scopes.gifts[gift] = Some(checker.scopes.next()));
             checker.well_formed(ty, span)?;
             checker.abstraction(ty, &function.params, &function.body)
         })
@@ -138,6 +147,7 @@ impl<'p> Checker<'p> {
                 self.effects.require(&mut self.scopes, actual, renaming.atom(atom), Rule::Instance, span)?;
             }
         }
+        self.has_resets |= !instance.gives.is_empty();
         for loan in &function.loans {
             let (lender, borrower) = (renaming.region(loan.lender), renaming.region(loan.borrower));
             self.scopes.reach(lender.into(), span)?;

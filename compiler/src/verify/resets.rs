@@ -15,7 +15,7 @@ use super::fault::name;
 use super::{Checked, Fault, Rule};
 use crate::lambda::{Label, Var};
 use crate::source::Span;
-use crate::target::{Block, Callee, Decl, Exp, ExpKind, Program, Region, Slot};
+use crate::target::{Block, Callee, Decl, Exp, ExpKind, Function, Instance, Program, Region, Slot};
 
 /// Checks that no live variable reaches a region that is reset. The program has passed all other checks.
 pub fn check(program: &Program, lenders: &Lenders) -> Checked {
@@ -28,6 +28,8 @@ pub fn check(program: &Program, lenders: &Lenders) -> Checked {
         targets: SecondaryMap::new(),
         needs: FxHashMap::default(),
         reaches: SecondaryMap::new(),
+        functions: SecondaryMap::new(),
+        giving: None,
     };
     program.decls.iter().try_for_each(|decl| walk.decl(decl, Span::GENERATED))?;
     walk.exp(&program.body)?;
@@ -62,6 +64,9 @@ struct Walk<'p> {
     /// What those blocks use from outside, by their first label.
     needs: FxHashMap<Label, Rc<[Use]>>,
     reaches: SecondaryMap<Var, Option<Rc<[Region]>>>,
+    functions: SecondaryMap<Var, Option<&'p Function>>,
+    /// The call that may give regions away, and the regions that are reset when it returns.
+    giving: Option<(&'p Exp, &'p [Region])>,
 }
 
 impl<'p> Walk<'p> {
@@ -69,7 +74,13 @@ impl<'p> Walk<'p> {
         let before = self.resets.len();
         match &exp.kind {
             ExpKind::Let(decls, body) => {
-                decls.iter().try_for_each(|decl| self.decl(decl, exp.span))?;
+                for (index, decl) in decls.iter().enumerate() {
+                    if let (Decl::Val(_, value), Some(Decl::Reset(regions))) = (decl, decls.get(index + 1)) {
+                        let call = if let ExpKind::Letregion(_, call) = &value.kind { call } else { value };
+                        self.giving = Some((call, regions));
+                    }
+                    self.decl(decl, exp.span)?;
+                }
                 self.exp(body)?;
                 for reset in self.resets.drain(before..).rev() {
                     self.latest[reset.region] = reset.earlier;
@@ -77,6 +88,9 @@ impl<'p> Walk<'p> {
                 return Ok(());
             }
             _ => each_bound(exp, &mut |var| self.bound_after[var] = before),
+        }
+        if let ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) = &exp.kind {
+            instance.gives.iter().try_for_each(|&formal| self.gift(exp, instance, formal))?;
         }
         for block in blocks(exp) {
             self.targets[block.label] = (blocks(exp), before);
@@ -95,7 +109,10 @@ impl<'p> Walk<'p> {
         each_declared(decl, &mut |var| self.bound_after[var] = self.resets.len());
         match decl {
             Decl::Val(_, value) => self.exp(value),
-            Decl::Fun(functions, _) => functions.iter().try_for_each(|function| self.exp(&function.body)),
+            Decl::Fun(functions, _) => {
+                functions.iter().for_each(|function| self.functions[function.var] = Some(function));
+                functions.iter().try_for_each(|function| self.exp(&function.body))
+            }
             Decl::Reset(regions) => {
                 for &region in regions {
                     let earlier = self.latest[region].replace(self.resets.len());
@@ -104,6 +121,36 @@ impl<'p> Walk<'p> {
                 Ok(())
             }
         }
+    }
+
+    /// The caller resets the actual anyway once the call returns, so only the callee could still
+    /// need it, and the callee knows it by this formal alone.
+    fn gift(&mut self, call: &Exp, instance: &Instance, formal: Region) -> Checked {
+        let fault = |region, complaint| Err(Fault::about(Rule::Reset, region, call.span, complaint));
+        let function = self.functions[instance.function].expect("an instance has a scheme");
+        let pairs = || function.regions.iter().zip(&instance.regions);
+        let Some((_, &actual)) = pairs().find(|pair| *pair.0 == formal && function.gifts.contains(&formal))
+        else {
+            return fault(formal, "is given, but is no gift");
+        };
+        let is_reset =
+            |(giver, reset): (&Exp, &[Region])| std::ptr::eq(giver, call) && reset.contains(&actual);
+        if !matches!(call.kind, ExpKind::Call(..)) || !self.giving.is_some_and(is_reset) {
+            return fault(actual, "is given away, but is not reset after the call");
+        }
+        // The function's own latent effect is no way to reach a value.
+        let held = &self.program.placed[function.var].slots[2..];
+        let effects = function
+            .effects
+            .iter()
+            .zip(&instance.effects)
+            .filter(|pair| held.contains(&Slot::Effect(*pair.0)));
+        let regions = pairs().filter(|pair| *pair.0 != formal).map(|pair| Slot::Region(*pair.1));
+        let others = regions.chain(effects.map(|pair| Slot::Effect(*pair.1))).collect();
+        if self.reach(function.var).contains(&actual) || self.search(others).contains(&actual) {
+            return fault(actual, "is given away, but the callee reaches it in another way too");
+        }
+        Ok(())
     }
 
     /// Tests one use against the resets since its binding. `tested` holds the labels already followed.
@@ -125,24 +172,33 @@ impl<'p> Walk<'p> {
         }
     }
 
-    /// All that a variable reaches: by its type, through latent effects, and by borrowing.
+    /// All that a variable reaches. A function does not reach its own formals.
     fn reach(&mut self, var: Var) -> Rc<[Region]> {
-        let search = || {
-            let (mut reached, mut pending) = (FxHashSet::default(), self.program.placed[var].slots.clone());
-            while let Some(slot) = pending.pop() {
-                match slot {
-                    _ if !reached.insert(slot) => {}
-                    Slot::Region(region) => {
-                        pending.extend(self.lenders[region].iter().copied().map(Slot::Region))
-                    }
-                    Slot::Effect(effect) => {
-                        pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
-                    }
+        if self.reaches[var].is_none() {
+            let mut reached = self.search(self.program.placed[var].slots.clone());
+            reached.retain(|region| {
+                self.functions[var].is_none_or(|function| !function.regions.contains(region))
+            });
+            self.reaches[var] = Some(reached.into());
+        }
+        self.reaches[var].clone().unwrap_or_default()
+    }
+
+    /// The regions that these slots reach: directly, through latent effects, and by borrowing.
+    fn search(&self, mut pending: Vec<Slot>) -> Vec<Region> {
+        let mut reached = FxHashSet::default();
+        while let Some(slot) = pending.pop() {
+            match slot {
+                _ if !reached.insert(slot) => {}
+                Slot::Region(region) => {
+                    pending.extend(self.lenders[region].iter().copied().map(Slot::Region))
+                }
+                Slot::Effect(effect) => {
+                    pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
                 }
             }
-            reached.into_iter().filter_map(Slot::region).collect()
-        };
-        self.reaches[var].get_or_insert_with(search).clone()
+        }
+        reached.into_iter().filter_map(Slot::region).collect()
     }
 }
 

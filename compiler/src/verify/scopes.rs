@@ -53,6 +53,8 @@ pub struct Scopes<'p> {
     unfinished: Vec<Effect>,
     /// Pairs of a lender and a function's formal, which the function's instances vouch for.
     loans: FxHashSet<(Region, Region)>,
+    /// The formals that their functions may reset, each with the scope of the function's body.
+    pub gifts: SecondaryMap<Region, Option<Scope>>,
 }
 
 impl<'p> Scopes<'p> {
@@ -67,6 +69,7 @@ impl<'p> Scopes<'p> {
             searches: SecondaryMap::new(),
             unfinished: Vec::new(),
             loans: FxHashSet::default(),
+            gifts: SecondaryMap::new(),
         };
         scopes.enter();
         scopes

@@ -312,3 +312,22 @@ pub fn loan_invented(program: &Program) -> Vec<Program> {
     }
     vec![damaged]
 }
+
+/// A call gives away a region that its caller, or the callee under another name, still needs.
+pub fn live_region_given(program: &Program) -> Vec<Program> {
+    let mut gifts = Vec::new();
+    let mut note = |decl: &Decl| {
+        if let Decl::Fun(functions, _) = decl {
+            gifts.extend(functions.iter().map(|function| (function.var, function.gifts.clone())));
+        }
+    };
+    program.decls.iter().for_each(&mut note);
+    replaced(program, |exp, _| {
+        let mut copy = exp.clone();
+        let ExpKind::Call(Callee::Function(instance), ..) = &mut copy.kind else { return vec![] };
+        let all = gifts.iter().find(|(var, all)| *var == instance.function && *all != instance.gives);
+        let Some((_, all)) = all else { return vec![] };
+        instance.gives = all.clone();
+        vec![copy]
+    })
+}

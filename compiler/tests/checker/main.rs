@@ -109,6 +109,7 @@ damages! {
     formal_filled: Jump, Hidden;
     loan_dropped: View, Hidden;
     loan_invented: Instance, Hidden;
+    live_region_given: Reset, Seen;
     splice_removed: View, Seen;
     splice_reversed: Splice, Hidden;
     lender_left_behind: Splice, Seen;

@@ -10,7 +10,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use crate::lambda::{Label, Prim, Var};
-use crate::target::{Block, Callee, Decl, Exp, ExpKind, Handler, Program, Region};
+use crate::target::{Block, Callee, Decl, Exp, ExpKind, Function, Handler, Program, Region};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Name {
@@ -57,7 +57,7 @@ pub struct Homes<'p> {
     regions: SecondaryMap<Region, Option<Home>>,
     /// By the address of the body.
     codes: FxHashMap<*const Exp, Code<'p>>,
-    functions: SecondaryMap<Var, Option<&'p Exp>>,
+    functions: SecondaryMap<Var, Option<&'p Function>>,
     pub captures: Vec<Captures>,
     pub targets: SecondaryMap<Label, Option<Target<'p>>>,
     /// The names of the declared exceptions, in order.
@@ -91,8 +91,8 @@ impl<'p> Homes<'p> {
         &self.codes[&ptr::from_ref(body)]
     }
 
-    pub fn function(&self, var: Var) -> Option<&Code<'p>> {
-        self.functions[var].map(|body| self.code(body))
+    pub fn function(&self, var: Var) -> Option<(&'p Function, &Code<'p>)> {
+        self.functions[var].map(|function| (function, self.code(&function.body)))
     }
 
     fn bind(&mut self, name: Name, is_global: bool) {
@@ -152,7 +152,7 @@ impl<'p> Homes<'p> {
                 self.mention_regions(at.as_slice());
                 for function in functions {
                     self.bind(Name::Var(function.var), is_global);
-                    self.functions[function.var] = Some(&function.body);
+                    self.functions[function.var] = Some(function);
                 }
                 self.closures(functions.iter().map(|each| (&each.regions[..], &each.params[..], &each.body)));
             }

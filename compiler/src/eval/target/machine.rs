@@ -17,6 +17,9 @@ use crate::lambda::{Const, Label, Var};
 use crate::source::Span;
 use crate::target::{Arm, CallKind, Callee, Decl, Exp, ExpKind, Handler, Instance, Program, Region};
 
+/// What a gift stands for when the call has not given it.
+const WITHHELD: Value = Value::Int(0);
+
 /// The most tasks and the most variables that may be pending, which take a few gigabytes.
 const DEEPEST: usize = 64_000_000;
 
@@ -347,7 +350,9 @@ impl<'p> Machine<'p> {
             }
             Decl::Reset(regions) => {
                 for &region in regions {
-                    self.store.reset(self.region(region)?)?;
+                    if !matches!(self.lookup(Name::Region(region))?, WITHHELD) {
+                        self.store.reset(self.region(region)?)?;
+                    }
                 }
             }
         }
@@ -357,10 +362,15 @@ impl<'p> Machine<'p> {
     /// Rule 10.
     fn instance(&self, instance: &Instance) -> Evaluated<Closure<'p>> {
         let group = self.store.get(self.lookup(Name::Var(instance.function))?)?;
-        let (Object::Group(captured), Some(code)) = (group, self.homes.function(instance.function)) else {
+        let (Object::Group(captured), Some((function, code))) =
+            (group, self.homes.function(instance.function))
+        else {
             return Err(ill_typed());
         };
-        let actuals = instance.regions.iter().map(|&region| self.lookup(Name::Region(region)));
+        let actuals = function.regions.iter().zip(&instance.regions).map(|(formal, &actual)| {
+            let withheld = function.gifts.contains(formal) && !instance.gives.contains(formal);
+            if withheld { Ok(WITHHELD) } else { self.lookup(Name::Region(actual)) }
+        });
         Ok(Closure { code, captured: captured.clone(), actuals: actuals.collect::<Evaluated<_>>()? })
     }
 

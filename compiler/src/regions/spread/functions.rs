@@ -31,7 +31,7 @@ impl Spreader<'_> {
         let effects = actuals.slots.iter().filter_map(|slot| slot.effect()).collect();
         let used = Use { function, actuals: actuals.slots, hidden };
         self.constraints.steps.push(Step::Use(used));
-        (Instance { function, regions, effects, types }, ty)
+        (Instance { function, regions, effects, types, gives: Vec::new() }, ty)
     }
 
     fn substitute(&mut self, var: Var, scheme: &Placed, types: &[Type]) -> (Vec<Placed>, Placed) {
@@ -90,8 +90,17 @@ impl Spreader<'_> {
             let (var, ty) = (function.var, self.placed[function.var].clone());
             let body = self.function_body(&ty, &function.params, &function.body, level);
             self.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, level });
-            let (regions, effects, inner_effects, loans) = Default::default();
-            Function { var, regions, effects, inner_effects, loans, params: function.params.clone(), body }
+            let (regions, effects, inner_effects, loans, gifts) = Default::default();
+            Function {
+                var,
+                regions,
+                effects,
+                inner_effects,
+                loans,
+                gifts,
+                params: function.params.clone(),
+                body,
+            }
         };
         Decl::Fun(group.iter().map(spread).collect(), needs_closure.then_some(place))
     }

@@ -56,9 +56,14 @@ impl<'a> Lowering<'a> {
         let (function, group) = self.survey.functions[&instance.function];
         let regions = function.regions.iter().zip(&instance.regions);
         let captures = self.captures;
-        let handles =
-            regions.filter(|pair| captures.has_handle(*pair.0)).map(|pair| Capture::Handle(*pair.1));
-        handles.chain(captures.extras(group)).map(|capture| self.fetch(capture)).collect()
+        let handle = |(formal, &actual): (&Region, &Region)| {
+            let given = instance.gives.contains(formal) && captures.has_handle(actual);
+            (given || !function.gifts.contains(formal)).then_some(Capture::Handle(actual))
+        };
+        let handles = regions.filter(|pair| captures.has_handle(*pair.0)).map(handle);
+        // A gift that is not given has a null handle.
+        let all = handles.chain(captures.extras(group).into_iter().map(Some));
+        all.map(|capture| capture.map_or(Operand::Word(0), |capture| self.fetch(capture))).collect()
     }
 
     pub(super) fn function(&mut self, pending: Pending<'a>) {

@@ -157,6 +157,9 @@ impl<'a> Lowering<'a> {
         if let Some(storage) = self.storage(region, 0) {
             self.free(storage);
             self.open(storage);
+        } else if self.captures.has_handle(region) {
+            let gift = self.fetch(Capture::Handle(region));
+            self.code.emit(Statement::Empty(gift));
         }
     }
 

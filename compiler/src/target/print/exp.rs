@@ -121,7 +121,11 @@ impl Printer<'_> {
 
     fn instance(&mut self, instance: &Instance) -> Doc {
         let name = self.names.var(self.program, instance.function);
-        text(format!("{name}[")).append(self.regions(&instance.regions)).append("]")
+        let mut actuals = self.regions(&instance.regions);
+        for &formal in &instance.gives {
+            actuals = actuals.append(format!("; give as {}", self.names.region(formal)));
+        }
+        text(format!("{name}[")).append(actuals).append("]")
     }
 
     fn arguments(&mut self, args: &[Exp]) -> Doc {

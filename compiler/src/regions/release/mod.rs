@@ -3,41 +3,20 @@
 //! A region that no variable of the remaining code reaches is reset before the next call or loop,
 //! since only those can take long or allocate much.
 
+mod gifts;
+mod reach;
+
 use std::ops::Range;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashSet;
+use cranelift_entity::SecondaryMap;
 
 use crate::lambda::Var;
-use crate::target::{Atom, CallKind, Callee, Decl, Effect, Exp, ExpKind, Placed, Program, Region, Slot};
+use crate::target::{CallKind, Callee, Decl, Exp, ExpKind, Program, Region, Slot};
+use gifts::Gifts;
+use reach::Reach;
 
 /// Expressions by their numbers in preorder.
 type Stretch = Range<usize>;
-
-struct Reach<'a> {
-    placed: &'a SecondaryMap<Var, Placed>,
-    effects: &'a PrimaryMap<Effect, Vec<Atom>>,
-    borrows: &'a SecondaryMap<Region, Vec<Region>>,
-}
-
-impl Reach<'_> {
-    /// The regions that values with these slots may need: by type, latent effect or borrowing.
-    fn regions(&self, slots: impl IntoIterator<Item = Slot>) -> Vec<Region> {
-        let (mut seen, mut regions) = (FxHashSet::default(), Vec::new());
-        let mut pending: Vec<Slot> = slots.into_iter().collect();
-        while let Some(slot) = pending.pop() {
-            match slot {
-                _ if !seen.insert(slot) => {}
-                Slot::Region(region) => {
-                    regions.push(region);
-                    pending.extend(self.borrows[region].iter().copied().map(Slot::Region));
-                }
-                Slot::Effect(effect) => pending.extend(self.effects[effect].iter().map(|atom| atom.slot())),
-            }
-        }
-        regions
-    }
-}
 
 struct Releaser<'a> {
     reach: Reach<'a>,
@@ -46,10 +25,11 @@ struct Releaser<'a> {
     calls_and_loops: Vec<usize>,
     /// Where variables that reach each local region are used.
     uses: SecondaryMap<Region, Vec<usize>>,
-    /// The local regions that each variable reaches.
+    /// The local regions and the formals that each variable reaches.
     reached: SecondaryMap<Var, Option<Vec<Region>>>,
     /// The number of the `Letregion` or `Loop` that binds each local region.
     binders: SecondaryMap<Region, Option<usize>>,
+    gifts: Gifts,
     next: usize,
 }
 
@@ -71,9 +51,13 @@ pub fn early(program: &mut Program, borrows: &SecondaryMap<Region, Vec<Region>>)
         uses: SecondaryMap::new(),
         reached: SecondaryMap::new(),
         binders: SecondaryMap::new(),
+        gifts: Gifts::default(),
         next: 0,
     };
-    program.each_exp(&mut |exp| releaser.survey(exp));
+    program.decls.iter().for_each(|decl| releaser.survey_decl(decl));
+    releaser.survey(&program.body);
+    program.uncaught.iter().for_each(|handler| releaser.survey(&handler.body));
+    releaser.choose_gifts();
     program.decls.iter_mut().for_each(|decl| releaser.decl(decl));
     releaser.exp(&mut program.body, Position::default());
     if let Some(handler) = &mut program.uncaught {
@@ -105,14 +89,35 @@ impl Releaser<'_> {
         if matches!(exp.kind, ExpKind::Call(..) | ExpKind::Loop(..)) {
             self.calls_and_loops.push(node);
         }
-        exp.each_child(&mut |child| self.survey(child));
+        match &exp.kind {
+            ExpKind::Let(decls, body) => {
+                for decl in decls {
+                    self.gifts.note_call(decl, self.ends.len(), node);
+                    self.survey_decl(decl);
+                }
+                self.survey(body);
+            }
+            _ => exp.each_child(&mut |child| self.survey(child)),
+        }
         self.ends[node] = self.ends.len();
+    }
+
+    fn survey_decl(&mut self, decl: &Decl) {
+        let Decl::Fun(functions, _) = decl else { return decl.each_exp(&mut |value| self.survey(value)) };
+        functions.iter().for_each(|function| self.gifts.declare(function));
+        for function in functions {
+            let outer = self.gifts.current.replace(function.var);
+            self.survey(&function.body);
+            self.gifts.current = outer;
+        }
     }
 
     fn note_use(&mut self, var: Var, node: usize) {
         let reached = self.reached[var].get_or_insert_with(|| {
             let mut regions = self.reach.regions(self.reach.placed[var].slots.iter().copied());
-            regions.retain(|&region| self.binders[region].is_some());
+            regions.retain(|&region| {
+                self.binders[region].is_some() || self.gifts.owners[region].is_some_and(|owner| owner != var)
+            });
             regions
         });
         for &region in &*reached {
@@ -136,10 +141,16 @@ impl Releaser<'_> {
     }
 
     fn decl(&mut self, decl: &mut Decl) {
-        let is_function = matches!(decl, Decl::Fun(..));
-        decl.each_exp_mut(&mut |exp| {
-            self.exp(exp, Position { resettable: Vec::new(), tail_of: is_function.then_some(self.next) });
-        });
+        let Decl::Fun(functions, _) = decl else {
+            return decl.each_exp_mut(&mut |value| self.exp(value, Position::default()));
+        };
+        for function in functions {
+            function.gifts = self.gifts.of(function.var);
+            self.exp(
+                &mut function.body,
+                Position { resettable: function.gifts.clone(), tail_of: Some(self.next) },
+            );
+        }
     }
 
     fn exp(&mut self, exp: &mut Exp, mut position: Position) {
@@ -172,7 +183,9 @@ impl Releaser<'_> {
                         decls.extend(self.dead(&mut position, self.upcoming(), self.next..end));
                     }
                     self.decl(&mut decl);
+                    let given = self.give(&mut decl, &mut position, self.next..end);
                     decls.push(decl);
+                    decls.extend(given);
                 }
                 self.exp(body, position);
             }
