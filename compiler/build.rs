@@ -8,7 +8,6 @@ use std::process::Command;
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
-    let variable = |name| PathBuf::from(env::var_os(name).expect("cargo sets the variable"));
     let (source, out) = (variable("DEP_RHOML_RUNTIME_SOURCE"), variable("OUT_DIR"));
     println!("cargo::rerun-if-changed={}", source.join("src").display());
     println!("cargo::rerun-if-changed={}", source.join("Cargo.toml").display());
@@ -17,27 +16,37 @@ fn main() -> io::Result<()> {
     let package = out.ancestors().nth(2).unwrap_or(&out).join("rhoml-executable");
     fs::create_dir_all(&package)?;
     write_if_changed(&package.join("Cargo.toml"), &manifest(&source))?;
-    // The outer build's versions are the ones that have been downloaded.
+
+    // The lock file's versions are the tested ones. But `cargo install` ignores it unless given
+    // `--locked`, and then only the versions that it chose have been downloaded.
     let compiler = variable("CARGO_MANIFEST_DIR");
-    if let Some(lock) =
-        compiler.ancestors().take(2).map(|dir| dir.join("Cargo.lock")).find(|lock| lock.exists())
-    {
-        fs::copy(lock, package.join("Cargo.lock"))?;
+    let tested = compiler.ancestors().take(2).map(|dir| dir.join("Cargo.lock")).find(|lock| lock.exists());
+    let lock = package.join("Cargo.lock");
+    fs::write(&lock, tested.map_or(Ok(Vec::new()), fs::read)?)?;
+    if !cargo(&package, "fetch").output()?.status.success() {
+        fs::remove_file(lock)?;
     }
 
+    let mut build = cargo(&package, "rustc");
     let object = package.join("runtime.o");
-    let status = Command::new(variable("CARGO"))
-        .current_dir(&package)
-        .args(["rustc", "--quiet", "--release", "--offline", "--target-dir", "target", "--target"])
-        .arg(variable("TARGET"))
-        .args(["--", "--emit", &format!("obj={}", object.display())])
-        .env_remove("RUSTC_WORKSPACE_WRAPPER")
-        .env_remove("CARGO_ENCODED_RUSTFLAGS")
-        .status()?;
-    if !status.success() {
+    build
+        .args(["--release", "--target-dir", "target", "--", "--emit"])
+        .arg(format!("obj={}", object.display()));
+    if !build.status()?.success() {
         return Err(io::Error::other("the runtime did not build"));
     }
     fs::copy(object, out.join("runtime.o")).map(drop)
+}
+
+fn variable(name: &str) -> PathBuf {
+    env::var_os(name).expect("cargo sets the variable").into()
+}
+
+fn cargo(package: &Path, subcommand: &str) -> Command {
+    let mut cargo = Command::new(variable("CARGO"));
+    cargo.current_dir(package).args([subcommand, "--quiet", "--offline", "--target"]).arg(variable("TARGET"));
+    cargo.env_remove("RUSTC_WORKSPACE_WRAPPER").env_remove("CARGO_ENCODED_RUSTFLAGS");
+    cargo
 }
 
 fn manifest(source: &Path) -> String {
