@@ -56,8 +56,8 @@ struct
     val op * = _prim "int_mul" : int * int -> int
     val op < = _prim "int_lt" : int * int -> bool
     val op <= = _prim "int_le" : int * int -> bool
-    fun a > b = b < a
-    fun a >= b = b <= a
+    val op > = _prim "int_gt" : int * int -> bool
+    val op >= = _prim "int_ge" : int * int -> bool
     fun ~ a = 0 - a
     fun abs a = if a < 0 then 0 - a else a
     val uncheckedQuot = _prim "int_quot" : int * int -> int
@@ -154,8 +154,8 @@ struct
     type char = char
     val op < = _prim "int_lt" : char * char -> bool
     val op <= = _prim "int_le" : char * char -> bool
-    fun a > b = b < a
-    fun a >= b = b <= a
+    val op > = _prim "int_gt" : char * char -> bool
+    val op >= = _prim "int_ge" : char * char -> bool
     val ord = _prim "cast" : char -> int
     val uncheckedChr = _prim "cast" : int -> char
   end

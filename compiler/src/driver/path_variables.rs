@@ -1,7 +1,7 @@
 //! The paths in ML Basis files, and the `$(NAME)` variables in them.
 
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
@@ -42,7 +42,7 @@ pub fn resolve(
         let Some((before, (name, after))) = variable else {
             // Whoever defines a variable on the command line thinks of the current folder.
             let from_here = written.starts_with('$') && !folder.join(&path).exists();
-            return Ok(if from_here { path.into() } else { folder.join(path) });
+            return Ok(if from_here { path.into() } else { join(folder, Path::new(&path)) });
         };
         let given = defined.iter().rfind(|(defined, _)| defined == name).map(|(_, value)| value.clone());
         let Some(value) = given.or_else(|| env::var(name).ok()) else {
@@ -59,4 +59,22 @@ pub fn resolve(
         path = format!("{before}{value}{after}");
     }
     Err(Box::new(error(format!("a variable in `{written}` is defined in terms of itself"))))
+}
+
+/// Joins two paths without detours, so that messages name `common/x.sml`, not `stack/../common/x.sml`.
+fn join(folder: &Path, path: &Path) -> PathBuf {
+    let mut joined = PathBuf::new();
+    for component in folder.join(path).components() {
+        // Through a symbolic link, `..` does not lead back.
+        let leads_back =
+            || joined.file_name().is_some() && joined.symlink_metadata().is_ok_and(|entry| entry.is_dir());
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if leads_back() => {
+                joined.pop();
+            }
+            _ => joined.push(component),
+        }
+    }
+    joined
 }

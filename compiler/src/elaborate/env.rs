@@ -137,10 +137,11 @@ const UNSUPPORTED: &[&str] = &[
 ];
 
 /// Also numbers of unusual widths, such as `Word5` and `Real128Array`.
-fn is_unsupported(structure: &str) -> bool {
+/// Whether the name is like `Word5`: that of an optional structure for numbers of some width.
+fn names_a_width(structure: &str) -> bool {
     let has_width = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
-    UNSUPPORTED.contains(&structure)
-        || ["Int", "Word", "Real"].iter().any(|kind| structure.strip_prefix(kind).is_some_and(has_width))
+    let structure = structure.strip_prefix("Pack").unwrap_or(structure);
+    ["Int", "Word", "Real"].iter().any(|kind| structure.strip_prefix(kind).is_some_and(has_width))
 }
 
 impl Elaborator {
@@ -192,6 +193,8 @@ impl Elaborator {
 fn unbound<V: Clone>(kind: &str, path: &[Name], name: Name, span: Span, known: &NameMap<V>) -> Diagnostic {
     let full = LongIdent { path: path.to_vec(), name, span };
     let outermost = path.first().copied().or((kind == "structure").then_some(name));
+    let is_unsupported =
+        |structure: &str| UNSUPPORTED.contains(&structure) || (path.is_empty() && names_a_width(structure));
     if outermost.is_some_and(|structure| is_unsupported(structure.as_str())) {
         let message = format!("rhoml's Basis Library does not provide the {kind} `{full}`");
         return Diagnostic::error("unsupported-structure", span, message)

@@ -13,7 +13,8 @@ crate::trials! {
     full_disk_keeps_the_old_output, output_never_replaces_a_source, builds_side_by_side_agree,
     wrong_usage_exits_2, unusable_files_are_explained, json_gives_places, warnings_can_be_denied,
     closed_pipe_is_quiet, path_variables_are_defined_by_a_flag, passes_can_be_timed_and_dumped,
-    help_version_and_completions, whole_library_elaborates,
+    help_version_and_completions, whole_library_elaborates, paths_are_shown_without_detours,
+    absent_widths_are_told_from_slips,
 }
 
 const HELLO: &str = r#"val () = print "hello\n""#;
@@ -209,4 +210,24 @@ fn whole_library_elaborates(sandbox: &Sandbox) {
     finish(sandbox.command(RHOML, &["run", "hello.sml"]).env("RHOML_WHOLE_BASIS", "1"))
         .exits(0)
         .prints("hello\n");
+}
+
+fn paths_are_shown_without_detours(sandbox: &Sandbox) {
+    sandbox.write("common/wrong.sml", "val x = y");
+    sandbox.write("stack/main.mlb", "./../common/wrong.sml");
+    sandbox.write("elsewhere/other.sml", "");
+    symlink("../stack", sandbox.path("elsewhere/link")).unwrap();
+    for (project, shown) in [
+        ("stack/main.mlb", "common/wrong.sml"),
+        ("elsewhere/link/main.mlb", "elsewhere/link/../common/wrong.sml"),
+    ] {
+        let run = sandbox.rhoml(&["check", "--message-format", "json", project]).exits(1);
+        assert_eq!(run.diagnostics("error")[0]["file"], shown);
+    }
+}
+
+fn absent_widths_are_told_from_slips(sandbox: &Sandbox) {
+    sandbox.write("widths.sml", "structure A = Word5 structure B = PackWord24Big val c = Word8.fromint");
+    let run = sandbox.rhoml(&["check", "widths.sml"]).exits(1).says("did you mean `fromInt`");
+    run.says("does not provide the structure `Word5`").says("does not provide the structure `PackWord24Big`");
 }

@@ -159,6 +159,8 @@ impl<'a> Lowering<'a> {
             ExpKind::Var(var, args) => smallvec![self.variable(*var, args)],
             ExpKind::Lambda(params, body) => smallvec![Atom::Var(self.lambda(params, body, exp))],
             ExpKind::Prim(Prim::Equal, args) => self.equal(args, exp),
+            ExpKind::Prim(Prim::IntGt, args) => self.mirrored(Prim::IntLt, args, exp),
+            ExpKind::Prim(Prim::IntGe, args) => self.mirrored(Prim::IntLe, args, exp),
             ExpKind::Prim(prim, args) => self.operation(Op::Prim(prim.clone()), args, exp),
             ExpKind::Select(index, tuple) => {
                 self.operation(Op::Select(*index), std::slice::from_ref(tuple), exp)
@@ -183,6 +185,13 @@ impl<'a> Lowering<'a> {
     fn operation(&mut self, op: Op, args: &'a [Exp], exp: &Exp) -> Atoms {
         let (args, ty) = (self.operands(args), self.ty(exp.ty));
         smallvec![self.compute(op, args, ty, exp.span)]
+    }
+
+    /// Compares with the operands exchanged, so that the passes know only `<` and `<=`.
+    fn mirrored(&mut self, comparison: Prim, args: &'a [Exp], exp: &Exp) -> Atoms {
+        let mut args = self.operands(args);
+        args.reverse();
+        smallvec![self.compute(Op::Prim(comparison), args, Type::BOOL, exp.span)]
     }
 
     fn call(&mut self, callee: Atom, args: Atoms, exp: &Exp) -> Atoms {
