@@ -23,13 +23,14 @@ pub enum Form {
 impl<O: Observer> Session<O> {
     /// Brings a program into the given form. Every form drops the unused parts of the library.
     pub fn prepare(&mut self, mut program: lambda::Program, form: Form) -> Result<lambda::Program, Failure> {
-        let program = self.pass(Pass::Optimize, |_| match form {
+        let prepared = self.pass(Pass::Optimize, |_| match form {
             Form::Boxed | Form::Readable => {
                 optimize::prune(&mut program, true);
-                program
+                Ok(program)
             }
             Form::Compiled(level) => optimize::run(program, level),
         });
+        let program = self.accept(prepared)?;
         self.offer(Pass::Optimize, &program)?;
         Ok(program)
     }

@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Elaborator;
-use super::report::type_too_large;
 use super::typed::{Dec, Exp, ExpKind, Literal, LiteralId, Notation, Pat, PatKind, Program, Rule, Ty, Var};
 use super::types::Lowering;
 use crate::diagnostic::Diagnostic;
+use crate::lambda::type_too_large;
 use crate::source::Span;
 
 impl Elaborator {

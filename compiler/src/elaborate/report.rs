@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::Elaborator;
 use super::typed::Ty;
-use super::types::{Classes, MAX_TYPE_SIZE, Mismatch, Printer};
+use super::types::{Classes, Mismatch, Printer};
 use crate::diagnostic::Diagnostic;
+use crate::lambda::type_too_large;
 use crate::source::Span;
 use crate::syntax::ast::Ident;
 
@@ -93,11 +94,6 @@ impl Elaborator {
         };
         self.error("reserved-name", ident.span, message);
     }
-}
-
-pub fn type_too_large(span: Span) -> Diagnostic {
-    Diagnostic::error("type-too-large", span, "a type here is too large")
-        .note(format!("written out in full, a type may have at most {MAX_TYPE_SIZE} parts"))
 }
 
 /// Adds to `error` what the two types, already `shown`, do not make plain by themselves.

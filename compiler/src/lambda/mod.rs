@@ -9,6 +9,7 @@
 mod check;
 mod prim;
 pub mod print;
+mod size;
 mod types;
 
 use std::rc::Rc;
@@ -19,6 +20,7 @@ use crate::source::Span;
 pub use check::check;
 pub(crate) use check::prim_fits;
 pub use prim::{BuiltinExn, Const, Prim};
+pub use size::{MAX_TYPE_SIZE, check_sizes, type_too_large};
 pub use types::{Constructor, DataId, Datatype, TyVar, TyVarInfo, Type, TypeKind, Types};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

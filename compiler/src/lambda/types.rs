@@ -144,6 +144,11 @@ impl Types {
         ty
     }
 
+    /// Every type so far, each after its parts.
+    pub fn all(&self) -> cranelift_entity::Keys<Type> {
+        self.kinds.keys()
+    }
+
     pub fn kind(&self, ty: Type) -> &TypeKind {
         &self.kinds[ty]
     }

@@ -18,6 +18,7 @@ mod ir;
 mod loops;
 mod lower;
 mod nest;
+mod outline;
 mod params;
 mod prune;
 mod refs;
@@ -31,6 +32,7 @@ mod uncurry;
 mod unroll;
 mod walk;
 
+use crate::diagnostic::Diagnostic;
 use crate::lambda;
 use census::Census;
 use ir::Program;
@@ -46,17 +48,20 @@ pub enum Level {
 /// Each round opens about one more level of functions, closures or tuples.
 const MOST_ROUNDS: usize = 12;
 
-pub fn run(mut source: lambda::Program, level: Level) -> lambda::Program {
+/// Fails if a polymorphic function is used at a type that is too large.
+pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Vec<Diagnostic>> {
     prune(&mut source, false);
     let mut program = lower::lower(&source, level);
+    lambda::check_sizes(&mut program.tables.types, &program.tables.vars, source.body.span)?;
     rounding::run(&mut program);
+    outline::run(&mut program);
     groups::run(&mut program);
     if level == Level::Full {
         improve(&mut program);
     }
     loops::run(&mut program, loops::Scope::All);
     groups::run(&mut program);
-    emit::emit(program)
+    Ok(emit::emit(program))
 }
 
 /// A pass gives the number of changes that it has made.

@@ -33,9 +33,9 @@ fn terms() -> Vec<(String, Program)> {
             let unit =
                 lambda::Exp { kind: lambda::ExpKind::Tuple(vec![]), ty: Type::UNIT, span: Span::GENERATED };
             (source.body, source.uncaught) = (unit, None);
-            let optimized = optimize::run(source.clone(), Level::Full);
+            let optimized = optimize::run(source.clone(), Level::Full).unwrap();
             terms.push((format!("{name}, compiled"), regions::infer(optimized, Options::compiled())));
-            let plain = optimize::run(source.clone(), Level::None);
+            let plain = optimize::run(source.clone(), Level::None).unwrap();
             terms.push((format!("{name}, at -O0"), regions::infer(plain, Options::unoptimized())));
             optimize::prune(&mut source, true);
         }

@@ -5,11 +5,12 @@ use std::fs::File;
 use rhoml::source::FILE_SIZE_LIMIT;
 use rhoml::syntax::NESTING_LIMIT;
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, finish};
 
 crate::trials! {
     deep_nesting_is_refused, long_chains_are_refused, huge_files_are_refused, nesting_within_the_limit_works,
-    deep_syntax_errors_are_found_at_once,
+    deep_syntax_errors_are_found_at_once, types_that_double_are_refused,
+    executables_live_within_capped_address_space,
 }
 
 fn nested(open: &str, inner: &str, close: &str, depth: usize) -> String {
@@ -51,4 +52,37 @@ fn nesting_within_the_limit_works(sandbox: &Sandbox) {
 fn deep_syntax_errors_are_found_at_once(sandbox: &Sandbox) {
     sandbox.write("wrong.sml", format!("val f = {}", nested("fn x => fn y => 1 | z => (", "=>", ")", 200)));
     sandbox.rhoml(&["check", "wrong.sml"]).exits(1).says("expected an expression, found `=>`");
+}
+
+fn types_that_double_are_refused(sandbox: &Sandbox) {
+    let instances = "fun f x = f' (x, x) val f' = f\n".repeat(60);
+    for (name, text) in [
+        ("values.sml", format!("val v = 1 {}", "val v = (v, v) ".repeat(60))),
+        ("instances.sml", format!("fun f' x = x = x\n{instances} val _ = print (Bool.toString (f 1))")),
+        ("values.sexp", format!("let v = 1 in {} end", nested("let v = (v, v) in ", "v", " end", 60))),
+        ("results.sexp", format!("letrec f(x) = (x, x) in {} end", nested("f (", "1", ")", 60))),
+    ] {
+        sandbox.write(name, text);
+        sandbox.rhoml(&["run", name]).exits(1).says("at most 100000 parts");
+    }
+}
+
+fn executables_live_within_capped_address_space(sandbox: &Sandbox) {
+    let program = r#"
+        fun deep n = if n = 0 then 0 else 1 + deep (n - 1)
+        fun hoard l = if hd l < 0 then length l else hoard (hd l + 1 :: l)
+        val () = TextIO.output (TextIO.stdOut, "before ")
+        val () = print (Int.toString (case CommandLine.arguments () of
+            ["hoard"] => hoard [0]
+          | arguments => deep (valOf (Int.fromString (hd arguments)))))"#;
+    sandbox.write("greedy.sml", program);
+    sandbox.rhoml(&["build", "greedy.sml"]).exits(0);
+    let capped = |mib: usize, argument: &str| {
+        let script = format!("ulimit -v {}; exec ./greedy {argument}", mib << 10);
+        finish(&mut sandbox.command("sh", &["-c", &script]))
+    };
+    capped(32, "1000").exits(0).prints("before 1000");
+    capped(1024, "10000000").exits(0).prints("before 10000000");
+    assert_eq!(capped(64, "-1").exits(1).prints("before ").stderr, "fatal error: stack overflow\n");
+    assert_eq!(capped(64, "hoard").exits(1).prints("before ").stderr, "fatal error: out of memory\n");
 }

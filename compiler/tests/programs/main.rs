@@ -8,6 +8,7 @@ mod limits;
 mod mutations;
 mod profiles;
 mod sandbox;
+mod sizes;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -42,6 +43,7 @@ fn main() -> std::process::ExitCode {
         profiles::trials(),
         limits::trials(),
         mutations::trials(),
+        sizes::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit_code()
 }

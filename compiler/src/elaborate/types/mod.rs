@@ -16,6 +16,7 @@ use ena::unify::InPlaceUnificationTable;
 use smallvec::SmallVec;
 
 use super::typed::Ty;
+use crate::lambda::MAX_TYPE_SIZE;
 use crate::lambda::{self, DataId, TyVar};
 use crate::source::Span;
 use crate::syntax::ast::Name;
@@ -24,9 +25,6 @@ pub use scheme::Scheme;
 pub use show::Printer;
 pub use unify::{Classes, Constraint, Mismatch};
 use unify::{Meta, State};
-
-/// The most nodes that a type may have when it is written out as a tree.
-pub const MAX_TYPE_SIZE: u32 = 100_000;
 
 /// A type name or a type function. Later ones have greater ids.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

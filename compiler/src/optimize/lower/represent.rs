@@ -1,6 +1,6 @@
 //! Chooses cheaper types for the source's types. The choices go by type alone, so they hold for
 //! unknown functions too:
-//! - A datatype with one constructor that is not recursive is *erased* to its tuple or its one field.
+//! - A datatype with one constructor that is not recursive or huge is *erased* to its tuple or its one field.
 //! - A function of a narrow tuple takes the fields as separate parameters.
 //! - A constructor holds the fields of a narrow tuple in its own block.
 //!
@@ -19,6 +19,9 @@ use crate::optimize::groups::components;
 /// The widest tuple that is spread over a function's parameters, and over a constructor's fields.
 const WIDEST_DOMAIN: usize = 6;
 const WIDEST_FIELD: usize = 3;
+/// The most parts of the type that a datatype is erased to. Datatypes that each hold two of the one
+/// before would otherwise become a type of exponential size.
+const LARGEST_ERASED: usize = 128;
 
 /// The default makes no choices.
 #[derive(Default)]
@@ -57,6 +60,7 @@ impl Representations {
             if let [index] = component[..]
                 && !edges[all[index]].contains(&index)
                 && this.declared[all[index]].constructors.len() == 1
+                && this.fields_fit(types, all[index], &[], &mut { LARGEST_ERASED })
             {
                 this.erased.insert(all[index]);
             }
@@ -65,6 +69,31 @@ impl Representations {
             types.datatypes[data] = this.datatype(types, data, &[]);
         }
         this
+    }
+
+    /// Whether the fields of `data` at `args`, written out without erased datatypes, fit into `room`.
+    fn fields_fit(&self, types: &mut Types, data: DataId, args: &[Type], room: &mut usize) -> bool {
+        let Datatype { params, constructors, .. } = &self.declared[data];
+        constructors[0].fields.iter().all(|&field| {
+            let field = types.substitute(field, params, args);
+            self.fits(types, field, room)
+        })
+    }
+
+    fn fits(&self, types: &mut Types, ty: Type, room: &mut usize) -> bool {
+        let Some(left) = room.checked_sub(1) else { return false };
+        *room = left;
+        if let TypeKind::Data(data, args) = types.kind(ty).clone()
+            && self.erased.contains(data)
+        {
+            return self.fields_fit(types, data, &args, room);
+        }
+        let mut fits = true;
+        types.map_children(ty, &mut |types, part| {
+            fits &= self.fits(types, part, room);
+            part
+        });
+        fits
     }
 
     /// The declaration of `data` with chosen types, and with `args`, if any, for its parameters.

@@ -6,7 +6,7 @@ use super::{Spreader, reading};
 use crate::lambda::{self, Type, Var};
 use crate::regions::constraints::{Step, Use};
 use crate::regions::graph::Level;
-use crate::target::{Atom, CallKind, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Slot};
+use crate::target::{Atom, CallKind, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Region, Slot};
 
 impl Spreader<'_> {
     pub(super) fn variable(&mut self, var: Var, types: &[Type]) -> (ExpKind, Placed) {
@@ -72,11 +72,12 @@ impl Spreader<'_> {
         (ExpKind::Call(callee, args, CallKind::Returning), signature.result)
     }
 
-    /// Rule 26.
-    pub(super) fn functions(&mut self, group: &[lambda::Function]) -> Decl {
+    /// Rule 26. The closure goes into `shared`, or else into a region of its own.
+    pub(super) fn functions(&mut self, group: &[lambda::Function], shared: Option<Region>) -> Decl {
         let level = self.scope.level.scheme();
         let needs_closure = self.options.boxed || self.scope.level != Level::GLOBAL;
-        let place = if needs_closure { self.fresh_region() } else { self.solver.constants };
+        let place =
+            if needs_closure { shared.unwrap_or_else(|| self.fresh_region()) } else { self.solver.constants };
         if needs_closure {
             self.perform(Atom::Put(place));
         }

@@ -23,6 +23,10 @@ use crate::target::{
     self, Atom, Decl, Effect, Exp, ExpKind, Handler, Layouts, Placed, Region, Slot, SlotKind,
 };
 
+/// Further groups of functions in one `let` share the last region. A latent effect names the
+/// closures of all functions that a call can reach, which in a long chain is quadratic.
+const MOST_CLOSURE_REGIONS: usize = 64;
+
 struct Spreader<'a> {
     options: Options,
     vars: &'a PrimaryMap<Var, VarInfo>,
@@ -96,7 +100,7 @@ impl Spreader<'_> {
                 self.bind_values(vars, &value.ty);
                 Decl::Val(vars.clone(), value)
             }
-            lambda::Decl::Fun(group) => self.resolved(|this| this.functions(group)),
+            lambda::Decl::Fun(group) => self.resolved(|this| this.functions(group, None)),
         }
     }
 
@@ -132,16 +136,25 @@ impl Spreader<'_> {
         (term, effect)
     }
 
-    fn decl(&mut self, decl: &lambda::Decl) -> Decl {
-        match decl {
+    fn decls(&mut self, decls: &[lambda::Decl]) -> Vec<Decl> {
+        let mut places = Vec::new();
+        let spread = |decl: &lambda::Decl| match decl {
             // Rule 25.
             lambda::Decl::Val(vars, value) => {
                 let value = self.exp(value);
                 self.bind_values(vars, &value.ty);
                 Decl::Val(vars.clone(), value)
             }
-            lambda::Decl::Fun(group) => self.functions(group),
-        }
+            lambda::Decl::Fun(group) => {
+                let shared = places.get(MOST_CLOSURE_REGIONS - 1).copied();
+                let decl = self.functions(group, shared);
+                if let Decl::Fun(_, Some(place)) = decl {
+                    places.push(place);
+                }
+                decl
+            }
+        };
+        decls.iter().map(spread).collect()
     }
 
     fn exp(&mut self, exp: &lambda::Exp) -> Exp {
@@ -159,7 +172,7 @@ impl Spreader<'_> {
             Source::Case(scrutinee, arms, default) => self.case(scrutinee, arms, default.as_deref(), exp.ty),
             Source::Switch(scrutinee, arms, default) => self.switch(scrutinee, arms, default, exp.ty),
             Source::Let(decls, body) => {
-                let decls = decls.iter().map(|decl| self.decl(decl)).collect();
+                let decls = self.decls(decls);
                 let body = self.tail(body);
                 let ty = body.ty.clone();
                 (ExpKind::Let(decls, Box::new(body)), ty)

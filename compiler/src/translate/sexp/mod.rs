@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::build;
 use crate::diagnostic::Diagnostic;
 use crate::lambda::{
-    Const, Decl, Exp, ExpKind, Function, Prim, Program, TyVar, Type, TypeKind, Var, VarInfo,
+    Const, Decl, Exp, ExpKind, Function, Prim, Program, TyVar, Type, TypeKind, Var, VarInfo, check_sizes,
 };
 use crate::source::Span;
 
@@ -40,6 +40,7 @@ pub fn sexp(exp: &source::Exp) -> Result<Program, Vec<Diagnostic>> {
     let mut solver = Solver { unifier, quantified, done: FxHashMap::default() };
     vars.values_mut().for_each(|var| solver.ty(&mut var.ty));
     solver.exp(&mut body);
+    check_sizes(&mut solver.unifier.types, &vars, body.span)?;
     Ok(Program { vars, body, ..build::program(solver.unifier.types) })
 }
 
