@@ -64,6 +64,11 @@ impl Constants {
         self.entries[constant].ty
     }
 
+    /// The type of each constant.
+    pub fn types(&self) -> impl Iterator<Item = Type> {
+        self.entries.values().map(|entry| entry.ty)
+    }
+
     pub fn size(&self, constant: Constant) -> usize {
         self.entries[constant].size
     }

@@ -7,7 +7,9 @@
 //!
 //! In between, the program is in the form of `ir`. `docs/optimizer.md` describes the passes.
 
+mod cells;
 mod census;
+mod closures;
 mod constants;
 mod contify;
 mod copy;
@@ -22,6 +24,7 @@ mod outline;
 mod params;
 mod prune;
 mod refs;
+mod retype;
 mod rounding;
 mod simplify;
 mod sink;
@@ -46,7 +49,10 @@ pub enum Level {
 }
 
 /// Each round opens about one more level of functions, closures or tuples.
-const MOST_ROUNDS: usize = 12;
+const MOST_ROUNDS: usize = 14;
+/// The rounds that remove most local references, before the others get new types.
+/// As many again follow when closures have become constructors.
+const EARLY_ROUNDS: usize = 4;
 
 /// Fails if a polymorphic function is used at a type that is too large.
 pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Vec<Diagnostic>> {
@@ -83,16 +89,24 @@ fn improve(program: &mut Program) {
     let size = program.main.size();
     let mut fuel = 3 * size + 20_000;
     uncurry::run(program);
-    for _ in 0..MOST_ROUNDS {
+    // Gives whether to go on. What is left to gain in a large program is not worth another round.
+    let mut round = |program: &mut Program| {
         let mut progress = simplify(program, &mut fuel);
         for (name, pass) in PASSES {
             progress += pass(program);
             check(program, name);
         }
-        // What is left to gain in a large program is not worth another round.
-        if progress <= size / 2000 {
-            break;
-        }
+        progress > size / 2000
+    };
+    let unfinished = (0..EARLY_ROUNDS).all(|_| round(program));
+    let changed = cells::run(program);
+    check(program, "cells");
+    if unfinished || changed > 0 {
+        (EARLY_ROUNDS..MOST_ROUNDS).all(|_| round(program));
+    }
+    if closures::run(program) > 0 {
+        check(program, "closures");
+        (0..EARLY_ROUNDS).all(|_| round(program));
     }
     sums::run(program);
     check(program, "sums");

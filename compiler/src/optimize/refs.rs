@@ -4,18 +4,27 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
+use super::census::Census;
 use super::constants::Constant;
-use super::ir::{Atom, Body, Op, Program, Stmt, Tables, Tail, Vars};
+use super::handlers;
+use super::ir::{Atom, Body, Function, Op, Program, Stmt, Tables, Tail, Vars};
 use crate::lambda::{Label, Prim, Var};
 
-/// Gives the number of references replaced.
+/// The most nodes that may be copied to bring one reference within one function.
+const MOST_COPIED: usize = 1500;
+
+/// Gives the number of references replaced, and of handlers cleared out of the way of others.
 pub fn run(program: &mut Program) -> usize {
-    let mut finder = Finder { homes: SecondaryMap::new(), all: Vec::new(), functions: 0, handlers: 0 };
-    finder.body(&program.main);
-    finder.all.retain(|&var| finder.homes[var].is_some());
-    if !finder.all.is_empty() {
-        let mut local = EntitySet::new();
-        local.extend(finder.all.iter().copied());
+    let (mut local, mut guards) = (EntitySet::new(), EntitySet::new());
+    for (var, reference) in survey(program) {
+        if reference.captors.is_empty() && reference.guards.is_empty() {
+            local.insert(var);
+        } else if reference.captors.is_empty() && reference.gets_boxed {
+            guards.extend(reference.guards);
+        }
+    }
+    let count = local.iter().count();
+    if count > 0 {
         let mut promoter = Promoter {
             tables: &mut program.tables,
             local,
@@ -27,51 +36,101 @@ pub fn run(program: &mut Program) -> usize {
         promoter.assigned(&program.main);
         promoter.body(&mut program.main);
     }
-    finder.all.len()
+    count + if guards.is_empty() { 0 } else { handlers::narrow(program, &guards) }
 }
 
-struct Finder {
-    /// For each reference that may be local, the numbers of functions and handlers around its creation.
-    homes: SecondaryMap<Var, Option<(u32, u32)>>,
-    all: Vec<Var>,
-    functions: u32,
-    handlers: u32,
+/// The functions to inline everywhere, since only they keep a reference to boxed values in memory.
+pub fn captors(program: &Program, census: &Census) -> EntitySet<Var> {
+    let mut sizes = FxHashMap::default();
+    let mut copied = |function: &Function| {
+        let uses = census.uses[function.var];
+        let can_go = !uses.escapes() && !census.recursive.contains(function.var);
+        can_go.then(|| {
+            *sizes.entry(function.var).or_insert_with(|| function.body.size()) * (uses.calls as usize - 1)
+        })
+    };
+    let mut captors = EntitySet::new();
+    for reference in survey(program).into_values().filter(|reference| reference.gets_boxed) {
+        let total: Option<usize> = reference.captors.values().map(|function| copied(function)).sum();
+        if total.is_some_and(|total| total <= MOST_COPIED) {
+            captors.extend(reference.captors.into_keys());
+        }
+    }
+    captors
 }
 
-impl Finder {
+/// A reference that is only read and assigned.
+#[derive(Default)]
+struct Reference<'a> {
+    /// The numbers of functions and handlers around its creation.
+    home: (usize, usize),
+    /// The functions that have it as a free variable.
+    captors: FxHashMap<Var, &'a Function>,
+    /// The inner handlers that it is assigned under. They could not tell which assignments had run.
+    guards: Vec<Label>,
+    gets_boxed: bool,
+}
+
+fn survey(program: &Program) -> FxHashMap<Var, Reference<'_>> {
+    let mut finder = Finder {
+        tables: &program.tables,
+        found: FxHashMap::default(),
+        functions: Vec::new(),
+        handlers: Vec::new(),
+    };
+    finder.body(&program.main);
+    finder.found
+}
+
+struct Finder<'a> {
+    tables: &'a Tables,
+    found: FxHashMap<Var, Reference<'a>>,
+    functions: Vec<&'a Function>,
+    handlers: Vec<Label>,
+}
+
+impl<'a> Finder<'a> {
     fn escape(&mut self, atom: Atom) {
-        if let Some(var) = atom.var().filter(|&var| self.homes[var].is_some()) {
-            self.homes[var] = None;
+        atom.var().and_then(|var| self.found.remove(&var));
+    }
+
+    fn access(&mut self, reference: Atom, stored: Option<Atom>) {
+        stored.inspect(|&value| self.escape(value));
+        let Some(reference) = reference.var().and_then(|var| self.found.get_mut(&var)) else { return };
+        let (functions, handlers) = reference.home;
+        reference
+            .captors
+            .extend(self.functions[functions..].iter().map(|&function| (function.var, function)));
+        if let Some(value) = stored {
+            reference.guards.extend(&self.handlers[handlers..]);
+            reference.gets_boxed |= value.var().is_some() && self.tables.is_boxed(self.tables.type_of(value));
         }
     }
 
-    fn body(&mut self, body: &Body) {
+    fn body(&mut self, body: &'a Body) {
         for stmt in &body.stmts {
             match stmt {
-                Stmt::Let { op: Op::Prim(prim @ (Prim::RefGet | Prim::RefSet)), args, .. } => {
-                    // A handler could not tell which assignments had run before the raise.
-                    let is_near = |(functions, handlers)| {
-                        functions == self.functions && (*prim == Prim::RefGet || handlers == self.handlers)
-                    };
-                    let near = args[0].var().and_then(|var| self.homes[var]).is_some_and(is_near);
-                    args[near.into()..].iter().for_each(|&arg| self.escape(arg));
+                Stmt::Let { op: Op::Prim(Prim::RefGet | Prim::RefSet), args, .. } => {
+                    self.access(args[0], args.get(1).copied());
                 }
                 Stmt::Let { var, op: Op::Prim(Prim::RefNew), args, .. } => {
                     self.escape(args[0]);
-                    self.homes[*var] = Some((self.functions, self.handlers));
-                    self.all.push(*var);
+                    let home = (self.functions.len(), self.handlers.len());
+                    self.found.insert(*var, Reference { home, ..Reference::default() });
                 }
                 Stmt::Let { .. } | Stmt::Call { .. } => stmt.each_operand(|atom| self.escape(atom)),
-                Stmt::Fun(_) => {
-                    self.functions += 1;
-                    stmt.each_child(|child| self.body(child));
-                    self.functions -= 1;
+                Stmt::Fun(group) => {
+                    for function in group {
+                        self.functions.push(function);
+                        self.body(&function.body);
+                        self.functions.pop();
+                    }
                 }
                 Stmt::Join(block) => self.body(&block.body),
                 Stmt::Handle(block, handler) => {
-                    self.handlers += 1;
+                    self.handlers.push(block.label);
                     self.body(&block.body);
-                    self.handlers -= 1;
+                    self.handlers.pop();
                     self.body(&handler.body);
                 }
             }

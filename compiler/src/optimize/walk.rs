@@ -1,6 +1,7 @@
-//! Traversals of the optimiser's terms. Only `walk`, `walk_mut`, `size` and `free_vars` go deep.
+//! Traversals of the optimiser's terms. Only `walk`, `walk_mut`, `size`, `result_sources` and
+//! `free_vars` go deep.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ir::{Atom, Body, Function, Stmt, Tail};
 use crate::lambda::Var;
@@ -155,6 +156,41 @@ impl Body {
         let mut size = 0;
         self.walk(&mut |body| size += body.stmts.len() + 1);
         size
+    }
+}
+
+impl Function {
+    /// The variables whose values can reach a result by jumps alone.
+    pub fn result_sources(&self) -> FxHashSet<Var> {
+        let (mut params, mut jumps) = (FxHashMap::default(), Vec::new());
+        self.body.walk(&mut |body| {
+            for stmt in &body.stmts {
+                if let Stmt::Join(block) | Stmt::Handle(block, _) = stmt {
+                    params.insert(block.label, &block.params);
+                }
+            }
+            match &body.tail {
+                Tail::Jump(label, args) => jumps.push((*label, args)),
+                Tail::Loop(blocks, args) => {
+                    params.extend(blocks.iter().map(|block| (block.label, &block.params)));
+                    jumps.push((blocks[0].label, args));
+                }
+                _ => {}
+            }
+        });
+        let (mut senders, mut pending) = (FxHashMap::<Var, Vec<Var>>::default(), Vec::new());
+        for (label, args) in jumps {
+            for (&param, arg) in params.get(&label).copied().into_iter().flatten().zip(args) {
+                senders.entry(param).or_default().extend(arg.var());
+            }
+            pending.extend(args.iter().filter_map(|arg| arg.var()).filter(|_| label == self.exit));
+        }
+        let mut sources = FxHashSet::default();
+        while let Some(var) = pending.pop() {
+            sources.insert(var);
+            pending.extend(senders.remove(&var).into_iter().flatten());
+        }
+        sources
     }
 }
 

@@ -28,10 +28,16 @@ struct Template {
     /// same in recursive calls.
     functional: Vec<bool>,
     only_call: bool,
+    /// The parameters that are boxed, and that it may return as they came.
+    returned: Vec<bool>,
 }
 
 pub struct Inliner {
     pub fuel: usize,
+    /// The functions that alone keep a reference in memory.
+    captors: EntitySet<Var>,
+    /// The parameters of loops, and what calls make of them.
+    pub state: EntitySet<Var>,
     functions: EntitySet<Var>,
     waiting: FxHashMap<Var, Function>,
     /// With the number of copies that may still be made, which stops recursion through data.
@@ -39,9 +45,11 @@ pub struct Inliner {
 }
 
 impl Inliner {
-    pub fn new(fuel: usize) -> Inliner {
+    pub fn new(fuel: usize, captors: EntitySet<Var>) -> Inliner {
         Inliner {
             fuel,
+            captors,
+            state: EntitySet::new(),
             functions: EntitySet::new(),
             waiting: FxHashMap::default(),
             templates: FxHashMap::default(),
@@ -117,8 +125,11 @@ impl Simplifier<'_> {
     fn offer(&mut self, function: &Function, alone: bool) {
         let is_arrow =
             |&param: &Var| matches!(self.tables.types.kind(self.tables.vars[param].ty), TypeKind::Arrow(..));
+        let returned = if alone { self.returned(function) } else { Vec::new() };
         let limit = match (alone, function.params.iter().any(is_arrow)) {
             (false, _) => SMALL,
+            _ if self.inliner.captors.contains(function.var) => ONLY_CALL,
+            (true, false) if returned.contains(&true) => HIGHER_ORDER,
             (true, false) => 2 * MEDIUM,
             (true, true) => ONLY_CALL,
         };
@@ -149,8 +160,24 @@ impl Simplifier<'_> {
         let mut copy = Copier::new(self.tables, Span::GENERATED).recursive_function(function);
         self.census.add(copy.exit, &mut copy.body);
         let (size, only_call) = (weight(&copy.body), uses <= own_uses + 1);
-        let template = Template { function: copy, size, recursive: own_uses > 0, functional, only_call };
+        let template =
+            Template { function: copy, size, recursive: own_uses > 0, functional, only_call, returned };
         self.inliner.templates.insert(function.var, (Rc::new(template), 4 * uses + 16));
+    }
+
+    fn returned(&self, function: &Function) -> Vec<bool> {
+        let results = self.tables.parts(self.tables.result_type(function.var));
+        let fits = |param: Var| {
+            let ty = self.tables.vars[param].ty;
+            self.tables.is_boxed(ty) && results.contains(&ty)
+        };
+        if !function.params.iter().any(|&param| fits(param))
+            || size_within(&function.body, HIGHER_ORDER).is_none()
+        {
+            return Vec::new();
+        }
+        let sources = function.result_sources();
+        function.params.iter().map(|&param| fits(param) && sources.contains(&param)).collect()
     }
 
     pub(super) fn call(
@@ -162,6 +189,9 @@ impl Simplifier<'_> {
         rest: Rest,
         out: &mut Vec<Stmt>,
     ) -> Step {
+        if args.iter().any(|&arg| self.is_state(arg)) {
+            self.inliner.state.extend(results.iter().copied());
+        }
         if let Some(mut function) = callee.var().and_then(|callee| self.inliner.waiting.remove(&callee)) {
             if self.tables.vars[function.var].span.in_basis {
                 blame_all(self.tables, &mut function.body, span);
@@ -182,6 +212,12 @@ impl Simplifier<'_> {
         Step::Continue(rest)
     }
 
+    fn is_state(&self, atom: Atom) -> bool {
+        atom.var().is_some_and(|var| {
+            self.inliner.state.contains(var) && self.tables.is_boxed(self.tables.vars[var].ty)
+        })
+    }
+
     fn is_function(&self, atom: Atom) -> bool {
         atom.var().is_some_and(|var| self.inliner.functions.contains(var))
     }
@@ -191,10 +227,15 @@ impl Simplifier<'_> {
         let (template, copies) = self.inliner.templates.get(&callee)?.clone();
         let learns =
             template.functional.iter().zip(args).any(|(&wanted, &arg)| wanted && self.is_function(arg));
+        // The old state and the new would share a region. Inside the loop, `nest` keeps them apart.
+        let keeps_state =
+            template.returned.iter().zip(args).any(|(&returned, &arg)| returned && self.is_state(arg));
         let limit = match self.place {
             _ if learns && template.only_call => ONLY_CALL,
             _ if learns => HIGHER_ORDER,
             _ if template.recursive => return None,
+            _ if self.inliner.captors.contains(callee) => ONLY_CALL,
+            Place { hot: true, .. } if keeps_state => HIGHER_ORDER,
             _ if matches!(rest.tail, Tail::Raise(_)) => TINY,
             Place { hot: true, .. } => MEDIUM,
             // A constant argument is likely to decide the function's tests.

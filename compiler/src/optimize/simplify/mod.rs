@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 use super::census::Census;
 use super::constants::Constant;
 use super::ir::{Atom, Atoms, Block, Body, Handler, Program, Stmt, Tables, Tail, Vars};
+use super::refs;
 use crate::lambda::{Label, Type, Var};
 use crate::source::Span;
 use facts::Facts;
@@ -29,12 +30,13 @@ use range::Range;
 /// have made room for others.
 pub fn run(program: &mut Program, fuel: &mut usize) -> usize {
     let census = Census::take(program);
+    let captors = refs::captors(program, &census);
     let mut simplifier = Simplifier {
         tables: &mut program.tables,
         census,
         replaced: SecondaryMap::new(),
         facts: Facts::default(),
-        inliner: Inliner::new(*fuel),
+        inliner: Inliner::new(*fuel, captors),
         aliases: SecondaryMap::new(),
         waiting: FxHashMap::default(),
         arrivals: FxHashMap::default(),
@@ -252,6 +254,7 @@ impl Simplifier<'_> {
 
         for block in &mut kept {
             self.keep(&block.params);
+            self.inliner.state.extend(block.params.iter().copied());
             counters.iter().for_each(|&(counter, range)| self.facts.narrow(counter, range));
             block.body = self.body(block.body.take());
         }
