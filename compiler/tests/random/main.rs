@@ -1,6 +1,7 @@
 //! Random programs, each of which must give one result however it is run. See `docs/testing.md`.
 
 mod batch;
+mod damage;
 mod generate;
 mod grammar;
 mod random;
@@ -24,7 +25,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The sizes of batches, in turn. The optimiser treats a small file differently from a large one.
 const BATCH_SIZES: [usize; 7] = [60, 60, 4, 100, 60, 16, 100];
-const WORKER_STACK: usize = 512 << 20;
+const STACK: usize = 512 << 20;
+const PROGRESS_STEP: usize = 5000;
 
 /// Runs random programs in several ways, and compares the results
 #[derive(Parser)]
@@ -32,7 +34,10 @@ struct Arguments {
     /// How many programs to run
     #[arg(long, default_value_t = 300)]
     programs: usize,
-    /// The seed of the first batch; each further batch takes the next
+    /// How many damaged test programs to compile
+    #[arg(long, default_value_t = 60)]
+    damaged: u64,
+    /// The seed of the first batch, and of the first damaged program; the others take the next seeds
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// What to compare with `eval --source` [default: all, with Poly/ML if it is installed]
@@ -41,7 +46,7 @@ struct Arguments {
     /// How many batches to run at a time [default: the number of processors]
     #[arg(long)]
     jobs: Option<usize>,
-    /// Stop after this many batches have failed
+    /// Stop after this many failures
     #[arg(long, default_value_t = 1)]
     failures: usize,
     /// Keep a failing batch whole
@@ -76,8 +81,11 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     if let Some(file) = arguments.worker {
-        let worker = thread::Builder::new().stack_size(WORKER_STACK);
-        let ended = worker.spawn(move || ways::work(&file, &arguments.ways)).expect("a thread").join();
+        let work = move || match &arguments.ways[..] {
+            [] => damage::work(&file),
+            ways => ways::work(&file, ways),
+        };
+        let ended = thread::Builder::new().stack_size(STACK).spawn(work).expect("a thread").join();
         return if ended.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     }
     if arguments.ways.is_empty() {
@@ -91,7 +99,7 @@ fn main() -> ExitCode {
             .for_each(|(seed, size)| print!("{}", Batch::generate(seed, size).text()));
         return ExitCode::SUCCESS;
     }
-    if run(&arguments) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if run_random(&arguments) && run_damaged(&arguments) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 /// The seed and the size of each batch.
@@ -105,39 +113,61 @@ fn batches(arguments: &Arguments) -> Vec<(u64, usize)> {
     sizes.take_while(|&(_, size)| size > 0).collect()
 }
 
-fn run(arguments: &Arguments) -> bool {
-    let (batches, started) = (batches(arguments), Instant::now());
-    let [next, passed, failures] = [0; 3].map(AtomicUsize::new);
-    let work = || {
-        while failures.load(Relaxed) < arguments.failures
-            && let Some(&(seed, size)) = batches.get(next.fetch_add(1, Relaxed))
-        {
-            let batch = Batch::generate(seed, size);
-            if let Err(fault) = batch.check(&arguments.ways) {
-                failures.fetch_add(1, Relaxed);
-                println!(
-                    "--seed {seed} --programs {size} fails as `{}`: {}",
-                    fault.way.name(),
-                    fault.message
-                );
-                let small = if arguments.no_shrink { batch } else { batch.shrink(&fault) };
-                keep(&format!("random-{seed}.{}", small.extension()), &small.text());
-            } else if (passed.fetch_add(size, Relaxed) + size) % 5000 < size {
+fn run_random(arguments: &Arguments) -> bool {
+    let (passed, started) = (AtomicUsize::new(0), Instant::now());
+    let failures = in_parallel(arguments, &batches(arguments), |&(seed, size)| {
+        let batch = Batch::generate(seed, size);
+        let Err(fault) = batch.check(&arguments.ways) else {
+            if (passed.fetch_add(size, Relaxed) + size) % PROGRESS_STEP < size {
                 println!("{} programs agree after {:.0?}", passed.load(Relaxed), started.elapsed());
             }
+            return true;
+        };
+        println!("--seed {seed} --programs {size} fails as `{}`: {}", fault.way.name(), fault.message);
+        let small = if arguments.no_shrink { batch } else { batch.shrink(&fault) };
+        keep(&format!("random-{seed}.{}", small.extension()), &small.text());
+        false
+    });
+    let ways = arguments.ways.iter().map(|way| way.name()).collect::<Vec<_>>().join(", ");
+    let passed = passed.into_inner();
+    println!("{passed} programs agree ({ways}); {failures} batches fail; {:.1?}", started.elapsed());
+    failures == 0
+}
+
+fn run_damaged(arguments: &Arguments) -> bool {
+    let seeds: Vec<_> = (arguments.seed..arguments.seed + arguments.damaged).collect();
+    let passed = AtomicUsize::new(0);
+    let failures = in_parallel(arguments, &seeds, |&seed| {
+        let text = damage::program(seed);
+        let Err(fault) = damage::check(&text) else {
+            passed.fetch_add(1, Relaxed);
+            return true;
+        };
+        println!("--seed {seed} --programs 0 --damaged 1 fails: {fault}");
+        keep(&format!("damaged-{seed}.sml"), &text);
+        false
+    });
+    println!("{} damaged programs compile or are rejected; {failures} fail", passed.into_inner());
+    failures == 0
+}
+
+/// Tries the cases until enough have failed, and gives the number that did.
+fn in_parallel<T: Sync>(arguments: &Arguments, cases: &[T], passes: impl Fn(&T) -> bool + Sync) -> usize {
+    let [next, failures] = [0; 2].map(AtomicUsize::new);
+    let work = || {
+        while failures.load(Relaxed) < arguments.failures
+            && let Some(case) = cases.get(next.fetch_add(1, Relaxed))
+        {
+            failures.fetch_add(usize::from(!passes(case)), Relaxed);
         }
     };
     let jobs = arguments.jobs.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
-    thread::scope(|scope| (0..jobs).for_each(|_| drop(scope.spawn(work))));
-
-    let ways: Vec<_> = arguments.ways.iter().map(|way| way.name()).collect();
-    let (passed, failures) = (passed.into_inner(), failures.into_inner());
-    println!(
-        "{passed} programs agree ({}); {failures} batches fail; {:.1?}",
-        ways.join(", "),
-        started.elapsed()
-    );
-    failures == 0
+    thread::scope(|scope| {
+        for _ in 0..jobs {
+            thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).expect("a thread");
+        }
+    });
+    failures.into_inner()
 }
 
 fn keep(name: &str, text: &str) {

@@ -46,9 +46,15 @@ impl Way {
 /// What a program printed, or how running it went wrong.
 pub type Outcome = Result<String, String>;
 
-pub fn capped(program: impl AsRef<std::ffi::OsStr>) -> Command {
+fn capped(program: impl AsRef<std::ffi::OsStr>) -> Command {
     let mut command = Command::new("sh");
     command.args(["-c", CAPS, "sh"]).arg(program).stdin(Stdio::null()).env("RAYON_NUM_THREADS", "1");
+    command
+}
+
+pub fn worker(file: &Path) -> Command {
+    let mut command = capped(env::current_exe().expect("the path of this program"));
+    command.arg("--worker").arg(file);
     command
 }
 
@@ -60,18 +66,17 @@ pub fn run_poly(file: &Path) -> Outcome {
     let output = capped("poly").arg("--script").arg(file).output().expect("a shell");
     let text = String::from_utf8_lossy(&output.stdout);
     // Its warnings come on standard output too.
-    let results = text.lines().filter(|line| line.parse::<u64>().is_ok());
+    let (results, messages): (Vec<_>, Vec<_>) = text.lines().partition(|line| line.parse::<u64>().is_ok());
     match output.status.success() {
-        true => Ok(results.collect::<Vec<_>>().join("\n")),
-        false => Err(format!("{}\n{text}", ending(&output))),
+        true => Ok(results.join("\n")),
+        false => Err(format!("{}\n{}", ending(&output), messages.join("\n"))),
     }
 }
 
 /// The outcomes of rhoml's ways, up to the first that goes wrong.
 pub fn run(file: &Path, ways: &[Way]) -> Vec<Outcome> {
-    let mut worker = capped(env::current_exe().expect("the path of this program"));
-    worker.arg("--worker").arg(file).args(ways.iter().map(|way| format!("--ways={}", way.name())));
-    let output = worker.output().expect("a shell");
+    let ways = ways.iter().map(|way| format!("--ways={}", way.name()));
+    let output = worker(file).args(ways).output().expect("a shell");
     let text = String::from_utf8_lossy(&output.stdout);
     let sections = text.split(HEADING).skip(1).map(|section| match section.split_once(FAULT) {
         Some((_, fault)) => Err(fault.to_owned()),
