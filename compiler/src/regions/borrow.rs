@@ -84,7 +84,7 @@ impl<'a> Borrowing<'a> {
     /// Splices where a flow leaves a loop, and makes what the spliced region borrows flow along.
     pub fn settle_splices(&mut self, graph: &mut Graph) {
         let (filled, sources) = (self.filled(graph), self.sources(graph));
-        let before = graph.changes;
+        let (viewed, before) = (self.view_sources(graph), graph.changes);
         let mut targets = FxHashMap::default();
         for view in &mut self.views {
             let mut index = 0;
@@ -93,9 +93,9 @@ impl<'a> Borrowing<'a> {
                 let Verdict::Leaves(exit) = judge(graph, view, flow) else { continue };
                 let from = graph.region(flow.from);
                 let holds_values = graph.has_put(from) || filled.contains(&from);
-                if !holds_values
-                    || flow.exact && graph.flatten(exit.effect, |_, _| true).contains(&Atom::Put(from))
-                {
+                // While the loop still runs, its cells have two types, and nothing may be added under the old one.
+                let may_grow = !exit.is_last && (graph.has_put(from) || viewed.contains_key(&from));
+                if !holds_values || flow.exact && may_grow {
                     graph.unify_regions(from, flow.to);
                     continue;
                 }

@@ -56,6 +56,8 @@ pub struct Flow {
 pub struct Exit {
     pub loop_level: Level,
     pub effect: Effect,
+    /// Whether the view is in tail position of the exit, so that nothing runs between it and the loop's end.
+    pub is_last: bool,
 }
 
 pub struct Loop {

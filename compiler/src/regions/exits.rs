@@ -13,6 +13,18 @@ pub fn of_loop(blocks: &[Block]) -> Vec<&Exp> {
     search.exits
 }
 
+/// The expressions, at any depth, that are in tail position of `exp` and have none of their own.
+pub fn ends(exp: &Exp) -> Vec<&Exp> {
+    let (mut ends, mut pending) = (Vec::new(), vec![exp]);
+    while let Some(exp) = pending.pop() {
+        match &tails(exp)[..] {
+            [] => ends.push(exp),
+            inner => pending.extend(inner),
+        }
+    }
+    ends
+}
+
 struct Search<'a> {
     /// The loop's labels, and those whose blocks may jump to them.
     continuing: FxHashSet<Label>,

@@ -17,11 +17,18 @@ impl Spreader<'_> {
     pub(super) fn tail(&mut self, exp: &lambda::Exp) -> Exp {
         let Some(loop_levels) = self.exits_ahead.remove(&std::ptr::from_ref(exp)) else {
             let spread = self.exp(exp);
-            return if is_projection(exp) { self.view(spread) } else { spread };
+            if !is_projection(exp) {
+                return spread;
+            }
+            let is_last = |exit: &Exit| self.exit_ends.contains(&(std::ptr::from_ref(exp), exit.effect));
+            let exits =
+                self.scope.exits.iter().map(|exit| Exit { is_last: is_last(exit), ..*exit }).collect();
+            return self.view(spread, exits);
         };
         let (inner, effect) = self.in_scope(self.scope.level.inner(), self.scope.exits.clone(), |this| {
             let effect = this.scope.effect;
-            let left = loop_levels.into_iter().map(|loop_level| Exit { loop_level, effect });
+            this.exit_ends.extend(exits::ends(exp).into_iter().map(|end| (std::ptr::from_ref(end), effect)));
+            let left = loop_levels.into_iter().map(|loop_level| Exit { loop_level, effect, is_last: false });
             this.scope.exits = this.scope.exits.iter().copied().chain(left).collect();
             this.tail(exp)
         });

@@ -12,7 +12,7 @@ mod functions;
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Options;
 use super::constraints::{Constraints, Exit, Flow, View};
@@ -38,6 +38,8 @@ struct Spreader<'a> {
     labels: FxHashMap<Label, control::Destination>,
     /// The expressions ahead that are exits, by address, with the levels of the loops they leave.
     exits_ahead: FxHashMap<*const lambda::Exp, Vec<Level>>,
+    /// The last expressions of each exit, which is known by its effect.
+    exit_ends: FxHashSet<(*const lambda::Exp, Effect)>,
     /// For each loop being spread, by its index, the block that spreading is in.
     current_block: FxHashMap<usize, usize>,
     scope: Scope,
@@ -65,6 +67,7 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         is_function: SecondaryMap::new(),
         labels: FxHashMap::default(),
         exits_ahead: FxHashMap::default(),
+        exit_ends: FxHashSet::default(),
         current_block: FxHashMap::default(),
         scope: Scope { level: Level::GLOBAL, effect, exits: Rc::new([]) },
     };
@@ -199,7 +202,7 @@ impl Spreader<'_> {
     fn passed(&mut self, exp: &lambda::Exp) -> Exp {
         let spread = self.exp(exp);
         let existed = is_projection(exp) || matches!(exp.kind, lambda::ExpKind::Apply(..));
-        if existed { self.view(spread) } else { spread }
+        if existed { self.view(spread, self.scope.exits.clone()) } else { spread }
     }
 
     fn passed_as(&mut self, exp: &lambda::Exp, expected: &Placed) -> Exp {
@@ -209,7 +212,7 @@ impl Spreader<'_> {
     }
 
     /// Lets the value be seen in fresh regions. Resolution unifies those that cannot be kept apart.
-    fn view(&mut self, exp: Exp) -> Exp {
+    fn view(&mut self, exp: Exp, exits: Rc<[Exit]>) -> Exp {
         if !self.options.views
             || !self.layouts.has_place(exp.ty.ty)
             || matches!(exp.kind, ExpKind::Instance(..))
@@ -220,7 +223,7 @@ impl Spreader<'_> {
         for (slot, &kind) in ty.slots.iter_mut().zip(&*self.layouts.shape(exp.ty.ty)) {
             let exact = kind == SlotKind::Invariant;
             if let Slot::Region(from) = *slot
-                && (!exact || !self.scope.exits.is_empty())
+                && (!exact || !exits.is_empty())
             {
                 let to = self.fresh_region();
                 self.perform(Atom::Get(from));
@@ -229,7 +232,7 @@ impl Spreader<'_> {
             }
         }
         let Some(first) = flows.first() else { return exp };
-        let view = View { key: first.to, flows, exits: self.scope.exits.clone() };
+        let view = View { key: first.to, flows, exits };
         self.constraints.views.push(view);
         Exp { span: exp.span, kind: ExpKind::View(Box::new(exp), Vec::new()), ty }
     }
