@@ -74,10 +74,16 @@ impl Batch {
         let outcomes = ways::run(&write(&format!("batch.{}", self.extension()), self.text()), &own);
         let expected = outcomes[0].clone().unwrap_or_default();
         own.into_iter().zip(outcomes).try_for_each(|(way, outcome)| compare(way, outcome, &expected))?;
-        if ways.contains(&Way::Poly) {
-            compare(Way::Poly, ways::run_poly(&write("poly.sml", self.text_for_poly())), &expected)?;
+        if !ways.contains(&Way::Poly) {
+            return Ok(());
         }
-        Ok(())
+        match ways::run_poly(&write("poly.sml", self.text_for_poly())) {
+            Err(message) if message.contains("raised while compiling") => {
+                println!("Poly/ML's own compiler crashed, so one batch is not compared with it");
+                Ok(())
+            }
+            outcome => compare(Way::Poly, outcome, &expected),
+        }
     }
 
     /// A small batch that goes wrong as this one does.
