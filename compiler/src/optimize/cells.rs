@@ -63,7 +63,8 @@ pub fn run(program: &mut Program) -> usize {
     // A column holds its values whole, so no other cell of its type may be flat.
     let columns: Vec<Type> = layouts.values().flat_map(|layout| layout.columns.clone()).collect();
     let mut whole: FxHashSet<Type> = columns.into_iter().collect();
-    whole.extend(retype::pinned(program).into_iter().filter_map(|ty| contents(&program.tables, ty)));
+    let pins = retype::pins(program);
+    whole.extend(pins.fixed().filter_map(|ty| contents(&program.tables, ty)));
     layouts.retain(|&cell, _| contents(&program.tables, cell).is_some_and(|ty| !whole.contains(&ty)));
     replacements.retain(|cell, _| layouts.contains_key(cell));
 
@@ -74,7 +75,7 @@ pub fn run(program: &mut Program) -> usize {
         std::mem::take(&mut body.stmts).into_iter().for_each(|stmt| splitter.stmt(stmt));
         body.stmts = std::mem::take(&mut splitter.out);
     });
-    retype::replace(program, &replacements);
+    retype::replace(program, &pins, replacements);
     layouts.len()
 }
 

@@ -12,9 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::census::Census;
 use super::copy::Copier;
+use super::groups;
 use super::ir::{Arm, Atom, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, atoms};
+use super::retype::{self, Pins};
 use super::walk::free_vars;
-use super::{groups, retype};
 use crate::lambda::{Constructor, Datatype, Prim, Type, TypeKind, Var};
 use crate::source::Span;
 
@@ -26,7 +27,12 @@ const MOST_WORK: usize = 60_000;
 /// Gives the number of types replaced.
 pub fn run(program: &mut Program) -> usize {
     let most = MOST_WORK / program.main.size();
-    (0..most).take_while(|_| choose(program).map(|plan| apply(program, &plan)).is_some()).count()
+    (0..most).take_while(|_| replace_one(program)).count()
+}
+
+fn replace_one(program: &mut Program) -> bool {
+    let pins = retype::pins(program);
+    choose(program, &pins).map(|plan| apply(program, &plan, &pins)).is_some()
 }
 
 struct Plan {
@@ -146,10 +152,10 @@ impl<'a> Survey<'a> {
     }
 }
 
-fn choose(program: &mut Program) -> Option<Plan> {
+fn choose(program: &mut Program, pins: &Pins) -> Option<Plan> {
     groups::run(program);
     let census = Census::take(program);
-    let mut excluded: FxHashSet<Type> = retype::pinned(program).into_iter().collect();
+    let mut excluded: FxHashSet<Type> = pins.fixed().collect();
     excluded.extend(program.uncaught.map(|function| program.tables.vars[function].ty));
     let tables = &program.tables;
     let mut survey = Survey {
@@ -198,7 +204,7 @@ fn is_recursive(tables: &mut Tables, plan: &Plan) -> bool {
     seen.contains(plan.ty)
 }
 
-fn apply(program: &mut Program, plan: &Plan) {
+fn apply(program: &mut Program, plan: &Plan, pins: &Pins) {
     let tables = &mut program.tables;
     let constructor = |(function, captured): &(Var, Vars)| Constructor {
         name: tables.vars[*function].name.clone().unwrap_or_else(|| "Fn".into()),
@@ -238,7 +244,7 @@ fn apply(program: &mut Program, plan: &Plan) {
             *mark = Stmt::Fun(std::mem::take(&mut group));
         }
     });
-    retype::replace(program, &[(plan.ty, data)].into_iter().collect());
+    retype::replace(program, pins, [(plan.ty, data)].into_iter().collect());
 }
 
 /// Declares an empty group before the spine's statement or tail of number `position`.

@@ -59,12 +59,12 @@ pub fn captors(program: &Program, census: &Census) -> EntitySet<Var> {
     captors
 }
 
-/// A reference that is only read and assigned.
+/// A reference that is only read, assigned, and passed to known functions.
 #[derive(Default)]
 struct Reference<'a> {
     /// The numbers of functions and handlers around its creation.
     home: (usize, usize),
-    /// The functions that have it as a free variable.
+    /// The functions that have it as a free variable, or are passed it.
     captors: FxHashMap<Var, &'a Function>,
     /// The inner handlers that it is assigned under. They could not tell which assignments had run.
     guards: Vec<Label>,
@@ -75,6 +75,8 @@ fn survey(program: &Program) -> FxHashMap<Var, Reference<'_>> {
     let mut finder = Finder {
         tables: &program.tables,
         found: FxHashMap::default(),
+        declared: FxHashMap::default(),
+        gets_boxed: EntitySet::new(),
         functions: Vec::new(),
         handlers: Vec::new(),
     };
@@ -85,6 +87,9 @@ fn survey(program: &Program) -> FxHashMap<Var, Reference<'_>> {
 struct Finder<'a> {
     tables: &'a Tables,
     found: FxHashMap<Var, Reference<'a>>,
+    declared: FxHashMap<Var, &'a Function>,
+    /// The variables, parameters too, through which a boxed value is assigned.
+    gets_boxed: EntitySet<Var>,
     functions: Vec<&'a Function>,
     handlers: Vec<Label>,
 }
@@ -94,24 +99,45 @@ impl<'a> Finder<'a> {
         atom.var().and_then(|var| self.found.remove(&var));
     }
 
-    fn access(&mut self, reference: Atom, stored: Option<Atom>) {
-        stored.inspect(|&value| self.escape(value));
-        let Some(reference) = reference.var().and_then(|var| self.found.get_mut(&var)) else { return };
-        let (functions, handlers) = reference.home;
-        reference
-            .captors
-            .extend(self.functions[functions..].iter().map(|&function| (function.var, function)));
-        if let Some(value) = stored {
-            reference.guards.extend(&self.handlers[handlers..]);
-            reference.gets_boxed |= value.var().is_some() && self.tables.is_boxed(self.tables.type_of(value));
+    /// Notes a use of `atom` here, if it is a reference that has not escaped.
+    fn used(&mut self, atom: Atom) -> Option<&mut Reference<'a>> {
+        let reference = self.found.get_mut(&atom.var()?)?;
+        let inner = &self.functions[reference.home.0..];
+        reference.captors.extend(inner.iter().map(|&function| (function.var, function)));
+        Some(reference)
+    }
+
+    fn assign(&mut self, atom: Atom, value: Atom) {
+        self.escape(value);
+        let is_boxed = value.var().is_some() && self.tables.is_boxed(self.tables.type_of(value));
+        self.gets_boxed.extend(atom.var().filter(|_| is_boxed));
+        self.used(atom);
+        if let Some(reference) = atom.var().and_then(|var| self.found.get_mut(&var)) {
+            reference.guards.extend(&self.handlers[reference.home.1..]);
+            reference.gets_boxed |= is_boxed;
+        }
+    }
+
+    fn pass(&mut self, callee: &'a Function, args: &[Atom]) {
+        for (&arg, &param) in args.iter().zip(&callee.params) {
+            let gets_boxed = self.gets_boxed.contains(param);
+            self.gets_boxed.extend(arg.var().filter(|_| gets_boxed));
+            if let Some(reference) = self.used(arg) {
+                reference.captors.insert(callee.var, callee);
+                reference.gets_boxed |= gets_boxed;
+            }
         }
     }
 
     fn body(&mut self, body: &'a Body) {
         for stmt in &body.stmts {
             match stmt {
-                Stmt::Let { op: Op::Prim(Prim::RefGet | Prim::RefSet), args, .. } => {
-                    self.access(args[0], args.get(1).copied());
+                Stmt::Let { op: Op::Prim(Prim::RefGet), args, .. } => _ = self.used(args[0]),
+                Stmt::Let { op: Op::Prim(Prim::RefSet), args, .. } => self.assign(args[0], args[1]),
+                Stmt::Call { callee: Atom::Var(callee), args, .. }
+                    if let Some(&callee) = self.declared.get(callee) =>
+                {
+                    self.pass(callee, args)
                 }
                 Stmt::Let { var, op: Op::Prim(Prim::RefNew), args, .. } => {
                     self.escape(args[0]);
@@ -124,6 +150,7 @@ impl<'a> Finder<'a> {
                         self.functions.push(function);
                         self.body(&function.body);
                         self.functions.pop();
+                        self.declared.insert(function.var, function);
                     }
                 }
                 Stmt::Join(block) => self.body(&block.body),

@@ -1,11 +1,13 @@
 //! Replaces types throughout the program, for the passes that choose a representation by type.
 
+use std::collections::BTreeSet;
+
 use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
 use super::constants::{Constant, Constants, Value};
 use super::ir::{Atom, Op, Program, Stmt};
-use crate::lambda::{Type, TypeKind, Types};
+use crate::lambda::{Datatype, Type, TypeKind, Types};
 
 /// Visits `ty` and all the types that it is written with, unless they are in `seen`.
 pub fn each_part(
@@ -23,9 +25,22 @@ pub fn each_part(
     }
 }
 
-/// The types that cannot be replaced: the instances of those that a datatype's declaration writes
-/// with its parameters, as `'a ref` in `datatype 'a t = T of 'a ref`.
-pub fn pinned(program: &mut Program) -> Vec<Type> {
+/// The types that a datatype's declaration writes with its parameters, as `'a ref` in
+/// `datatype 'a t = T of 'a ref`. Each has the instances of datatypes that *pin* it in this way.
+pub struct Pins(FxHashMap<Type, Vec<Type>>);
+
+impl Pins {
+    fn owners(&self, ty: Type) -> &[Type] {
+        self.0.get(&ty).map_or(&[], Vec::as_slice)
+    }
+
+    /// The types that cannot be replaced. For the others, each instance can get a declaration of its own.
+    pub fn fixed(&self) -> impl Iterator<Item = Type> {
+        self.0.keys().copied().filter(|&ty| self.owners(ty).iter().any(|owner| self.0.contains_key(owner)))
+    }
+}
+
+pub fn pins(program: &mut Program) -> Pins {
     let tables = &mut program.tables;
     let mut used = Vec::new();
     program.main.walk(&mut |body| body.each_binder(|var| used.push(tables.vars[var].ty)));
@@ -33,12 +48,12 @@ pub fn pinned(program: &mut Program) -> Vec<Type> {
     let (mut seen, mut instances) = (EntitySet::new(), Vec::new());
     for ty in used {
         each_part(&mut tables.types, ty, &mut seen, &mut |types, part| match types.kind(part) {
-            TypeKind::Data(data, args) if !args.is_empty() => instances.push((*data, args.clone())),
+            TypeKind::Data(data, args) if !args.is_empty() => instances.push((part, *data, args.clone())),
             _ => {}
         });
     }
-    let (types, mut pinned) = (&mut tables.types, Vec::new());
-    for (data, args) in instances {
+    let (types, mut pinned) = (&mut tables.types, FxHashMap::<Type, Vec<Type>>::default());
+    for (owner, data, args) in instances {
         let datatype = types.datatypes[data].clone();
         let mut written = Vec::new();
         seen.clear();
@@ -49,16 +64,31 @@ pub fn pinned(program: &mut Program) -> Vec<Type> {
         }
         for part in written {
             let instance = types.substitute(part, &datatype.params, &args);
-            pinned.extend((instance != part).then_some(instance));
+            if instance != part {
+                pinned.entry(instance).or_default().push(owner);
+            }
         }
     }
-    pinned
+    Pins(pinned)
+}
+
+/// A datatype without parameters that stands for the instance `ty`.
+fn specialise(types: &mut Types, ty: Type) -> Type {
+    let TypeKind::Data(data, _) = types.kind(ty) else { panic!("{ty} is not a datatype") };
+    let mut datatype = Datatype { params: Vec::new(), ..types.datatypes[*data].clone() };
+    for (tag, constructor) in (0..).zip(&mut datatype.constructors) {
+        constructor.fields = types.constructor_fields(ty, tag);
+    }
+    let data = types.datatypes.push(datatype);
+    types.intern(TypeKind::Data(data, [].into()))
 }
 
 /// Puts each value of `replacements` in place of its key. A value may mention other keys.
 /// A declared function stays a function.
-pub fn replace(program: &mut Program, replacements: &FxHashMap<Type, Type>) {
+pub fn replace(program: &mut Program, pins: &Pins, mut replacements: FxHashMap<Type, Type>) {
     let tables = &mut program.tables;
+    let owners: BTreeSet<Type> = replacements.keys().flat_map(|&ty| pins.owners(ty)).copied().collect();
+    replacements.extend(owners.into_iter().map(|owner| (owner, specialise(&mut tables.types, owner))));
     let mut retyper = Retyper { replacements, types: FxHashMap::default(), constants: FxHashMap::default() };
     for data in tables.types.datatypes.keys() {
         let mut constructors = std::mem::take(&mut tables.types.datatypes[data].constructors);
@@ -98,13 +128,13 @@ pub fn replace(program: &mut Program, replacements: &FxHashMap<Type, Type>) {
     });
 }
 
-struct Retyper<'a> {
-    replacements: &'a FxHashMap<Type, Type>,
+struct Retyper {
+    replacements: FxHashMap<Type, Type>,
     types: FxHashMap<Type, Type>,
     constants: FxHashMap<Constant, Constant>,
 }
 
-impl Retyper<'_> {
+impl Retyper {
     fn ty(&mut self, types: &mut Types, ty: Type) -> Type {
         if let Some(&new) = self.types.get(&ty) {
             return new;
