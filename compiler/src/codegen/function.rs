@@ -8,12 +8,12 @@ use cranelift_codegen::ir::{
     StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
-use cranelift_entity::SecondaryMap;
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
+use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
 use rustc_hash::FxHashMap;
 
 use super::machine::{Symbol, location};
-use super::{Options, overflow};
+use super::{Options, overflow, rotation};
 use crate::storage::{
     Address, Binary, BlockId, Callee, Checked, Comparison, Function, Kind, Memory, Operand, Statement, Temp,
     Transfer, Unary, Unwind,
@@ -33,6 +33,9 @@ pub struct Translator<'a> {
     data: ir::GlobalValue,
     blocks: SecondaryMap<BlockId, Option<ir::Block>>,
     temps: SecondaryMap<Temp, Option<Value>>,
+    /// The heads of loops that are copied to each jump. What they define is kept in `variables`.
+    rotated: EntitySet<BlockId>,
+    variables: SecondaryMap<Temp, Option<Variable>>,
     symbols: Vec<Symbol>,
     branches: Vec<Inst>,
     imports: FxHashMap<(Symbol, SigRef), FuncRef>,
@@ -69,16 +72,21 @@ pub fn translate(
         elements,
         blocks: SecondaryMap::new(),
         temps: SecondaryMap::new(),
+        rotated: EntitySet::new(),
+        variables: SecondaryMap::new(),
         symbols: vec![Symbol::Data],
         branches: Vec::new(),
         imports: FxHashMap::default(),
         signatures: FxHashMap::default(),
     };
+    rotation::heads(function).into_iter().for_each(|head| translator.rotate(head));
     for &id in &function.order {
+        if translator.rotated.contains(id) {
+            continue;
+        }
         let block = translator.block(id);
         translator.builder.switch_to_block(block);
-        function.blocks[id].statements.iter().for_each(|statement| translator.statement(statement));
-        translator.transfer(&function.blocks[id].transfer);
+        translator.contents(id);
     }
     translator.builder.seal_all_blocks();
     translator.builder.finalize(isa.frontend_config());
@@ -98,6 +106,27 @@ fn signature(call_conv: CallConv, params: impl Iterator<Item = ir::Type>, result
 }
 
 impl Translator<'_> {
+    fn rotate(&mut self, head: BlockId) {
+        self.rotated.insert(head);
+        let block = &self.function.blocks[head];
+        for &temp in block.params.iter().chain(block.statements.iter().flat_map(Statement::results)) {
+            self.variables[temp] = Some(self.builder.declare_var(type_of(self.function.temps[temp])));
+        }
+    }
+
+    fn contents(&mut self, id: BlockId) {
+        let block = &self.function.blocks[id];
+        block.statements.iter().for_each(|statement| self.statement(statement));
+        self.transfer(&block.transfer);
+    }
+
+    fn define(&mut self, temp: Temp, value: Value) {
+        match self.variables[temp] {
+            Some(variable) => self.builder.def_var(variable, value),
+            None => self.temps[temp] = Some(value),
+        }
+    }
+
     fn block(&mut self, id: BlockId) -> ir::Block {
         *self.blocks[id].get_or_insert_with(|| {
             let (block, source) = (self.builder.create_block(), &self.function.blocks[id]);
@@ -114,6 +143,9 @@ impl Translator<'_> {
 
     pub fn operand(&mut self, operand: Operand) -> Value {
         match operand {
+            Operand::Temp(temp) if let Some(variable) = self.variables[temp] => {
+                self.builder.use_var(variable)
+            }
             Operand::Temp(temp) => self.temps[temp].expect("a definition precedes its uses"),
             Operand::Word(word) => self.builder.ins().iconst(I64, word),
             Operand::Real(bits) => self.builder.ins().f64const(ir::immediates::Ieee64::with_bits(bits)),
@@ -174,6 +206,9 @@ impl Translator<'_> {
             }
             Statement::Load(result, address) => (result, self.load(self.function.temps[result], address)),
             Statement::Store(address, value) => return self.store(address, value),
+            Statement::Copy { to, from, size: Operand::Word(size @ 0..=16) } => {
+                return self.short_copy(to, from, size as u16);
+            }
             Statement::Copy { to, from, size } => {
                 let args = self.operands(&[to, from, size]);
                 self.call_import("memmove", CallConv::SystemV, &args, &[]);
@@ -197,7 +232,7 @@ impl Translator<'_> {
             Statement::Move(ref moves) => return self.move_regions(moves),
             Statement::Splice(from, into) => return self.splice(from, into),
         };
-        self.temps[result] = Some(value);
+        self.define(result, value);
     }
 
     fn flags(&self, memory: Memory) -> MemFlagsData {
@@ -224,6 +259,18 @@ impl Translator<'_> {
         };
     }
 
+    /// Moves at most 16 bytes as two pieces, which may overlap.
+    fn short_copy(&mut self, to: Operand, from: Operand, size: u16) {
+        let Some(width) = size.checked_ilog2().map(|log| 1 << log.min(3)) else { return };
+        let piece = ir::Type::int_with_byte_size(width).expect("the width is 1, 2, 4 or 8");
+        let (to, from, flags) = (self.operand(to), self.operand(from), self.elements);
+        let offsets = [0, i32::from(size - width)];
+        let pieces = offsets.map(|offset| (offset, self.builder.ins().load(piece, flags, from, offset)));
+        for (offset, value) in pieces {
+            self.builder.ins().store(flags, value, to, offset);
+        }
+    }
+
     fn unary(&mut self, op: Unary, operand: Operand) -> Value {
         let operand = self.operand(operand);
         let ins = self.builder.ins();
@@ -248,6 +295,9 @@ impl Translator<'_> {
 
     fn binary(&mut self, op: Binary, left: Operand, right: Operand) -> Value {
         let (left, right) = (self.operand(left), self.operand(right));
+        if let Some(result) = self.narrow(op, left, right) {
+            return result;
+        }
         let ins = self.builder.ins();
         match op {
             Binary::Add => ins.iadd(left, right),
@@ -359,6 +409,12 @@ impl Translator<'_> {
 
     fn transfer(&mut self, transfer: &Transfer) {
         match *transfer {
+            Transfer::Jump(head, ref args) if self.rotated.contains(head) => {
+                for (&param, value) in self.function.blocks[head].params.iter().zip(self.operands(args)) {
+                    self.define(param, value);
+                }
+                self.contents(head);
+            }
             Transfer::Jump(block, ref args) => {
                 let args: Vec<BlockArg> = args.iter().map(|&arg| self.operand(arg).into()).collect();
                 let block = self.block(block);

@@ -1,7 +1,8 @@
 //! Orients branches so that the body of a loop is contiguous.
 //!
 //! Cranelift lays out the second target of a branch before the first. Where that target leaves a loop,
-//! every round would jump over the code that follows the loop, and back.
+//! every round would jump over the code that follows the loop, and back. A branch straight to the
+//! loop's head is the exception: the moves on its first edge come first.
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::condcodes::CondCode;
@@ -22,7 +23,9 @@ pub fn keep_loops_together(context: &mut Context, branches: &[Inst]) {
         };
         let dfg = &mut function.dfg;
         let InstructionData::Brif { arg, blocks, .. } = &mut dfg.insts[branch] else { continue };
-        if blocks.map(|target| loops.is_in_loop(target.block(&dfg.value_lists), inner)) == [true, false] {
+        let (targets, head) = (blocks.map(|target| target.block(&dfg.value_lists)), loops.loop_header(inner));
+        let leaves_second = targets.map(|target| loops.is_in_loop(target, inner)) == [true, false];
+        if targets[1] == head || (leaves_second && targets[0] != head) {
             blocks.swap(0, 1);
             let condition = *arg;
             let comparison = dfg.value_def(condition).unwrap_inst();

@@ -7,9 +7,11 @@ mod function;
 mod layout;
 mod link;
 mod machine;
+mod narrow;
 mod object;
 mod overflow;
 mod region;
+mod rotation;
 
 use rayon::prelude::*;
 

@@ -2,10 +2,32 @@
 
 use std::slice;
 
-use super::{Callee, Operand, Statement, Temp, Transfer};
+use super::{Block, BlockId, Callee, Operand, Statement, Temp, Transfer};
+
+impl Block {
+    /// Visits the blocks that it can leave for, handlers included.
+    pub fn each_successor(&self, mut visit: impl FnMut(BlockId)) {
+        for statement in &self.statements {
+            match *statement {
+                Statement::Checked(.., overflow) => visit(overflow),
+                Statement::Call { unwind, .. } => unwind.handler.into_iter().for_each(&mut visit),
+                _ => {}
+            }
+        }
+        match &self.transfer {
+            Transfer::Jump(target, _) => visit(*target),
+            Transfer::Branch(.., targets) => targets.iter().copied().for_each(visit),
+            Transfer::Switch(_, arms, default) => {
+                arms.iter().map(|arm| arm.1).chain([*default]).for_each(visit)
+            }
+            Transfer::Table(_, targets, default) => targets.iter().copied().chain([*default]).for_each(visit),
+            Transfer::Return(_) | Transfer::TailCall(..) | Transfer::Raise(..) | Transfer::Unreachable => {}
+        }
+    }
+}
 
 impl Statement {
-    pub(super) fn results(&self) -> &[Temp] {
+    pub fn results(&self) -> &[Temp] {
         match self {
             Statement::Unary(result, ..)
             | Statement::Binary(result, ..)
