@@ -238,7 +238,7 @@ impl Translator<'_> {
     fn flags(&self, memory: Memory) -> MemFlagsData {
         match memory {
             Memory::Object => self.objects,
-            Memory::Element | Memory::Byte => self.elements,
+            Memory::Element | Memory::Byte | Memory::Bytes(_) => self.elements,
             Memory::Fixed => MemFlagsData::trusted().with_readonly().with_can_move(),
         }
     }
@@ -247,6 +247,11 @@ impl Translator<'_> {
         let (base, flags) = (self.operand(base), self.flags(memory));
         match memory {
             Memory::Byte => self.builder.ins().uload8(I64, flags, base, offset),
+            Memory::Bytes(2) => self.builder.ins().uload16(I64, flags, base, offset),
+            Memory::Bytes(4) => {
+                let short = self.builder.ins().load(I32, flags, base, offset);
+                self.builder.ins().uextend(I64, short)
+            }
             _ => self.builder.ins().load(type_of(kind), flags, base, offset),
         }
     }
@@ -288,6 +293,10 @@ impl Translator<'_> {
             }
             Unary::IntToReal => ins.fcvt_from_sint(F64, operand),
             Unary::RealToInt => ins.fcvt_to_sint_sat(I64, operand),
+            Unary::Reverse(bytes) => {
+                let reversed = ins.bswap(operand);
+                self.builder.ins().ushr_imm_u(reversed, i64::from(64 - 8 * bytes))
+            }
             Unary::ToBits => ins.bitcast(I64, MemFlagsData::new(), operand),
             Unary::FromBits => ins.bitcast(F64, MemFlagsData::new(), operand),
         }
@@ -323,6 +332,9 @@ impl Translator<'_> {
 
     fn compare(&mut self, op: Comparison, left: Operand, right: Operand) -> Value {
         let (left, right) = (self.operand(left), self.operand(right));
+        if let Some(fits) = self.narrow_comparison(op, left, right) {
+            return fits;
+        }
         let ins = self.builder.ins();
         match op {
             Comparison::Eq => ins.icmp(IntCC::Equal, left, right),

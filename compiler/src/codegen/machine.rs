@@ -8,7 +8,7 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedMachExceptionHandler, Fi
 use cranelift_entity::EntityRef;
 use cranelift_frontend::FunctionBuilderContext;
 
-use super::{Options, function, layout, overflow};
+use super::{Options, alignment, function, layout, overflow};
 use crate::storage::{CleanupId, Function, FunctionId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -38,6 +38,8 @@ pub struct Compiled {
     pub code: Vec<u8>,
     pub references: Vec<Reference>,
     pub sites: Vec<CallSite>,
+    /// Where in a cache line the code should start, if that matters.
+    pub phase: Option<u32>,
     /// How far below the frame pointer the stack pointer is.
     pub frame_size: u32,
     /// How far below the frame pointer `Operand::Frame(0)` is.
@@ -51,6 +53,8 @@ pub fn isa(options: Options) -> OwnedTargetIsa {
         ("enable_verifier", if options.verify { "true" } else { "false" }),
         // A raise follows the frame pointers.
         ("preserve_frame_pointers", "true"),
+        // `alignment` needs to know where the loops are.
+        ("machine_code_cfg_info", "true"),
         ("unwind_info", "false"),
         ("enable_multi_ret_implicit_sret", "true"),
     ] {
@@ -93,12 +97,14 @@ impl Compiler {
             let symbol = symbols[context.func.params.user_named_funcs()[name].index as usize].clone();
             Reference { offset: reloc.offset, symbol, addend: reloc.addend }
         });
+        let references: Vec<_> = references.collect();
         let layout = compiled.buffer.frame_layout().expect("every function has a frame");
         let mut code = compiled.code_buffer().to_vec();
         overflow::fuse(&mut code, compiled.buffer.get_srclocs_sorted());
         Compiled {
             code,
-            references: references.collect(),
+            phase: alignment::phase(compiled, &references),
+            references,
             sites: call_sites(compiled),
             frame_size: layout.frame_to_fp_offset,
             frame_start: layout.frame_to_fp_offset - layout.stackslots[StackSlot::new(0)].offset,

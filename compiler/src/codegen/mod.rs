@@ -3,6 +3,7 @@
 //! Input: a `storage::Program`. Output: an ELF object for x86-64, the same for the same input, that
 //! defines `rhoml_image`; [`link`] makes an executable of it.
 
+mod alignment;
 mod function;
 mod layout;
 mod link;

@@ -3,11 +3,12 @@
 //! The Basis writes `Word32` arithmetic as 64-bit arithmetic and a mask. The machine's 32-bit
 //! instructions clear the upper half for nothing, and among them Cranelift finds the rotations.
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 
 use super::function::Translator;
-use crate::storage::Binary;
+use crate::storage::{Binary, Comparison};
 
 const MASK: i64 = u32::MAX as i64;
 
@@ -31,6 +32,20 @@ impl Translator<'_> {
             _ => return None,
         };
         Some(self.builder.ins().uextend(I64, short))
+    }
+
+    /// `Int32` checks a result `n` by `n + 2³¹ < 2³²`, whose constants fit in no instruction.
+    pub(super) fn narrow_comparison(&mut self, op: Comparison, left: Value, right: Value) -> Option<Value> {
+        let InstructionData::Binary { opcode: Opcode::Iadd, args: [number, bias] } = self.definition(left)?
+        else {
+            return None;
+        };
+        if (op, self.constant(bias)?, self.constant(right)?) != (Comparison::WordLt, 1 << 31, 1 << 32) {
+            return None;
+        }
+        let short = self.builder.ins().ireduce(I32, number);
+        let restored = self.builder.ins().sextend(I64, short);
+        Some(self.builder.ins().icmp(IntCC::Equal, restored, number))
     }
 
     fn definition(&self, value: Value) -> Option<InstructionData> {

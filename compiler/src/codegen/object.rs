@@ -13,6 +13,7 @@ use cranelift_object::object::{
 use rhoml_runtime::image::{Cleanup, Image, Site};
 
 use super::Options;
+use super::alignment::LINE;
 use super::machine::{Compiled, Symbol};
 use crate::storage::{CleanupId, Operand, Program};
 
@@ -50,7 +51,7 @@ impl Writer {
     fn code(&mut self, program: &Program, compiled: &[Compiled]) -> Vec<u64> {
         let mut starts = Vec::new();
         for ((id, function), compiled) in program.functions.iter().zip(compiled) {
-            let start = self.object.append_section_data(self.text, &compiled.code, CODE_ALIGNMENT);
+            let start = self.place(compiled);
             let (name, section) =
                 (format!("{}.{}", function.name, id.index()), SymbolSection::Section(self.text));
             let symbol = self.symbol(&name, SymbolKind::Text, SymbolScope::Compilation, section, start);
@@ -70,6 +71,14 @@ impl Writer {
             }
         }
         starts
+    }
+
+    fn place(&mut self, compiled: &Compiled) -> u64 {
+        let Some(phase) = compiled.phase else {
+            return self.object.append_section_data(self.text, &compiled.code, CODE_ALIGNMENT);
+        };
+        self.object.append_section_data(self.text, &[0; LINE as usize][..phase as usize], LINE.into());
+        self.object.append_section_data(self.text, &compiled.code, 1)
     }
 
     fn image(&mut self, entry: u64, sites: &[Site], cleanups: &[Cleanup], options: Options) {

@@ -106,6 +106,8 @@ pub enum Memory {
     /// An element of an array or a vector, a word wide.
     Element,
     Byte,
+    /// 2, 4 or 8 neighbouring bytes, read as one number with the least significant first.
+    Bytes(u8),
     /// A word that can be read, and stays the same, all the while that the function runs.
     Fixed,
 }
@@ -220,6 +222,8 @@ pub enum Unary {
     RealToInt,
     ToBits,
     FromBits,
+    /// Reverses the order of a number of this many bytes.
+    Reverse(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,8 +7,10 @@
 use std::cell::RefCell;
 use std::io;
 
+use super::convention::Outcome;
 use super::descriptor::{CHUNK, Descriptor};
 use super::error;
+use super::recent::Recent;
 use super::table::Table;
 
 struct Input {
@@ -27,6 +29,12 @@ const END: i64 = 256;
 thread_local! {
     static INPUTS: RefCell<Table<Input>> =
         RefCell::new(Table::with_standard([(0, Input::new(Descriptor(0)))]));
+    static RECENT: Recent<Input> = const { Recent::new() };
+}
+
+fn with_table<R>(action: impl FnOnce(&mut Table<Input>) -> R) -> R {
+    RECENT.with(Recent::forget);
+    INPUTS.with_borrow_mut(action)
 }
 
 impl Input {
@@ -36,6 +44,12 @@ impl Input {
 
     fn unread(&self) -> &[u8] {
         &self.buffer[self.start..]
+    }
+
+    fn take_ready(&mut self) -> Option<i64> {
+        let byte = *self.buffer.get(self.start)?;
+        self.start += 1;
+        Some(byte.into())
     }
 
     #[cold]
@@ -92,7 +106,20 @@ fn find_newline(bytes: &[u8]) -> Option<usize> {
 
 /// Applies `action` to the stream, if it is open.
 fn with_input<R>(handle: i64, action: impl FnOnce(&mut Input) -> R) -> Option<R> {
-    INPUTS.with_borrow_mut(|inputs| inputs.get(handle).map(action))
+    with_table(|inputs| inputs.get(handle).map(action))
+}
+
+#[cold]
+#[inline(never)]
+fn read_byte(handle: i64) -> i64 {
+    let read = |input: &mut Input| -> io::Result<i64> {
+        input.demand(1)?;
+        let byte = input.take_ready().unwrap_or(END);
+        // SAFETY: `with_table`, the only way to the stream, forgets it first.
+        RECENT.with(|recent| unsafe { recent.remember(handle, input) });
+        Ok(byte)
+    };
+    with_input(handle, read).unwrap_or(Ok(END)).into_raw()
 }
 
 /// A number of bytes, of which a closed stream has none.
@@ -103,11 +130,11 @@ fn measure(handle: i64, action: impl FnOnce(&mut Input) -> io::Result<usize>) ->
 exports! {
     fn input_open(path: &[u8]) -> io::Result<i64> {
         let descriptor = Descriptor::open(path, libc::O_RDONLY)?;
-        Ok(INPUTS.with_borrow_mut(|inputs| inputs.insert(descriptor.0, Input::new(descriptor))))
+        Ok(with_table(|inputs| inputs.insert(descriptor.0, Input::new(descriptor))))
     }
 
     fn input_close(handle: i64) -> io::Result<()> {
-        INPUTS.with_borrow_mut(|inputs| inputs.remove(handle)).map_or(Ok(()), |input| input.descriptor.close())
+        with_table(|inputs| inputs.remove(handle)).map_or(Ok(()), |input| input.descriptor.close())
     }
 
     fn input_is_open(handle: i64) -> bool {
@@ -115,19 +142,16 @@ exports! {
     }
 
     /// Takes a byte, or `END`.
-    fn input_byte(handle: i64) -> io::Result<i64> {
-        let take = |input: &mut Input| {
-            if input.start == input.buffer.len() && input.demand(1)? == 0 {
-                return Ok(END);
-            }
-            input.start += 1;
-            Ok(input.buffer[input.start - 1].into())
-        };
-        with_input(handle, take).unwrap_or(Ok(END))
+    fn input_byte(handle: i64) -> i64 {
+        RECENT.with(|recent| recent.with(handle, Input::take_ready)).unwrap_or_else(|| read_byte(handle))
     }
 
     /// The unread byte at `index`, or `END`. It takes nothing.
     fn input_peek(handle: i64, index: i64) -> io::Result<i64> {
+        let ready = |input: &mut Input| input.buffer.get(input.start + index as usize).copied();
+        if let Some(byte) = RECENT.with(|recent| recent.with(handle, ready)) {
+            return Ok(byte.into());
+        }
         let peek = |input: &mut Input| {
             input.fill(index as usize + 1)?;
             Ok(input.unread().get(index as usize).map_or(END, |&byte| byte.into()))

@@ -20,6 +20,7 @@ mod output;
 mod process;
 mod real;
 mod real_text;
+mod recent;
 mod result;
 mod scratch;
 mod table;

@@ -6,8 +6,10 @@
 use std::cell::RefCell;
 use std::io;
 
+use super::convention::Outcome;
 use super::descriptor::{CHUNK, Descriptor};
 use super::error;
+use super::recent::Recent;
 use super::table::Table;
 
 /// `IO.buffer_mode`, numbered as the Basis passes it.
@@ -31,6 +33,12 @@ thread_local! {
         (1, Output::new(Descriptor(1))),
         (2, Output { mode: Mode::Unbuffered, ..Output::new(Descriptor(2)) }),
     ]));
+    static RECENT: Recent<Output> = const { Recent::new() };
+}
+
+fn with_table<R>(action: impl FnOnce(&mut Table<Output>) -> R) -> R {
+    RECENT.with(Recent::forget);
+    OUTPUTS.with_borrow_mut(action)
 }
 
 impl Output {
@@ -44,6 +52,11 @@ impl Output {
         let result = self.descriptor.write_all(&self.buffer);
         self.buffer.clear();
         result
+    }
+
+    /// Whether a byte can simply be added to the buffer.
+    fn has_room(&self) -> bool {
+        self.buffer.len() != self.buffer.capacity()
     }
 
     #[inline]
@@ -67,17 +80,32 @@ impl Output {
 }
 
 fn with_output<R>(handle: i64, action: impl FnOnce(&mut Output) -> io::Result<R>) -> io::Result<R> {
-    OUTPUTS.with_borrow_mut(|outputs| action(outputs.get(handle).ok_or_else(error::closed)?))
+    with_table(|outputs| action(outputs.get(handle).ok_or_else(error::closed)?))
+}
+
+#[cold]
+#[inline(never)]
+fn write_byte(handle: i64, byte: u8) -> i64 {
+    let write = |output: &mut Output| {
+        output.write(&[byte])?;
+        if output.mode == Mode::Block {
+            // SAFETY: `with_table` and `flush_all`, the only ways to the stream, forget it first.
+            RECENT.with(|recent| unsafe { recent.remember(handle, output) });
+        }
+        Ok(())
+    };
+    with_output(handle, write).into_raw()
 }
 
 /// As `with_output`, for the operations that a closed stream ignores.
 fn if_open(handle: i64, action: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
-    OUTPUTS.with_borrow_mut(|outputs| outputs.get(handle).map_or(Ok(()), action))
+    with_table(|outputs| outputs.get(handle).map_or(Ok(()), action))
 }
 
 /// Writes out what this thread's output streams hold, ignoring errors. The handler of a fatal
 /// signal may call it, provided that the program does not go on afterwards.
 pub fn flush_all() {
+    RECENT.with(Recent::forget);
     OUTPUTS.with(|outputs| {
         // SAFETY: nothing calls this with the table borrowed, except by a signal (the stack can
         // overflow in the middle of a write), and then that borrow is never used again.
@@ -89,7 +117,7 @@ pub fn flush_all() {
 
 /// Forgets what the output streams hold.
 pub(super) fn discard_all() {
-    OUTPUTS.with_borrow_mut(|outputs| outputs.iter_mut().for_each(|output| output.buffer.clear()));
+    with_table(|outputs| outputs.iter_mut().for_each(|output| output.buffer.clear()));
 }
 
 exports! {
@@ -114,11 +142,11 @@ exports! {
             // Only so that positions are right: a pipe has none.
             let _ = descriptor.seek(0, libc::SEEK_END);
         }
-        Ok(OUTPUTS.with_borrow_mut(|outputs| outputs.insert(descriptor.0, Output::new(descriptor))))
+        Ok(with_table(|outputs| outputs.insert(descriptor.0, Output::new(descriptor))))
     }
 
     fn output_close(handle: i64) -> io::Result<()> {
-        let removed = OUTPUTS.with_borrow_mut(|outputs| outputs.remove(handle));
+        let removed = with_table(|outputs| outputs.remove(handle));
         removed.map_or(Ok(()), |mut output| output.flush().and(output.descriptor.close()))
     }
 
@@ -126,14 +154,9 @@ exports! {
         with_output(handle, |output| output.write(&bytes[start as usize..][..count as usize]))
     }
 
-    fn output_byte(handle: i64, byte: i64) -> io::Result<()> {
-        with_output(handle, |output| {
-            if output.mode != Mode::Block || output.terminated || output.buffer.len() >= CHUNK {
-                return output.write(&[byte as u8]);
-            }
-            output.buffer.push(byte as u8);
-            Ok(())
-        })
+    fn output_byte(handle: i64, byte: i64) -> i64 {
+        let push = |output: &mut Output| output.has_room().then(|| output.buffer.push(byte as u8));
+        RECENT.with(|recent| recent.with(handle, push)).map_or_else(|| write_byte(handle, byte as u8), |()| 0)
     }
 
     fn output_flush(handle: i64) -> io::Result<()> {

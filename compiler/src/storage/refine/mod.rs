@@ -3,6 +3,7 @@
 mod base_case;
 mod modulo_cons;
 mod spill;
+mod wide_loads;
 
 use super::Program;
 
@@ -10,6 +11,7 @@ pub fn program(program: &mut Program) {
     for (id, function) in &mut program.functions {
         modulo_cons::make_loop(id, function);
         base_case::inline(id, function);
+        wide_loads::merge(function);
         spill::far_values(function);
     }
 }
