@@ -1,5 +1,7 @@
 //! Finds the regions that grow, by carrying what happens to each formal out to its actuals.
 
+use std::cmp::Reverse;
+
 use cranelift_entity::SecondaryMap;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,6 +18,8 @@ pub struct Leak {
     pub region: Region,
     pub put: Fact<()>,
     pub repeat: Repeat,
+    /// The places in the user's code that put into the region, those in the most loops first.
+    pub sites: Vec<Span>,
     /// Why the values die, if they are kept anywhere in the first place.
     pub loss: Option<Fact<Loss>>,
 }
@@ -49,6 +53,8 @@ struct Facts {
     rerun: Option<Context>,
 }
 
+type Events<'a> = SecondaryMap<Region, Vec<&'a Event>>;
+
 struct Growth {
     survey: Survey,
     repeats: FxHashMap<(Context, Scope), Option<Context>>,
@@ -64,9 +70,9 @@ pub fn leaks(program: &Program) -> Vec<Leak> {
     let mut growth = Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new() };
     growth.find_reruns(program);
     while events.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
-    let mut by_region = SecondaryMap::<Region, Vec<&Event>>::new();
+    let mut by_region = Events::new();
     events.iter().for_each(|event| by_region[event.region].push(event));
-    by_region.iter().filter_map(|(region, events)| growth.leak(region, events)).collect()
+    by_region.iter().filter_map(|(region, events)| growth.leak(region, events, &by_region)).collect()
 }
 
 /// A formal that a loop hands back to itself outlives the round, like a region bound outside.
@@ -181,7 +187,7 @@ impl Growth {
         fact
     }
 
-    fn leak(&mut self, region: Region, events: &[&Event]) -> Option<Leak> {
+    fn leak(&mut self, region: Region, events: &[&Event], all: &Events) -> Option<Leak> {
         let facts = self.facts[region];
         let put = facts.put.filter(|_| !self.survey.is_formal[region])?;
         let repeat = put.repeated(&facts)?;
@@ -191,7 +197,36 @@ impl Growth {
             None => (put, repeat, None),
         };
         let info = &self.survey.contexts[repeat];
-        Some(Leak { region, put, repeat: Repeat { kind: info.kind, span: info.span }, loss })
+        Some(Leak {
+            region,
+            put,
+            repeat: Repeat { kind: info.kind, span: info.span },
+            sites: self.sites(region, all),
+            loss,
+        })
+    }
+
+    /// Follows the region into the functions that it is passed to.
+    fn sites(&self, region: Region, events: &Events) -> Vec<Span> {
+        let (mut sites, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = vec![(region, 0, Span::GENERATED)];
+        while let Some((region, outer_depth, call)) = pending.pop() {
+            for event in &events[region] {
+                let info = event.context.map(|context| &self.survey.contexts[context]);
+                let depth = outer_depth + usize::from(info.is_some_and(|info| info.cyclic));
+                let span = if event.span.in_basis { call } else { event.span };
+                match event.action {
+                    Action::Put { on_return } if !span.in_basis => {
+                        let callers = info.map_or(0, |info| info.callers.len());
+                        sites.push((Reverse((depth + usize::from(on_return), callers)), span));
+                    }
+                    Action::Inherit(formal) if seen.insert(formal) => pending.push((formal, depth, span)),
+                    _ => {}
+                }
+            }
+        }
+        sites.sort_unstable();
+        sites.into_iter().map(|(_, span)| span).collect()
     }
 
     /// The worst put that the same loop or recursion repeats along with a loss.

@@ -66,8 +66,14 @@ fn space_leak(program: &Program, leak: &Leak, others: &[&Leak]) -> Diagnostic {
     if let Some(holder) = holder {
         mark(program.vars[holder].span, format!("{name} keeps the region alive"));
     }
-    for other in others.iter().take(MOST_OTHER_SITES) {
-        mark(other.put.span, "what is allocated here stays too".to_string());
+    // The best site of each region comes before the second best of any.
+    let ranked = |rank: usize| {
+        [leak].into_iter().chain(others.iter().copied()).filter_map(move |each| each.sites.get(rank))
+    };
+    let mut marked = FxHashSet::from_iter([(leak.put.span.file, leak.put.span.start)]);
+    let sites = (0..=MOST_OTHER_SITES).flat_map(ranked).filter(|site| marked.insert((site.file, site.start)));
+    for &site in sites.take(MOST_OTHER_SITES) {
+        mark(site, "what is allocated here stays too".to_string());
     }
     let (reason, cure) = match leak.loss.map(|loss| (loss.span, loss.what)) {
         Some((span, Loss::Overwritten(_))) => {

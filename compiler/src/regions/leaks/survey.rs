@@ -69,7 +69,7 @@ impl<'a> Walker<'a> {
     fn within(&mut self, context: Context, body: &'a Exp) {
         let outer = self.context.replace(context);
         let rounds = self.rounds;
-        self.visit(body, self.survey.contexts[context].kind == ContextKind::Loop);
+        self.visit(body, true);
         (self.context, self.rounds) = (outer, rounds);
     }
 
@@ -117,7 +117,10 @@ impl<'a> Walker<'a> {
         let (events, calls, rounds) = (self.survey.events.len(), self.survey.calls.len(), self.rounds);
         let first_inner = self.survey.contexts.len();
         self.visit(exp, in_tail);
-        let Some(looped) = self.context.filter(|_| in_tail && self.rounds == rounds) else { return };
+        let is_loop = |&context: &Context| self.survey.contexts[context].kind == ContextKind::Loop;
+        let Some(looped) = self.context.filter(is_loop).filter(|_| in_tail && self.rounds == rounds) else {
+            return;
+        };
         let outer = self.survey.contexts[looped].callers.first().copied();
         let events = self.survey.events[events..].iter_mut().map(|event| &mut event.context);
         for context in events.chain(self.survey.calls[calls..].iter_mut().map(|call| &mut call.context)) {
@@ -175,8 +178,10 @@ impl<'a> Walker<'a> {
             self.branch(child, is_branch && in_tail);
         });
         match &exp.kind {
-            ExpKind::Instance(instance, _) => self.call(instance, None, exp.span),
-            ExpKind::Call(Callee::Function(instance), args, _) => self.call(instance, Some(args), exp.span),
+            ExpKind::Instance(instance, _) => self.call(instance, None, false, exp.span),
+            ExpKind::Call(Callee::Function(instance), args, _) => {
+                self.call(instance, Some(args), in_tail, exp.span)
+            }
             ExpKind::Call(Callee::Closure(closure), args, _) => {
                 // The Basis passes copies to the closures of streams that the user has built.
                 args.iter().filter(|_| !exp.span.is_users()).for_each(|arg| self.keep(&arg.ty, exp.span));
@@ -209,7 +214,7 @@ impl<'a> Walker<'a> {
         self.running.remove(&context);
     }
 
-    fn call(&mut self, instance: &Instance, args: Option<&'a [Exp]>, span: Span) {
+    fn call(&mut self, instance: &Instance, args: Option<&'a [Exp]>, in_tail: bool, span: Span) {
         let (function, callee) = self.functions[&instance.function];
         self.survey.contexts[callee].callers.extend(self.context);
         for (&formal, &actual) in function.regions.iter().zip(&instance.regions) {
@@ -220,7 +225,8 @@ impl<'a> Walker<'a> {
         }
         if let Some(&(params, caller)) = self.running.get(&callee) {
             self.round(caller, params, args.unwrap_or_default(), span, &|region| {
-                !function.regions.contains(&region) || instance.regions.contains(&region)
+                // What any other recursive call drops is in proportion to the stack that it takes.
+                in_tail && (!function.regions.contains(&region) || instance.regions.contains(&region))
             });
         }
     }
