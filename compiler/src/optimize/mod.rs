@@ -96,7 +96,7 @@ fn improve(program: &mut Program) {
             progress += pass(program);
             check(program, name);
         }
-        progress > size / 2000
+        progress > size / 400
     };
     let unfinished = (0..EARLY_ROUNDS).all(|_| round(program));
     let changed = cells::run(program);
