@@ -54,6 +54,9 @@ const MOST_ROUNDS: usize = 14;
 /// As many again follow when closures have become constructors.
 const EARLY_ROUNDS: usize = 4;
 
+/// The size from which build time counts for more than the last few changes.
+const LARGE: usize = 30_000;
+
 /// Fails if a polymorphic function is used at a type that is too large.
 pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Vec<Diagnostic>> {
     prune(&mut source, false);
@@ -96,7 +99,7 @@ fn improve(program: &mut Program) {
             progress += pass(program);
             check(program, name);
         }
-        progress > size / 400
+        progress > if size > LARGE { size / 400 } else { size / 2000 }
     };
     let unfinished = (0..EARLY_ROUNDS).all(|_| round(program));
     let changed = cells::run(program);
