@@ -56,7 +56,8 @@ mod tests {
     #[test]
     fn an_inner_loop_counts_for_more_than_an_outer_one() {
         assert_eq!(best_phase(&BTreeMap::from([(10, 50)])), Some(0));
-        assert_eq!(best_phase(&BTreeMap::from([(10, 50), (60, 400), (112, 160)])), Some(16));
+        // At 0 the inner loop straddles two lines. At 32 only the first loop does.
+        assert_eq!(best_phase(&BTreeMap::from([(10, 50), (60, 400), (112, 160)])), Some(32));
         assert_eq!(best_phase(&BTreeMap::from([(60, 400)])), None);
     }
 }
