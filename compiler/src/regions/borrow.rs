@@ -83,8 +83,8 @@ impl<'a> Borrowing<'a> {
 
     /// Splices where a flow leaves a loop, and makes what the spliced region borrows flow along.
     pub fn settle_splices(&mut self, graph: &mut Graph) {
-        let (filled, sources) = (self.filled(graph), self.sources(graph));
         let (viewed, before) = (self.view_sources(graph), graph.changes);
+        let (filled, sources) = (self.filled(graph), self.sources(graph, &viewed));
         let mut targets = FxHashMap::default();
         for view in &mut self.views {
             let mut index = 0;
@@ -204,8 +204,8 @@ impl<'a> Borrowing<'a> {
     }
 
     /// What each region borrows from, through views and through jumps.
-    fn sources(&self, graph: &mut Graph) -> Edges {
-        let mut sources = self.view_sources(graph);
+    fn sources(&self, graph: &mut Graph, viewed: &Edges) -> Edges {
+        let mut sources = viewed.clone();
         for looped in self.loops {
             let passes = passes(graph, looped);
             let mut grew = true;
