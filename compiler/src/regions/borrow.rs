@@ -84,7 +84,8 @@ impl<'a> Borrowing<'a> {
     /// Splices where a flow leaves a loop, and makes what the spliced region borrows flow along.
     pub fn settle_splices(&mut self, graph: &mut Graph) {
         let (viewed, before) = (self.view_sources(graph), graph.changes);
-        let (filled, sources) = (self.filled(graph), self.sources(graph, &viewed));
+        let passes: Vec<_> = self.loops.iter().map(|looped| passes(graph, looped)).collect();
+        let (filled, sources) = (filled(graph, &passes), self.sources(graph, &viewed, &passes));
         let mut targets = FxHashMap::default();
         for view in &mut self.views {
             let mut index = 0;
@@ -203,14 +204,19 @@ impl<'a> Borrowing<'a> {
         sources
     }
 
-    /// What each region borrows from, through views and through jumps.
-    fn sources(&self, graph: &mut Graph, viewed: &Edges) -> Edges {
+    /// What each region borrows from: through views, through splices and through jumps.
+    fn sources(&self, graph: &mut Graph, viewed: &Edges, passes: &[Vec<Pass>]) -> Edges {
         let mut sources = viewed.clone();
-        for looped in self.loops {
-            let passes = passes(graph, looped);
+        // Until its loop ends, a spliced region is still in use, and its values lie in the target.
+        for (view, flow) in self.flows() {
+            if matches!(judge(graph, view, flow), Verdict::Leaves(exit) if !exit.is_last) {
+                sources.entry(graph.region(flow.from)).or_default().push(graph.region(flow.to));
+            }
+        }
+        for passes in passes {
             let mut grew = true;
             while std::mem::take(&mut grew) {
-                for pass in &passes {
+                for pass in passes {
                     let lent = if pass.handed {
                         sources.get(&pass.actual).cloned().unwrap_or_default()
                     } else {
@@ -228,23 +234,22 @@ impl<'a> Borrowing<'a> {
         }
         sources
     }
+}
 
-    /// The formals that may be handed something.
-    fn filled(&self, graph: &mut Graph) -> FxHashSet<Region> {
-        let mut filled = FxHashSet::default();
-        for looped in self.loops {
-            let passes = passes(graph, looped);
-            let mut grew = true;
-            while std::mem::take(&mut grew) {
-                for pass in passes.iter().filter(|pass| pass.handed) {
-                    if graph.has_put(pass.actual) || filled.contains(&pass.actual) {
-                        grew |= filled.insert(pass.formal);
-                    }
+/// The formals that may be handed something.
+fn filled(graph: &mut Graph, passes: &[Vec<Pass>]) -> FxHashSet<Region> {
+    let mut filled = FxHashSet::default();
+    for passes in passes {
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for pass in passes.iter().filter(|pass| pass.handed) {
+                if graph.has_put(pass.actual) || filled.contains(&pass.actual) {
+                    grew |= filled.insert(pass.formal);
                 }
             }
         }
-        filled
     }
+    filled
 }
 
 fn judge(graph: &mut Graph, view: &View, flow: Flow) -> Verdict {
