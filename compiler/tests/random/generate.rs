@@ -79,7 +79,9 @@ impl<'g> Generator<'g> {
         match self.choose(ty, scope, size) {
             Some(choice) => self.fill(choice, ty, scope, size),
             None => {
-                let Type::Rigid(owner) = ty else { panic!("no rule makes a `{ty}`") };
+                let (Type::Rigid(owner) | Type::Abstract(owner)) = ty else {
+                    panic!("no rule makes a `{ty}`")
+                };
                 Phrase { ty: ty.clone(), number: 0, parts: vec![Part::Text(format!("x{owner}"))] }
             }
         }
@@ -156,7 +158,7 @@ impl<'g> Generator<'g> {
     fn share(&mut self, hole: &Hole) -> usize {
         match hole.ty {
             Type::Apply("count", _) => 1,
-            Type::Apply("declaration" | "program", _) => 8 + self.random.below(8),
+            Type::Apply("declaration" | "program" | "body" | "file", _) => 8 + self.random.below(8),
             _ if hole.offers.is_empty() && hole.position != Position::Tail => 1 + self.random.below(5),
             _ => 2 + self.random.below(12),
         }
@@ -187,6 +189,11 @@ impl<'g> Generator<'g> {
 
     /// A function that reads all of a value, and gives an integer.
     fn digest(&mut self, ty: &Type) -> String {
+        match ty {
+            Type::Abstract(owner) => return format!("see{owner}"),
+            Type::Rigid(_) => return "(fn _ => 0)".into(),
+            _ => {}
+        }
         let (_, choice) = fitting(&self.grammar.digests, ty).next().expect("a digest for each type");
         self.fill(choice, ty, &Scope::default(), 0).to_string()
     }
@@ -194,7 +201,8 @@ impl<'g> Generator<'g> {
     /// Prefers the types of the offers in scope, so that those get used.
     fn bind_unknowns(&mut self, choice: &mut Choice<'g>, scope: &Scope<'g>) {
         let rigid = choice.number.filter(|_| choice.rule.is("polymorphic")).map(Type::Rigid);
-        choice.bindings.extend(rigid.clone().map(|rigid| (RIGID, rigid)));
+        let declared = choice.number.filter(|_| choice.rule.is("abstract")).map(Type::Abstract);
+        choice.bindings.extend(rigid.iter().chain(&declared).map(|own| (RIGID, own.clone())));
         for pattern in choice.rule.patterns() {
             let pattern = pattern.resolve(&choice.bindings);
             if pattern.unknowns().next().is_none() {
@@ -207,19 +215,23 @@ impl<'g> Generator<'g> {
                 fits.then_some((offer.rule.weight * (age + 1), bindings))
             });
             if let Some(bindings) = self.random.weighted(known)
-                && self.random.percent(if rigid.is_some() { 15 } else { 65 })
+                && self.random.percent(if rigid.is_some() || declared.is_some() { 15 } else { 65 })
             {
                 choice.bindings = bindings;
             }
             for letter in pattern.unknowns() {
+                let (own, forbidden) = match letter {
+                    'D' => (declared.as_ref(), None),
+                    _ => (rigid.as_ref(), declared.as_ref()),
+                };
                 while !choice.bindings.contains_key(&letter) {
                     let earlier = choice.bindings.values().filter(|ty| ty.unknowns().next().is_none());
                     let earlier = self.random.weighted(earlier.map(|ty| (1, ty.clone())));
                     let ty = match earlier {
                         Some(ty) if self.random.percent(25) => ty,
-                        _ => self.ty(scope, rigid.as_ref(), 2),
+                        _ => self.ty(scope, own, 2),
                     };
-                    if ty.suits(letter) {
+                    if ty.suits(letter) && forbidden.is_none_or(|own| !ty.parts().contains(&own)) {
                         choice.bindings.insert(letter, ty);
                     }
                 }

@@ -175,6 +175,9 @@ fn pieces(mut text: &'static str) -> Vec<Piece> {
             let end = rest.find(|each: char| !each.is_alphabetic()).unwrap_or(rest.len());
             pieces.push(Piece::Name(&rest[..end]));
             text = &rest[end..];
+        } else if let Some(after) = rest.strip_prefix('{') {
+            pieces.push(Piece::Text("{"));
+            text = after;
         } else {
             let (inside, after) = rest.split_once('}').expect("a closing brace");
             pieces.push(braced(inside));

@@ -18,7 +18,7 @@ use std::{fs, thread};
 use clap::{Parser, ValueEnum};
 
 use batch::Batch;
-use ways::Way;
+use ways::{Stage, Way};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -57,6 +57,8 @@ struct Arguments {
     print: bool,
     #[arg(long, hide = true)]
     worker: Option<PathBuf>,
+    #[arg(long, hide = true)]
+    compile_only: bool,
     #[command(flatten)]
     harness: Harness,
 }
@@ -83,7 +85,7 @@ fn main() -> ExitCode {
     if let Some(file) = arguments.worker {
         let work = move || match &arguments.ways[..] {
             [] => damage::work(&file),
-            ways => ways::work(&file, ways),
+            ways => ways::work(&file, ways, if arguments.compile_only { Stage::Compile } else { Stage::Run }),
         };
         let ended = thread::Builder::new().stack_size(STACK).spawn(work).expect("a thread").join();
         return if ended.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE };

@@ -9,18 +9,11 @@ use crate::grammar::words;
 const MOST_HOISTED: usize = 4;
 
 pub fn shrink(
-    mut batch: Vec<Phrase>,
+    batch: Vec<Phrase>,
     generator: &mut Generator,
-    fails: impl Fn(&[Phrase]) -> bool,
+    mut fails: impl FnMut(&[Phrase]) -> bool,
 ) -> Vec<Phrase> {
-    let mut step = batch.len().div_ceil(2);
-    while batch.len() > 1 && step > 0 {
-        let without = |start: usize| [&batch[..start], &batch[batch.len().min(start + step)..]].concat();
-        match (0..batch.len()).step_by(step).map(without).find(|rest| fails(rest)) {
-            Some(rest) => (step, batch) = (step.min(rest.len().div_ceil(2)), rest),
-            None => step /= 2,
-        }
-    }
+    let mut batch = drop_programs(batch, &mut fails);
     loop {
         let mut changed = false;
         for program in 0..batch.len() {
@@ -40,6 +33,26 @@ pub fn shrink(
         if !changed {
             return batch;
         }
+    }
+}
+
+/// Drops halves, then quarters, and so on.
+fn drop_programs(mut batch: Vec<Phrase>, fails: &mut impl FnMut(&[Phrase]) -> bool) -> Vec<Phrase> {
+    let mut step = batch.len().div_ceil(2);
+    loop {
+        let mut start = 0;
+        while start < batch.len() {
+            let rest = [&batch[..start], &batch[batch.len().min(start + step)..]].concat();
+            if !rest.is_empty() && fails(&rest) {
+                batch = rest;
+            } else {
+                start += step;
+            }
+        }
+        if step == 1 {
+            return batch;
+        }
+        step = step.min(batch.len()).div_ceil(2);
     }
 }
 

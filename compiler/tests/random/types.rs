@@ -11,6 +11,8 @@ pub enum Type {
     /// The type variable of an enclosing polymorphic function. The variable `x` of the rule with this
     /// number has that type, so the type is never empty.
     Rigid(u32),
+    /// The type that the rule with this number declares. Its `x` has that type, and its `see` is the digest.
+    Abstract(u32),
     /// A capital letter in a pattern, or `'x` as `RIGID`.
     Unknown(char),
 }
@@ -23,7 +25,10 @@ pub const RIGID: char = 'x';
 pub const GENERIC: char = 'X';
 
 /// Kinds of phrase, which no unknown stands for.
-const PHRASES: [&str; 4] = ["file", "program", "declaration", "count"];
+const PHRASES: [&str; 5] = ["file", "program", "declaration", "body", "count"];
+
+/// The binary type constructors other than the arrow. `+` is `either`, and `&` is `record`.
+const INFIXES: [&str; 3] = ["*", "+", "&"];
 
 impl Type {
     pub fn named(name: &'static str) -> Type {
@@ -63,16 +68,26 @@ impl Type {
         !self.parts().iter().any(|part| matches!(part, Type::Rigid(_)))
     }
 
+    fn is_concrete(&self) -> bool {
+        !self.parts().iter().any(|part| matches!(part, Type::Abstract(_)))
+    }
+
+    /// A datatype that held a function on itself would allow endless recursion.
+    fn takes_abstract(&self) -> bool {
+        self.parts().iter().any(|part| matches!(part, Type::Apply("->", sides) if !sides[0].is_concrete()))
+    }
+
     /// Whether a value of this type is sure to hold no function.
     pub fn is_first_order(&self) -> bool {
-        self.is_monomorphic() && !self.mentions(&["->", "stream", "exn"])
+        self.is_monomorphic() && self.is_concrete() && !self.mentions(&["->", "stream", "exn"])
     }
 
     /// Whether the unknown `letter` may stand for this type.
     pub fn suits(&self, letter: char) -> bool {
         match letter {
             _ if matches!(self, Type::Apply(name, _) if PHRASES.contains(name)) => false,
-            'E' => self.is_first_order() && !self.mentions(&["real", "shape"]),
+            'D' => self.suits('P') && self.suits('S') && !self.takes_abstract(),
+            'E' => self.is_first_order() && !self.mentions(&["real", "shape", "queue", "substring"]),
             'P' => !self.mentions(&["exn"]),
             'S' => self.is_monomorphic(),
             _ => true,
@@ -112,8 +127,8 @@ impl Type {
 
 fn arrow(words: &mut Peekable<impl Iterator<Item = &'static str>>) -> Type {
     let mut left = postfix(words);
-    if words.next_if_eq(&"*").is_some() {
-        left = Type::Apply("*", vec![left, postfix(words)]);
+    if let Some(infix) = words.next_if(|word| INFIXES.contains(word)) {
+        left = Type::Apply(infix, vec![left, postfix(words)]);
     }
     if words.next_if_eq(&"->").is_some() { Type::Apply("->", vec![left, arrow(words)]) } else { left }
 }
@@ -135,11 +150,14 @@ impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Type::Apply(name, arguments) => match &arguments[..] {
+                [left, right] if *name == "+" => write!(f, "({left}, {right}) either"),
+                [left, right] if *name == "&" => write!(f, "({left}, {right}) record"),
                 [left, right] => write!(f, "({left} {name} {right})"),
                 [argument] => write!(f, "{argument} {name}"),
                 _ => write!(f, "{name}"),
             },
             Type::Rigid(owner) => write!(f, "'x{owner}"),
+            Type::Abstract(owner) => write!(f, "t{owner}"),
             Type::Unknown(letter) => write!(f, "{letter}"),
         }
     }

@@ -10,13 +10,14 @@ use rhoml::diagnostic::{Renderer, Severity};
 use rhoml::driver::{Failure, Form, Input, Language, Session};
 use rhoml::eval::{self, Ending};
 use rhoml::optimize::Level;
-use rhoml::{codegen, lambda, translate};
+use rhoml::{codegen, lambda, target, translate};
 
 /// Caps on each process: seconds of processor time, and kibibytes of address space.
 const CAPS: &str = "ulimit -c 0; ulimit -t 40; ulimit -v 6000000; exec \"$@\"";
 
-/// Start the worker's lines that name a way, and that say how it went wrong.
+/// What the worker prints as it starts on a way, when it has compiled, and before a fault.
 const HEADING: &str = "\n== ";
+const COMPILED: &str = "-- ";
 const FAULT: &str = "\n!! ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -43,8 +44,23 @@ impl Way {
     }
 }
 
-/// What a program printed, or how running it went wrong.
-pub type Outcome = Result<String, String>;
+/// How far a way goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    Compile,
+    Run,
+}
+
+/// How a batch went wrong.
+#[derive(Clone)]
+pub struct Fault {
+    pub way: Way,
+    pub stage: Stage,
+    pub message: String,
+}
+
+/// What a program printed, unless it went wrong.
+pub type Outcome = Result<String, Fault>;
 
 fn capped(program: impl AsRef<std::ffi::OsStr>) -> Command {
     let mut command = Command::new("sh");
@@ -69,25 +85,36 @@ pub fn run_poly(file: &Path) -> Outcome {
     let (results, messages): (Vec<_>, Vec<_>) = text.lines().partition(|line| line.parse::<u64>().is_ok());
     match output.status.success() {
         true => Ok(results.join("\n")),
-        false => Err(format!("{}\n{}", ending(&output), messages.join("\n"))),
+        false => Err(Fault {
+            way: Way::Poly,
+            stage: Stage::Run,
+            message: format!("{}\n{}", ending(&output), messages.join("\n")),
+        }),
     }
 }
 
 /// The outcomes of rhoml's ways, up to the first that goes wrong.
-pub fn run(file: &Path, ways: &[Way]) -> Vec<Outcome> {
-    let ways = ways.iter().map(|way| format!("--ways={}", way.name()));
-    let output = worker(file).args(ways).output().expect("a shell");
-    let text = String::from_utf8_lossy(&output.stdout);
-    let sections = text.split(HEADING).skip(1).map(|section| match section.split_once(FAULT) {
-        Some((_, fault)) => Err(fault.to_owned()),
-        None => Ok(section.to_owned()),
-    });
-    let mut outcomes: Vec<_> = sections.collect();
+pub fn run(file: &Path, ways: &[Way], last: Stage) -> Vec<Outcome> {
+    let mut command = worker(file);
+    command.args(ways.iter().map(|way| format!("--ways={}", way.name())));
+    let output =
+        command.args((last == Stage::Compile).then_some("--compile-only")).output().expect("a shell");
+    let mut text = String::from_utf8_lossy(&output.stdout).into_owned();
     if !output.status.success() {
-        outcomes.pop();
-        outcomes.push(Err(ending(&output)));
+        assert!(text.contains(HEADING), "the worker did not start: {}", ending(&output));
+        text += &format!("{FAULT}{}", ending(&output));
     }
-    outcomes
+    let outcomes = text.split(HEADING).skip(1).zip(ways).map(|(section, &way)| {
+        let (stage, printed) = match section.strip_prefix(COMPILED) {
+            Some(printed) => (Stage::Run, printed),
+            None => (Stage::Compile, section),
+        };
+        match printed.split_once(FAULT) {
+            Some((_, message)) => Err(Fault { way, stage, message: message.into() }),
+            None => Ok(printed.into()),
+        }
+    });
+    outcomes.collect()
 }
 
 pub fn ending(output: &Output) -> String {
@@ -95,14 +122,16 @@ pub fn ending(output: &Output) -> String {
 }
 
 /// The worker's side of `run`. The front end runs once for all the ways.
-pub fn work(file: &Path, ways: &[Way]) {
+pub fn work(file: &Path, ways: &[Way], last: Stage) {
     let mut session = Session::new(());
     let mut translated = None;
     for &way in ways {
-        print!("{HEADING}");
-        io::stdout().flush().unwrap();
+        announce(HEADING);
         let program = translated.get_or_insert_with(|| front_end(&mut session, file)).clone();
-        if let Err(failure) = program.and_then(|program| perform(&mut session, program, way, file)) {
+        let compiled = program.and_then(|program| compile(&mut session, program, way, file));
+        if let Err(failure) =
+            compiled.and_then(|code| if last == Stage::Run { code.run(file) } else { Ok(()) })
+        {
             let mut renderer = Renderer::new(&session.sources, false);
             let error = session.diagnostics.iter().find(|each| each.severity == Severity::Error);
             return match failure {
@@ -115,6 +144,11 @@ pub fn work(file: &Path, ways: &[Way]) {
     }
 }
 
+fn announce(mark: &str) {
+    print!("{mark}");
+    io::stdout().flush().unwrap();
+}
+
 fn front_end(session: &mut Session<()>, file: &Path) -> Result<lambda::Program, Failure> {
     let mut program = session.translate(&Input { files: vec![file.into()], ..Input::default() })?;
     if Language::of(file) == Some(Language::Sexp) {
@@ -123,14 +157,20 @@ fn front_end(session: &mut Session<()>, file: &Path) -> Result<lambda::Program, 
     Ok(program)
 }
 
-fn perform(
+enum Code {
+    Source(lambda::Program),
+    Target(target::Program),
+    Object(Vec<u8>),
+}
+
+fn compile(
     session: &mut Session<()>,
     program: lambda::Program,
     way: Way,
     file: &Path,
-) -> Result<(), Failure> {
+) -> Result<Code, Failure> {
     let form = match way {
-        Way::Source => return ended(eval::source::run(&program)),
+        Way::Source => return Ok(Code::Source(program)),
         Way::Target if Language::of(file) == Some(Language::Sexp) => Form::Boxed,
         Way::Target => Form::Readable,
         Way::Unoptimized => Form::Compiled(Level::None),
@@ -140,12 +180,28 @@ fn perform(
     if matches!(way, Way::Target | Way::OptimizedTarget) {
         // No leak is a fault here, but the analysis must survive the program.
         session.find_leaks(&term);
-        return ended(eval::target::run(&term).ending);
+        return Ok(Code::Target(term));
     }
     let lowered = session.lower(&term, false);
-    let object = session.object(&lowered, codegen::Options { checked: way != Way::Unchecked, verify: false });
+    Ok(Code::Object(
+        session.object(&lowered, codegen::Options { checked: way != Way::Unchecked, verify: false }),
+    ))
+}
+
+impl Code {
+    fn run(self, file: &Path) -> Result<(), Failure> {
+        announce(COMPILED);
+        match self {
+            Code::Source(program) => ended(eval::source::run(&program)),
+            Code::Target(term) => ended(eval::target::run(&term).ending),
+            Code::Object(object) => link_and_run(&object, file),
+        }
+    }
+}
+
+fn link_and_run(object: &[u8], file: &Path) -> Result<(), Failure> {
     let executable = file.with_extension("exe");
-    codegen::link(&object, &executable).map_err(|error| Failure::Internal(error.to_string()))?;
+    codegen::link(object, &executable).map_err(|error| Failure::Internal(error.to_string()))?;
     let output = Command::new(executable).stdout(Stdio::inherit()).output();
     let output = output.map_err(|error| Failure::cannot_run(&error))?;
     if output.status.success() { Ok(()) } else { Err(Failure::Internal(ending(&output))) }
