@@ -1,16 +1,19 @@
 //! Bytes, as an editor saved them, to text.
 
+/// What Windows puts at the bytes 0x80 to 0x9F, where Latin-1 has only control characters.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
+
 /// The decoded contents of a file: UTF-8 without a byte-order mark, each line ended by `\n`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Text {
     pub chars: String,
-    /// The offsets, in order, of the characters that were one Latin-1 byte in the file.
-    latin1: Vec<usize>,
+    /// The offsets, in order, of the characters beyond ASCII that were one byte in the file, and that byte.
+    single_bytes: Vec<(usize, u8)>,
 }
 
 impl Text {
     /// Reads UTF-16 in either order, and otherwise UTF-8, taking any byte that is not valid there as
-    /// Latin-1. Gives `None` for a binary file.
+    /// Latin-1, as Windows extends it. Gives `None` for a binary file.
     pub fn decode(bytes: &[u8]) -> Option<Text> {
         let mut text = Text::default();
         match bytes {
@@ -21,20 +24,27 @@ impl Text {
             [0, 1..0x7F, ..] => text.push_utf16(bytes, u16::from_be_bytes)?,
             [0xEF, 0xBB, 0xBF, rest @ ..] | rest => text.push_utf8(rest),
         }
-        (!text.chars.contains('\0')).then_some(text)
+        (!text.is_binary()).then_some(text)
     }
 
-    /// Whether the character at this offset stands for a single byte of the file.
-    pub fn is_latin1(&self, offset: usize) -> bool {
-        self.latin1.binary_search(&offset).is_ok()
+    /// Text may have a stray control character, but has no zero byte.
+    fn is_binary(&self) -> bool {
+        let controls = self.chars.bytes().filter(|byte| matches!(byte, 1..=8 | 14..=31)).count();
+        self.chars.contains('\0') || controls > 2 + self.chars.len() / 32
+    }
+
+    /// The byte that the character at this offset was in the file, if it is beyond ASCII and not UTF-8.
+    pub fn single_byte(&self, offset: usize) -> Option<u8> {
+        let index = self.single_bytes.binary_search_by_key(&offset, |entry| entry.0).ok()?;
+        Some(self.single_bytes[index].1)
     }
 
     fn push_utf8(&mut self, bytes: &[u8]) {
         for chunk in bytes.utf8_chunks() {
             self.push(chunk.valid());
             for &byte in chunk.invalid() {
-                self.latin1.push(self.chars.len());
-                self.chars.push(char::from(byte));
+                self.single_bytes.push((self.chars.len(), byte));
+                self.chars.push(windows_1252(byte));
             }
         }
     }
@@ -53,6 +63,12 @@ impl Text {
             self.chars.push_str(piece);
         }
     }
+}
+
+/// The character of a byte that is not UTF-8.
+pub fn windows_1252(byte: u8) -> char {
+    let special = byte.checked_sub(0x80).and_then(|index| WINDOWS_1252.chars().nth(index.into()));
+    special.unwrap_or(char::from(byte))
 }
 
 impl From<&str> for Text {

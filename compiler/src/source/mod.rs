@@ -5,7 +5,7 @@ mod map;
 
 use cranelift_entity::entity_impl;
 
-pub use decode::Text;
+pub use decode::{Text, windows_1252};
 pub use map::{Location, SourceFile, SourceMap};
 
 /// The largest source file, in bytes.

@@ -73,8 +73,12 @@ impl<'a> Scanner<'a> {
         self.advance(self.rest().iter().take_while(|&&byte| wanted(byte)).count())
     }
 
+    pub fn peek_char(&self) -> Option<char> {
+        self.text[self.position..].chars().next()
+    }
+
     fn next_char(&mut self) -> Option<char> {
-        let c = self.text[self.position..].chars().next()?;
+        let c = self.peek_char()?;
         self.position += c.len_utf8();
         Some(c)
     }
@@ -141,8 +145,10 @@ impl<'a> Scanner<'a> {
                     let error = Diagnostic::error("invalid-character", self.file.span(at, at + 1), message);
                     self.errors.push(error.help(format!("write it as `\\{:03}`", c as u8)));
                 }
-                Some(c) if c.is_ascii() || self.file.text.is_latin1(at) => bytes.push(c as u8),
-                Some(_) => bytes.extend(self.text[at..self.position].bytes()),
+                Some(_) => match self.file.text.single_byte(at) {
+                    Some(byte) => bytes.push(byte),
+                    None => bytes.extend(self.text[at..self.position].bytes()),
+                },
             }
         }
         (self.errors.len() == errors_before).then_some(bytes)

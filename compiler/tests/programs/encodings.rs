@@ -5,6 +5,7 @@ use crate::sandbox::Sandbox;
 crate::trials! {
     programs_mean_the_same, projects_mean_the_same, places_stay_right, strings_keep_their_bytes,
     paths_may_have_spaces_and_accents, empty_files_are_programs,
+    typographic_characters_are_named, binary_files_need_no_zero_byte,
 }
 
 /// The same text as different editors would save it.
@@ -49,8 +50,8 @@ fn places_stay_right(sandbox: &Sandbox) {
 }
 
 fn strings_keep_their_bytes(sandbox: &Sandbox) {
-    sandbox.write("mixed.sml", [b"(* \xE9 *) val () = print \"\xE9", "é→\"".as_bytes()].concat());
-    sandbox.rhoml(&["run", "mixed.sml"]).exits(0).prints([b"\xE9", "é→".as_bytes()].concat());
+    sandbox.write("mixed.sml", [&b"(* \xE9 *) val () = print \"\xE9\x80"[..], "é→\"".as_bytes()].concat());
+    sandbox.rhoml(&["run", "mixed.sml"]).exits(0).prints([b"\xE9\x80", "é→".as_bytes()].concat());
 }
 
 fn paths_may_have_spaces_and_accents(sandbox: &Sandbox) {
@@ -59,6 +60,25 @@ fn paths_may_have_spaces_and_accents(sandbox: &Sandbox) {
     sandbox.rhoml(&["run", "mes données/TOUT.MLB"]).exits(0).prints("found");
     sandbox.rhoml(&["build", "mes données/Été 1.SML"]).exits(0);
     sandbox.execute("Été 1").exits(0).prints("found");
+}
+
+fn typographic_characters_are_named(sandbox: &Sandbox) {
+    for (name, bytes, cause, place) in [
+        ("windows.sml", &b"val x = \x93a\x94"[..], "the curly quote `“`", ":1:9"),
+        ("latin.sml", b"val\xA0x = 1", "a no-break space", ":1:4"),
+        ("space.mlb", "a.sml\u{A0}b.sml".as_bytes(), "a no-break space", ":1:6"),
+        ("quote.mlb", "a.sml”".as_bytes(), "the curly quote `”`", ":1:6"),
+        ("joined.mlb", "a.sml\n\u{FEFF}b.sml".as_bytes(), "an invisible character", ":2:1"),
+        ("slash.mlb", b"lib\\a.sml", "separated by `/`", ":1:4"),
+    ] {
+        sandbox.write(name, bytes);
+        sandbox.rhoml(&["check", name]).exits(1).says(cause).says(&format!("{name}{place}"));
+    }
+}
+
+fn binary_files_need_no_zero_byte(sandbox: &Sandbox) {
+    sandbox.write("packed.sml", (1..=255).collect::<Vec<u8>>());
+    sandbox.rhoml(&["check", "packed.sml"]).exits(2).says("binary file");
 }
 
 fn empty_files_are_programs(sandbox: &Sandbox) {

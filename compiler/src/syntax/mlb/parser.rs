@@ -4,7 +4,7 @@ use chumsky::prelude::*;
 
 use super::{Dec, Exp, Namespace, lexer};
 use crate::diagnostic::Diagnostic;
-use crate::source::SourceFile;
+use crate::source::{SourceFile, windows_1252};
 use crate::syntax::ast::{Ident, Literal, Name};
 use crate::syntax::combinators::{Rule, ident, phrase, reserved, run, separated, token};
 use crate::syntax::scanner::scan;
@@ -19,8 +19,8 @@ pub fn parse(file: &SourceFile) -> Result<Vec<Dec<Ident>>, Vec<Diagnostic>> {
 fn quoted(token: &Token) -> Option<Ident> {
     let Kind::Literal(literal) = &token.kind else { return None };
     let Literal::String(bytes) = &**literal else { return None };
-    let text =
-        String::from_utf8(bytes.clone()).unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect());
+    let text = String::from_utf8(bytes.clone())
+        .unwrap_or_else(|_| bytes.iter().copied().map(windows_1252).collect());
     Some(Ident { name: Name::new(&text), span: token.span })
 }
 
