@@ -182,7 +182,7 @@ pub fn bracketed<'t, T: 't>(open: Reserved, item: impl Parses<'t, T>, close: Res
 pub fn chain<'t, T: 't>(link: impl Parses<'t, T>) -> impl Parses<'t, Vec<T>> {
     link.repeated().collect().map_with(|mut links: Vec<T>, context| {
         if links.len() > NESTING_LIMIT {
-            links.truncate(1);
+            links.clear();
             let error = too_deep(span(context), "this chain is longer");
             context.state().failures.push(error);
         }

@@ -10,7 +10,7 @@ use crate::sandbox::{Sandbox, finish};
 crate::trials! {
     deep_nesting_is_refused, long_chains_are_refused, huge_files_are_refused, nesting_within_the_limit_works,
     deep_syntax_errors_are_found_at_once, types_that_double_are_refused,
-    executables_live_within_capped_address_space,
+    executables_live_within_capped_address_space, uncaught_exceptions_take_one_line,
 }
 
 fn nested(open: &str, inner: &str, close: &str, depth: usize) -> String {
@@ -35,7 +35,9 @@ fn deep_nesting_is_refused(sandbox: &Sandbox) {
 
 fn long_chains_are_refused(sandbox: &Sandbox) {
     sandbox.write("sum.sml", format!("val x = 0{}", " + 1".repeat(NESTING_LIMIT + 1)));
-    sandbox.rhoml(&["check", "sum.sml"]).exits(1).says("limit-exceeded");
+    let errors =
+        sandbox.rhoml(&["check", "--message-format", "json", "sum.sml"]).exits(1).diagnostics("error");
+    assert!(errors.len() == 1 && errors[0]["code"] == "limit-exceeded", "{errors:?}");
 }
 
 fn huge_files_are_refused(sandbox: &Sandbox) {
@@ -85,4 +87,12 @@ fn executables_live_within_capped_address_space(sandbox: &Sandbox) {
     capped(1024, "10000000").exits(0).prints("before 10000000");
     assert_eq!(capped(64, "-1").exits(1).prints("before ").stderr, "fatal error: stack overflow\n");
     assert_eq!(capped(64, "hoard").exits(1).prints("before ").stderr, "fatal error: out of memory\n");
+}
+
+fn uncaught_exceptions_take_one_line(sandbox: &Sandbox) {
+    sandbox.write("fails.sml", r#"val () = print "before" val () = raise Fail "one\r\ntwo é\n""#);
+    for command in ["run", "eval"] {
+        let finished = sandbox.rhoml(&[command, "fails.sml"]).exits(1).prints("before");
+        assert_eq!(finished.stderr, "uncaught exception Fail: one\\r\\ntwo é\n");
+    }
 }

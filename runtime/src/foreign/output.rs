@@ -129,10 +129,19 @@ exports! {
         })
     }
 
-    /// Writes a line to standard error, after everything else.
-    fn report(line: &[u8]) {
+    /// Writes a message to standard error, after everything else. It takes one line, whatever it holds.
+    fn report(message: &[u8]) {
         flush_all();
-        let _ = Descriptor(2).write_all(&[line, b"\n"].concat());
+        let mut line = Vec::new();
+        for &byte in message.trim_ascii_end() {
+            if byte.is_ascii_control() && byte != b'\t' {
+                line.extend(byte.escape_ascii());
+            } else {
+                line.push(byte);
+            }
+        }
+        line.push(b'\n');
+        let _ = Descriptor(2).write_all(&line);
     }
 
     fn output_open(path: &[u8], append: i64) -> io::Result<i64> {
