@@ -70,6 +70,8 @@ impl Emitter<'_, '_> {
     fn whole_match(&mut self) -> Exp {
         let mut entries = SecondaryMap::<NodeId, u32>::new();
         self.tree.nodes.values().flat_map(Node::children).for_each(|child| entries[child] += 1);
+        // In place, the fields that a fallback binds again would hide those of the tests around it.
+        self.tree.fallbacks.iter().for_each(|&fallback| entries[fallback] += 2);
         let mut shared = Vec::new();
         for (id, node) in self.tree.nodes.iter().rev() {
             if entries[id] > 1 && !matches!(node, Node::Fail) {

@@ -97,7 +97,7 @@ pub fn inline_subject(tree: &Tree, code: &mut Exp, decls: &mut Vec<Decl>) {
     let is_one_test = matches!(tree.tests[arms[0].0].outcome, Outcome::Tag(_) | Outcome::Integer(_));
     let is_named =
         tree.clauses.iter().flat_map(|clause| &clause.bindings).any(|binding| binding.1 == subject);
-    if *part != subject || !is_one_test || is_named {
+    if *part != subject || !is_one_test || is_named || !tree.fallbacks.is_empty() {
         return;
     }
     if let Some(tested) = first_tested(code)

@@ -14,7 +14,7 @@ use crate::translate::Translator;
 impl Translator<'_> {
     pub(in crate::translate) fn warn_of_missing_case(&mut self, tree: &Tree, failure: Failure, span: Span) {
         let (what, exception, help) = match failure {
-            _ if span.in_basis || !tree.can_fail() => return,
+            _ if span.in_basis || !tree.can_fail() || !tree.fallbacks.is_empty() => return,
             Failure::Match => ("match", "Match", "add a clause for it, or a last one that matches `_`"),
             Failure::Bind => ("pattern", "Bind", "use `case`, with a clause for the other values"),
             Failure::Propagate(_) | Failure::Impossible => return,

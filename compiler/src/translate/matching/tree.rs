@@ -1,13 +1,19 @@
 //! Decision trees: which tests to make, in which order, to find the first clause that matches.
 //!
 //! No part of the value is tested twice on a path. Equal subproblems share one node, which keeps
-//! the tree small where clauses test different parts.
+//! the tree small where clauses test different parts. Where hundreds of them do, it would still be
+//! quadratic. Such a match is cut into stretches, each with a tree that falls back on the next.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::elaborate::typed::{self, Literal, LiteralId, Notation, Pat, PatKind};
 use crate::lambda::{Const, Type, TypeKind, Types};
+
+/// How many copies of rows one test may make, beyond two for each row, before the rows are cut
+/// into stretches; and how many in a stretch.
+const MOST_COPIES: usize = 20_000;
+const STRETCH_COPIES: usize = 200;
 
 /// A part of a matched value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -104,6 +110,9 @@ pub struct Tree {
     pub clauses: Vec<Clause>,
     /// The last one is the root.
     pub nodes: PrimaryMap<NodeId, Node>,
+    /// The nodes that stretches fall back on. They test parts again, so if there are any, some
+    /// paths in the tree are taken by no value.
+    pub fallbacks: Vec<NodeId>,
 }
 
 impl Tree {
@@ -161,7 +170,7 @@ pub struct Builder<'a> {
     types: &'a mut Types,
     tree: Tree,
     rows: Vec<Row>,
-    solved: FxHashMap<Vec<Row>, NodeId>,
+    solved: FxHashMap<(Vec<Row>, Option<NodeId>), NodeId>,
 }
 
 impl<'a> Builder<'a> {
@@ -186,7 +195,7 @@ impl<'a> Builder<'a> {
 
     pub fn finish(mut self) -> Tree {
         let rows = std::mem::take(&mut self.rows);
-        self.decide(rows);
+        self.decide(rows, None);
         self.tree
     }
 
@@ -269,29 +278,66 @@ impl<'a> Builder<'a> {
         tests.push(self.tree.tests.push(Test { part, outcome, literal, inner }));
     }
 
-    fn decide(&mut self, mut rows: Vec<Row>) -> NodeId {
+    /// A value that no row matches goes to `fallback`, or else fails.
+    fn decide(&mut self, mut rows: Vec<Row>, mut fallback: Option<NodeId>) -> NodeId {
         if let Some(certain) = rows.iter().position(|row| row.tests.is_empty()) {
             for row in rows.split_off(certain + 1) {
                 self.tree.clauses[row.clause].shadowed_by.get_or_insert(rows[certain].clause);
             }
+            fallback = None;
         }
-        if let Some(&node) = self.solved.get(&rows) {
+        let problem = (rows, fallback);
+        if let Some(&node) = self.solved.get(&problem) {
             return node;
         }
+        let rows = &problem.0;
         let node = match rows.first().map(|row| (row.clause, row.tests.first())) {
-            None => self.tree.nodes.push(Node::Fail),
+            None => fallback.unwrap_or_else(|| self.tree.nodes.push(Node::Fail)),
             Some((clause, None)) => {
                 *self.tree.clauses[clause].node.insert(self.tree.nodes.push(Node::Clause(clause)))
             }
             // No clause can be chosen without the tests of the first.
-            Some((_, Some(&test))) => self.branch(self.tree.tests[test].part, &rows),
+            Some((_, Some(&test))) => match self.tree.tests[test].part {
+                part if self.fitting(part, rows, MOST_COPIES) == rows.len() => {
+                    self.branch(part, rows, fallback)
+                }
+                part => self.in_stretches(part, rows, fallback),
+            },
         };
-        self.solved.insert(rows, node);
+        self.solved.insert(problem, node);
         node
     }
 
+    /// How many of the first rows a test of `part` can deal out with few copies. A row that is
+    /// indifferent to the test is copied for each outcome.
+    fn fitting(&self, part: Part, rows: &[Row], copies: usize) -> usize {
+        let (mut outcomes, mut indifferent) = (FxHashSet::default(), 0);
+        let overflows = |(index, row): (usize, &Row)| {
+            match row.tests.iter().map(|&test| &self.tree.tests[test]).find(|test| test.part == part) {
+                Some(test) => _ = outcomes.insert(&test.outcome),
+                None => indifferent += 1,
+            }
+            outcomes.len() * indifferent > copies + 2 * index
+        };
+        rows.iter().enumerate().position(overflows).unwrap_or(rows.len())
+    }
+
+    fn in_stretches(&mut self, part: Part, mut rows: &[Row], fallback: Option<NodeId>) -> NodeId {
+        let mut stretches = Vec::new();
+        while !rows.is_empty() {
+            let (stretch, rest) = rows.split_at(self.fitting(part, rows, STRETCH_COPIES));
+            stretches.push(stretch);
+            rows = rest;
+        }
+        let first = stretches.into_iter().rfold(fallback, |next, stretch| {
+            self.tree.fallbacks.extend(next);
+            Some(self.decide(stretch.to_vec(), next))
+        });
+        first.expect("there are rows")
+    }
+
     /// Deals the rows out to the outcomes of testing `part`, in one pass.
-    fn branch(&mut self, part: Part, rows: &[Row]) -> NodeId {
+    fn branch(&mut self, part: Part, rows: &[Row], fallback: Option<NodeId>) -> NodeId {
         let tests = &self.tree.tests;
         let mut arms: Vec<(TestId, Vec<Row>)> = Vec::new();
         let mut arm_of: FxHashMap<&Outcome, usize> = FxHashMap::default();
@@ -315,8 +361,8 @@ impl<'a> Builder<'a> {
             (Outcome::Integer(_), TypeKind::Byte) => 256,
             _ => usize::MAX,
         };
-        let arms: Vec<_> = arms.into_iter().map(|(test, rows)| (test, self.decide(rows))).collect();
-        let default = (arms.len() < outcomes).then(|| self.decide(indifferent));
+        let arms: Vec<_> = arms.into_iter().map(|(test, rows)| (test, self.decide(rows, fallback))).collect();
+        let default = (arms.len() < outcomes).then(|| self.decide(indifferent, fallback));
         self.tree.nodes.push(Node::Branch { part, arms, default })
     }
 }
