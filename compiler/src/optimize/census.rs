@@ -2,6 +2,7 @@
 //! dead code uses is dead too.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::ir::{Atom, Block, Body, Function, Program, Stmt, Tail};
@@ -34,6 +35,13 @@ pub struct Jumps {
     loop_depth: u32,
 }
 
+/// What a member of a recursive group is known by.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Name {
+    Function(Var),
+    Block(Label),
+}
+
 #[derive(Default)]
 pub struct Census {
     pub uses: SecondaryMap<Var, Uses>,
@@ -46,6 +54,8 @@ pub struct Census {
     kept: SecondaryMap<Label, SmallVec<[bool; 8]>>,
     /// The functions of the current sweep, callers first, with their sizes. The root has no name.
     visited: Vec<(Option<Var>, usize)>,
+    /// The names that the current sweep has found to be live, in that order.
+    found: Vec<Name>,
     current: usize,
     loop_depth: u32,
 }
@@ -63,6 +73,7 @@ impl Census {
     /// Counts in new code, which leaves by `exit`, and gives its size.
     pub fn add(&mut self, exit: Label, body: &mut Body) -> usize {
         self.visited = vec![(None, 0)];
+        self.found.clear();
         self.jumps[exit].loop_depth = self.loop_depth;
         self.body(body);
         let total = self.visited.iter().map(|(_, size)| size).sum();
@@ -82,6 +93,7 @@ impl Census {
     fn count(&mut self, atom: Atom) {
         if let Atom::Var(var) = atom {
             self.uses[var].all += 1;
+            self.found.extend((self.uses[var].all == 1).then_some(Name::Function(var)));
         }
     }
 
@@ -98,6 +110,7 @@ impl Census {
             Tail::Jump(label, args) => {
                 let jumps = &mut self.jumps[*label];
                 jumps.count += 1;
+                self.found.extend((jumps.count == 1).then_some(Name::Block(*label)));
                 jumps.from_loop |= self.loop_depth > jumps.loop_depth;
                 let mut kept = self.kept.get(*label).into_iter().flatten();
                 args.retain(|_| *kept.next().unwrap_or(&true));
@@ -113,7 +126,12 @@ impl Census {
         blocks.iter().for_each(|block| self.jumps[block.label].loop_depth = self.loop_depth);
         let entry = blocks[0].label;
         let is_live = |this: &Self, block: &Block| block.label == entry || this.jumps[block.label].count > 0;
-        self.keep_live(blocks, is_live, |this, block| this.body(&mut block.body));
+        self.keep_live(
+            blocks,
+            |block| Name::Block(block.label),
+            is_live,
+            |this, block| this.body(&mut block.body),
+        );
         self.loop_depth -= 1;
     }
 
@@ -121,21 +139,27 @@ impl Census {
     fn keep_live<T>(
         &mut self,
         items: &mut Vec<T>,
+        name: impl Fn(&T) -> Name,
         is_live: impl Fn(&Self, &T) -> bool,
         visit: impl Fn(&mut Self, &mut T),
     ) {
-        let mut seen: SmallVec<[bool; 8]> = SmallVec::from_elem(false, items.len());
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for (item, seen) in items.iter_mut().zip(&mut seen) {
-                if !*seen && is_live(self, item) {
-                    visit(self, item);
-                    (*seen, changed) = (true, true);
-                }
+        let mut waiting = FxHashMap::default();
+        let mut ready: SmallVec<[usize; 8]> = SmallVec::new();
+        for (index, item) in items.iter().enumerate().rev() {
+            if is_live(self, item) {
+                ready.push(index);
+            } else {
+                waiting.insert(name(item), index);
             }
         }
-        let mut seen = seen.into_iter();
-        items.retain(|_| seen.next() == Some(true));
+        while let Some(index) = ready.pop() {
+            let start = self.found.len();
+            visit(self, &mut items[index]);
+            if !waiting.is_empty() {
+                ready.extend(self.found[start..].iter().filter_map(|name| waiting.remove(name)));
+            }
+        }
+        items.retain(|item| !waiting.contains_key(&name(item)));
     }
 
     /// Gives whether the statement is live.
@@ -148,7 +172,8 @@ impl Census {
             }
             Stmt::Let { .. } | Stmt::Call { .. } => {}
             Stmt::Fun(group) => {
-                self.keep_live(group, |this, function| this.uses[function.var].all > 0, Self::function);
+                let is_live = |this: &Self, function: &Function| this.uses[function.var].all > 0;
+                self.keep_live(group, |function| Name::Function(function.var), is_live, Self::function);
                 return !group.is_empty();
             }
             Stmt::Join(block) => {

@@ -90,7 +90,13 @@ fn weight(body: &Body) -> usize {
 }
 
 impl Simplifier<'_> {
-    pub(super) fn group(&mut self, group: Vec<Function>, out: &mut Vec<Stmt>) {
+    /// Such a function runs as often as its declaration. The parts of a long table are of this kind.
+    pub(super) fn is_called_only_next(&self, group: &[Function], rest: &Rest) -> bool {
+        matches!((group, rest.stmts.as_slice()), ([function], [Stmt::Call { callee, .. }, ..])
+            if *callee == Atom::Var(function.var) && self.census.uses[function.var].all == 1)
+    }
+
+    pub(super) fn group(&mut self, group: Vec<Function>, repeats: bool, out: &mut Vec<Stmt>) {
         let mutual = group.len() > 1;
         let mut kept = Vec::new();
         for function in group {
@@ -110,7 +116,7 @@ impl Simplifier<'_> {
         for function in &mut kept {
             let outer = self.place;
             let hot = mutual || self.census.recursive.contains(function.var);
-            self.place = Place { function: Some(function.var), repeats: true, hot: hot || outer.hot };
+            self.place = Place { function: Some(function.var), repeats, hot: hot || outer.hot };
             self.keep(&function.params);
             function.body = self.body(function.body.take());
             self.place = outer;
@@ -297,7 +303,7 @@ impl Simplifier<'_> {
         });
         self.census.add(function.exit, &mut function.body);
         self.census.recursive.insert(function.var);
-        self.group(vec![function], out);
+        self.group(vec![function], true, out);
         special
     }
 }

@@ -153,7 +153,10 @@ impl Simplifier<'_> {
             Stmt::Call { results, callee, args, span } => {
                 return self.call(results, callee, args, span, rest, out);
             }
-            Stmt::Fun(group) => self.group(group, out),
+            Stmt::Fun(group) => {
+                let repeats = self.place.repeats || !self.is_called_only_next(&group, &rest);
+                self.group(group, repeats, out)
+            }
             Stmt::Join(block) => return self.join(*block, rest, out),
             Stmt::Handle(mut block, handler) => {
                 block.body = self.body(block.body);
