@@ -18,7 +18,7 @@ use super::Options;
 use super::constraints::{Constraints, Exit, Flow, View};
 use super::graph::Level;
 use super::resolve::Solver;
-use crate::lambda::{self, Label, Prim, Type, Var, VarInfo};
+use crate::lambda::{self, Label, Prim, Type, TypeKind, Var, VarInfo};
 use crate::target::{
     self, Atom, Decl, Effect, Exp, ExpKind, Handler, Layouts, Placed, Region, Slot, SlotKind,
 };
@@ -26,6 +26,9 @@ use crate::target::{
 /// Further groups of functions in one `let` share the last region. A latent effect names the
 /// closures of all functions that a call can reach, which in a long chain is quadratic.
 const MOST_CLOSURE_REGIONS: usize = 64;
+/// It also names all that those closures hold. So in a `let` with more closures than this, all
+/// values share one region and one effect variable.
+const MOST_SEPARATE_CLOSURES: usize = 500;
 
 struct Spreader<'a> {
     options: Options,
@@ -141,15 +144,19 @@ impl Spreader<'_> {
 
     fn decls(&mut self, decls: &[lambda::Decl]) -> Vec<Decl> {
         let mut places = Vec::new();
+        let pool = self
+            .is_crowded(decls)
+            .then(|| (self.fresh_region(), self.solver.graph.fresh_effect(self.scope.level)));
         let spread = |decl: &lambda::Decl| match decl {
             // Rule 25.
             lambda::Decl::Val(vars, value) => {
                 let value = self.exp(value);
+                pool.into_iter().for_each(|pool| self.share(&value.ty, pool));
                 self.bind_values(vars, &value.ty);
                 Decl::Val(vars.clone(), value)
             }
             lambda::Decl::Fun(group) => {
-                let shared = places.get(MOST_CLOSURE_REGIONS - 1).copied();
+                let shared = pool.map(|pool| pool.0).or(places.get(MOST_CLOSURE_REGIONS - 1).copied());
                 let decl = self.functions(group, shared);
                 if let Decl::Fun(_, Some(place)) = decl {
                     places.push(place);
@@ -158,6 +165,25 @@ impl Spreader<'_> {
             }
         };
         decls.iter().map(spread).collect()
+    }
+
+    fn is_crowded(&self, decls: &[lambda::Decl]) -> bool {
+        let is_closure = |decl: &&lambda::Decl| match decl {
+            lambda::Decl::Val(_, value) => matches!(self.layouts.types.kind(value.ty), TypeKind::Arrow(..)),
+            lambda::Decl::Fun(_) => true,
+        };
+        self.options.native && decls.iter().filter(is_closure).count() > MOST_SEPARATE_CLOSURES
+    }
+
+    /// Unifies those variables of a type that belong to this scope with the given two.
+    fn share(&mut self, ty: &Placed, (region, effect): (Region, Effect)) {
+        for &slot in &ty.slots {
+            if self.solver.graph.level(slot) == self.scope.level {
+                let shared =
+                    if slot.region().is_some() { Slot::Region(region) } else { Slot::Effect(effect) };
+                self.solver.graph.unify(slot, shared);
+            }
+        }
     }
 
     fn exp(&mut self, exp: &lambda::Exp) -> Exp {
