@@ -46,10 +46,10 @@ pub struct Compiled {
     pub frame_start: u32,
 }
 
-pub fn isa(options: Options) -> OwnedTargetIsa {
+pub fn isa(opt_level: &str, options: Options) -> OwnedTargetIsa {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", "speed"),
+        ("opt_level", opt_level),
         ("enable_verifier", if options.verify { "true" } else { "false" }),
         // A raise follows the frame pointers.
         ("preserve_frame_pointers", "true"),

@@ -16,8 +16,12 @@ mod rotation;
 
 use rayon::prelude::*;
 
-use crate::storage::Program;
+use crate::storage::{Function, Program};
 pub use link::{LinkError, link};
+
+/// Cranelift's optimiser is quadratic in the depth of branches. It also keeps each address that is
+/// used twice in a value, and thousands of those at once make register allocation quadratic.
+const LARGEST_OPTIMIZED: usize = 10_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -28,11 +32,14 @@ pub struct Options {
 }
 
 pub fn object(program: &Program, options: Options) -> Vec<u8> {
-    let isa = machine::isa(options);
+    let [optimizing, plain] = ["speed", "none"].map(|level| machine::isa(level, options));
+    let isa = |function: &Function| if function.size() > LARGEST_OPTIMIZED { &*plain } else { &*optimizing };
     let functions = program.functions.values().as_slice().par_iter();
     let compiled: Vec<_> = functions
         .with_max_len(8)
-        .map_init(machine::Compiler::new, |compiler, function| compiler.compile(&*isa, function, options))
+        .map_init(machine::Compiler::new, |compiler, function| {
+            compiler.compile(isa(function), function, options)
+        })
         .collect();
     object::write(program, &compiled, options)
 }

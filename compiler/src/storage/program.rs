@@ -271,6 +271,11 @@ pub enum Comparison {
 }
 
 impl Function {
+    /// The number of statements and transfers.
+    pub fn size(&self) -> usize {
+        self.order.iter().map(|&id| self.blocks[id].statements.len() + 1).sum()
+    }
+
     pub fn kind(&self, operand: Operand) -> Kind {
         match operand {
             Operand::Temp(temp) => self.temps[temp],

@@ -1,7 +1,9 @@
 //! How types and constructors are represented. Every value is one word, with no tag of its own.
 
+use cranelift_entity::PrimaryMap;
+
 use super::{Kind, WORD};
-use crate::lambda::{Type, TypeKind, Types};
+use crate::lambda::{DataId, Datatype, Type, TypeKind, Types};
 
 /// The low bits of a word that an aligned address leaves free.
 pub const TAG_BITS: u32 = WORD.trailing_zeros();
@@ -45,14 +47,24 @@ pub fn kinds(types: &Types, ty: Type) -> Vec<Kind> {
     }
 }
 
-pub fn tagging(types: &Types, ty: Type) -> Tagging {
-    let TypeKind::Data(data, _) = types.kind(ty) else { panic!("{ty} is not a datatype") };
-    let datatype = &types.datatypes[*data];
-    match datatype.constructors.len() {
-        1 => Tagging::None,
-        _ if datatype.is_enumeration() => Tagging::Enumeration,
-        count if count <= 1 << TAG_BITS => Tagging::LowBits,
-        _ => Tagging::Header,
+/// The tagging of each datatype, which takes a look at all its constructors.
+#[derive(Default)]
+pub struct Taggings(PrimaryMap<DataId, Tagging>);
+
+impl Taggings {
+    pub fn new(types: &Types) -> Self {
+        let tagging = |datatype: &Datatype| match datatype.constructors.len() {
+            1 => Tagging::None,
+            _ if datatype.is_enumeration() => Tagging::Enumeration,
+            count if count <= 1 << TAG_BITS => Tagging::LowBits,
+            _ => Tagging::Header,
+        };
+        Taggings(types.datatypes.values().map(tagging).collect())
+    }
+
+    pub fn of(&self, types: &Types, ty: Type) -> Tagging {
+        let TypeKind::Data(data, _) = types.kind(ty) else { panic!("{ty} is not a datatype") };
+        self.0[*data]
     }
 }
 

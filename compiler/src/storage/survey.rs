@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::represent;
+use super::represent::{self, Taggings};
 use crate::lambda::{Label, Prim, Type, Var};
 use crate::target::{Callee, Decl, Exp, ExpKind, Function, Handler, Instance, Program, Region};
 
@@ -79,13 +79,18 @@ pub struct Survey<'a> {
     pub transfers: Vec<Transfer>,
     /// The regions that are global or belong to a loop.
     pub lasting: Vec<Region>,
+    pub taggings: Taggings,
 }
 
 impl<'a> Survey<'a> {
     pub fn of(program: &'a Program) -> Self {
         let mut walk = Walk {
             program,
-            survey: Survey { lasting: program.globals.clone(), ..Survey::default() },
+            survey: Survey {
+                lasting: program.globals.clone(),
+                taggings: Taggings::new(&program.types),
+                ..Survey::default()
+            },
             open: Vec::new(),
             repetitions: 0,
             clock: 0,
@@ -256,7 +261,7 @@ impl<'a> Walk<'a> {
             ExpKind::Construct(_, fields, at @ Some(_)) => {
                 let types = &self.program.types;
                 let fields: Vec<Type> = fields.iter().map(|field| field.ty.ty).collect();
-                let form = represent::form(types, represent::tagging(types, exp.ty.ty), &fields);
+                let form = represent::form(types, self.survey.taggings.of(types, exp.ty.ty), &fields);
                 self.put(*at, Size::Words(form.words(fields.len())));
             }
             ExpKind::Case(_, arms, _) => arms.iter().for_each(|arm| self.bind(&arm.fields, level)),

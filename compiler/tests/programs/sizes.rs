@@ -1,10 +1,13 @@
 //! Large programs of simple shapes. A pass that is quadratic in one of them meets the sandbox's caps.
 
+use std::cmp::Ordering;
+
 use crate::sandbox::Sandbox;
 
 crate::trials! {
     list_of_constants, list_of_computed_elements, long_sequence_keeps_order_and_values, chain_of_functions,
     chain_of_local_functions, datatypes_that_double, match_of_many_cases, nested_recursive_functions, long_string,
+    ring_of_functions, chain_of_closures, loop_of_many_states, many_values_live_at_once, clauses_that_test_different_parts,
 }
 
 fn each(range: impl Iterator<Item = usize>, piece: impl Fn(usize) -> String) -> String {
@@ -49,6 +52,50 @@ fn chain_of_local_functions(sandbox: &Sandbox) {
     gives(sandbox, &decs, "main z + main (z + z)", 10_000);
 }
 
+fn ring_of_functions(sandbox: &Sandbox) {
+    let links = each(0..20_000, |i| format!("and f{} x = {i} :: f{i} x\n", i + 1));
+    gives(
+        sandbox,
+        &format!("fun f0 x = if z < 0 then f20000 x else x\n{links}"),
+        "length (f20000 [])",
+        20_000,
+    );
+}
+
+fn chain_of_closures(sandbox: &Sandbox) {
+    let wrap =
+        "fun wrap f = let val r = ref z in fn x => (r := !r + 1; if x > 5 then f (f x) else f x + !r) end";
+    let links = each(0..5000, |i| format!("val f{} = wrap f{i}\n", i + 1));
+    gives(sandbox, &format!("{wrap} val f0 = fn x => x + z\n{links}"), "f5000 z", 5000);
+}
+
+fn many_values_live_at_once(sandbox: &Sandbox) {
+    let values = each(0..5000, |i| format!("val s{i} = Int.toString (n + {i})\n"));
+    let decs = format!("fun main n = let {values} in 0{} end", each(0..5000, |i| format!(" + size s{i}")));
+    gives(sandbox, &decs, "main z + main (z + 10000)", 10 + 2 * 90 + 3 * 900 + 4 * 4000 + 5 * 5000);
+}
+
+/// The usual way to order constructors. One decision tree for it has an arm for each pair.
+fn clauses_that_test_different_parts(sandbox: &Sandbox) {
+    let clauses = |i| format!("f (C{i} a, C{i} b) = a * b | f (C{i} a, _) = a | f (_, C{i} b) = 2 * b | ");
+    let decs = format!(
+        "datatype t = {} Last fun {} f (Last, Last) = 0 val l = [{} Last]",
+        each(0..700, |i| format!("C{i} of int | ")),
+        each(0..700, clauses),
+        each(0..700, |i| format!("C{i} {i}, ")),
+    );
+    let result = |a: usize, b: usize| match a.cmp(&b) {
+        Ordering::Equal if a == 700 => 0,
+        Ordering::Equal => a * b,
+        Ordering::Less => a,
+        Ordering::Greater => 2 * b,
+    };
+    let expected = (0..=700).flat_map(|a| (0..=700).map(move |b| result(a, b))).sum();
+    gives(sandbox, &decs, "foldl (fn (a, sum) => foldl (fn (b, sum) => sum + f (a, b)) sum l) z l", expected);
+    sandbox.rhoml(&["build", "--deny-warnings", "-O0", "large.sml"]).exits(0);
+    sandbox.execute("large").exits(0).prints(expected.to_string());
+}
+
 fn datatypes_that_double(sandbox: &Sandbox) {
     let level = |i| {
         let next = i + 1;
@@ -66,6 +113,12 @@ fn datatypes_that_double(sandbox: &Sandbox) {
 fn match_of_many_cases(sandbox: &Sandbox) {
     let decs = format!("fun {} f _ = 0", each(0..2000, |i| format!("f {} = {i} | ", 3 * i)));
     gives(sandbox, &decs, "foldl op + z (List.tabulate (7000, f))", (0..2000).sum());
+}
+
+fn loop_of_many_states(sandbox: &Sandbox) {
+    let states = each(0..5000, |i| format!("f ({i}, l, r) = f ({}, {i} :: l, r + 1.0) | ", i + 1));
+    let decs = format!("fun {states} f (_, l, r) = foldl op + (floor r) l");
+    gives(sandbox, &decs, "f (z, [], 0.0)", (0..=5000).sum());
 }
 
 fn nested_recursive_functions(sandbox: &Sandbox) {

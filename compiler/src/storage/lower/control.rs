@@ -182,7 +182,7 @@ impl<'a> Lowering<'a> {
     ) {
         let mut cases: Vec<_> = arms.iter().map(|arm| (i64::from(arm.tag), self.code.block(&[]))).collect();
         let blocks: Vec<BlockId> = cases.iter().map(|case| case.1).collect();
-        let tagging = represent::tagging(&self.source.types, subject.ty.ty);
+        let tagging = self.survey.taggings.of(&self.source.types, subject.ty.ty);
         // An arm without fields is the cheapest to test for, so one with fields goes untested.
         let otherwise = match (default, arms.iter().rposition(|arm| !arm.fields.is_empty())) {
             (Some(_), _) => self.code.block(&[]),

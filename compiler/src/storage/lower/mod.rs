@@ -64,6 +64,8 @@ struct Lowering<'a> {
     slots: FxHashMap<Region, u32>,
     code: Builder,
     scopes: Vec<Scope>,
+    /// Where among `scopes` each region was last put. That scope may have ended since.
+    depths: FxHashMap<Region, usize>,
     /// The bytes of the frame that are in use.
     frame_top: u32,
     /// Whether the current code runs at most once in the life of the program.
@@ -98,6 +100,7 @@ pub fn program(
         slots: FxHashMap::default(),
         code: Builder::default(),
         scopes: Vec::new(),
+        depths: FxHashMap::default(),
         frame_top: 0,
         once: true,
         in_top_level: true,

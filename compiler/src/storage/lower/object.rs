@@ -72,7 +72,7 @@ impl<'a> Lowering<'a> {
     ) -> Operand {
         let types = &self.source.types;
         let field_types: Vec<Type> = fields.iter().map(|field| field.ty.ty).collect();
-        let form = represent::form(types, represent::tagging(types, exp.ty.ty), &field_types);
+        let form = represent::form(types, self.survey.taggings.of(types, exp.ty.ty), &field_types);
         let mut fields = self.operands(fields);
         let untagged = match form {
             Form::Immediate => Operand::Word(0),

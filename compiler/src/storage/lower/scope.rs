@@ -102,6 +102,7 @@ impl<'a> Lowering<'a> {
             let cleanup = Cleanup { region: descriptor, outer: unwind.cleanup };
             unwind.cleanup = Some(self.code.function.cleanups.push(cleanup));
         }
+        self.depths.insert(region, self.scopes.len());
         self.scopes.push(Scope { region: Some((region, storage)), unwind, overflow: None });
     }
 
@@ -149,8 +150,9 @@ impl<'a> Lowering<'a> {
         if !self.captures.has_handle(region) {
             return None;
         }
-        let mut bound = self.scopes[depth..].iter().rev().filter_map(|scope| scope.region);
-        bound.find(|entry| entry.0 == region).map(|entry| entry.1)
+        let index = *self.depths.get(&region).filter(|&&index| index >= depth)?;
+        let (bound, storage) = self.scopes.get(index)?.region?;
+        (bound == region).then_some(storage)
     }
 
     pub(super) fn reset(&mut self, region: Region) {

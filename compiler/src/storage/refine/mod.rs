@@ -13,5 +13,6 @@ pub fn program(program: &mut Program) {
         base_case::inline(id, function);
         wide_loads::merge(function);
         spill::far_values(function);
+        spill::crowded_arguments(function);
     }
 }

@@ -2,17 +2,22 @@
 //!
 //! The time to allocate registers grows with the number of values that are live at once, times the
 //! length of the code. A list literal of computed elements has thousands of both.
+//! It also grows with the square of the number of jumps that pass values to one block.
 
 use std::mem;
 
 use cranelift_entity::SecondaryMap;
 
-use crate::storage::{Address, Function, Memory, Operand, Statement, Temp, WORD};
+use crate::storage::{
+    Address, Block, BlockId, Function, Memory, Operand, Operands, Statement, Temp, Transfer, WORD,
+};
 
 /// A use is far if it comes this many statements after the definition.
 const FAR: usize = 200;
 /// The register allocator copes with this many values that have far uses.
 const MOST_IN_REGISTERS: usize = 64;
+/// And with this many jumps that pass values to one block.
+const MOST_JUMPS: usize = 3000;
 
 pub fn far_values(function: &mut Function) {
     let mut births: SecondaryMap<Temp, usize> = SecondaryMap::new();
@@ -36,12 +41,50 @@ pub fn far_values(function: &mut Function) {
     if far.len() > MOST_IN_REGISTERS {
         let mut slots = SecondaryMap::new();
         for temp in far {
-            let base = Operand::Frame(function.frame_size);
-            slots[temp] = Some(Address { base, offset: 0, memory: Memory::Object });
-            function.frame_size += WORD;
+            slots[temp] = Some(new_slot(function));
         }
         rewrite(function, &slots);
     }
+}
+
+/// The jumps to a crowded block store their arguments, and go by way of one block that loads them.
+pub fn crowded_arguments(function: &mut Function) {
+    let mut sources: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
+    for &id in &function.order {
+        if let Transfer::Jump(target, args) = &function.blocks[id].transfer
+            && !args.is_empty()
+        {
+            sources[*target].push(id);
+        }
+    }
+    for (target, sources) in sources.iter().filter(|(_, sources)| sources.len() > MOST_JUMPS) {
+        let (mut slots, mut statements, mut loaded) = (Vec::new(), Vec::new(), Operands::new());
+        for param in function.blocks[target].params.clone() {
+            let (slot, copy) = (new_slot(function), function.temps.push(function.temps[param]));
+            slots.push(slot);
+            statements.push(Statement::Load(copy, slot));
+            loaded.push(Operand::Temp(copy));
+        }
+        let transfer = Transfer::Jump(target, loaded);
+        let gate = function.blocks.push(Block { statements, transfer, ..Block::default() });
+        function.order.push(gate);
+        for &source in sources {
+            let block = &mut function.blocks[source];
+            if let Transfer::Jump(_, args) =
+                mem::replace(&mut block.transfer, Transfer::Jump(gate, Operands::new()))
+            {
+                block
+                    .statements
+                    .extend(slots.iter().zip(args).map(|(&slot, arg)| Statement::Store(slot, arg)));
+            }
+        }
+    }
+}
+
+fn new_slot(function: &mut Function) -> Address {
+    let base = Operand::Frame(function.frame_size);
+    function.frame_size += WORD;
+    Address { base, offset: 0, memory: Memory::Object }
 }
 
 /// Stores each value that has a slot where it is defined, and loads it at each use.
