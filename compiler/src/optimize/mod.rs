@@ -57,10 +57,10 @@ const EARLY_ROUNDS: usize = 4;
 /// The size from which build time counts for more than the last few changes.
 const LARGE: usize = 30_000;
 
-/// Fails if a polymorphic function is used at a type that is too large.
+/// Fails if a polymorphic function is used at a type that is too large, or at too many types.
 pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Vec<Diagnostic>> {
     prune(&mut source, false);
-    let mut program = lower::lower(&source, level);
+    let mut program = lower::lower(&source, level)?;
     lambda::check_sizes(&mut program.tables.types, &program.tables.vars, source.body.span)?;
     rounding::run(&mut program);
     outline::run(&mut program);

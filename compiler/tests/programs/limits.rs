@@ -9,7 +9,7 @@ use crate::sandbox::{Sandbox, finish};
 
 crate::trials! {
     deep_nesting_is_refused, long_chains_are_refused, huge_files_are_refused, nesting_within_the_limit_works,
-    deep_syntax_errors_are_found_at_once, types_that_double_are_refused,
+    deep_syntax_errors_are_found_at_once, types_that_double_are_refused, instances_that_double_are_refused,
     executables_live_within_capped_address_space, uncaught_exceptions_take_one_line,
 }
 
@@ -67,6 +67,12 @@ fn types_that_double_are_refused(sandbox: &Sandbox) {
         sandbox.write(name, text);
         sandbox.rhoml(&["run", name]).exits(1).says("at most 100000 parts");
     }
+}
+
+fn instances_that_double_are_refused(sandbox: &Sandbox) {
+    let level = format!("val f = fn x => (f [x]; f (SOME x); [x{}]; ())\n", ", x".repeat(200));
+    sandbox.write("copies.sml", format!("fun f x = ()\n{} val () = f 1", level.repeat(30)));
+    sandbox.rhoml(&["run", "copies.sml"]).exits(1).says("program-too-large").says("at most 2000000 values");
 }
 
 fn executables_live_within_capped_address_space(sandbox: &Sandbox) {

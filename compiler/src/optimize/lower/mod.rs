@@ -12,12 +12,17 @@ use rustc_hash::FxHashMap;
 use super::Level;
 use super::constants::Constants;
 use super::ir::{Atom, Atoms, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, atoms};
+use crate::diagnostic::Diagnostic;
 use crate::lambda::{self, Decl, Exp, ExpKind, Label, TyVar, Type, TypeKind, Var};
 use crate::source::Span;
 use equality::Equalities;
 use represent::Representations;
 
-pub fn lower(source: &lambda::Program, level: Level) -> Program {
+/// The most values that the second and later instances of declarations may define. A function that
+/// calls another at two types doubles its instances, so they can be exponential in number.
+const MOST_COPIED: usize = 2_000_000;
+
+pub fn lower(source: &lambda::Program, level: Level) -> Result<Program, Vec<Diagnostic>> {
     let mut types = source.types.clone();
     let representations = match level {
         Level::None => Representations::default(),
@@ -36,13 +41,22 @@ pub fn lower(source: &lambda::Program, level: Level) -> Program {
         ground: FxHashMap::default(),
         generics: Vec::new(),
         stmts: Vec::new(),
+        copied: 0,
+        excess: None,
     };
     let exit = lowering.tables.label(source.body.span);
     let (tail, uncaught) = lowering.top_level(exit);
+    if let Some(span) = lowering.excess {
+        let error = Diagnostic::error("program-too-large", span, "this is used at too many types");
+        let limit = format!(
+            "a function is copied for each type, and all copies may compute at most {MOST_COPIED} values"
+        );
+        return Err(vec![error.note(limit)]);
+    }
     let result = lowering.ty(source.body.ty);
     let Lowering { mut tables, equalities, mut stmts, .. } = lowering;
     stmts.insert(0, Stmt::Fun(equalities.define(&mut tables)));
-    Program { tables, main: Body { stmts, tail, span: source.body.span }, exit, result, uncaught }
+    Ok(Program { tables, main: Body { stmts, tail, span: source.body.span }, exit, result, uncaught })
 }
 
 /// What a variable of the source stands for in the instance being translated.
@@ -79,6 +93,9 @@ struct Lowering<'a> {
     generics: Vec<Generic<'a>>,
     /// The statements of the body being built.
     stmts: Vec<Stmt>,
+    /// The count that `MOST_COPIED` limits, and the declaration at which it went beyond that.
+    copied: usize,
+    excess: Option<Span>,
 }
 
 fn declared_vars(decl: &Decl) -> Vars {
@@ -205,13 +222,28 @@ impl<'a> Lowering<'a> {
             let Generic { decl, top_level, position, instances, .. } =
                 self.generics.pop().expect("not empty");
             let following = self.stmts.split_off(position);
-            for (args, vars) in instances {
-                self.instantiated(declared_vars(decl)[0], &args, |this| this.define(decl, vars, top_level));
-            }
+            self.define_instances(decl, instances, top_level);
             pieces.extend([following, self.stmts.split_off(position)]);
         }
         self.stmts.extend(pieces.into_iter().rev().flatten());
         result
+    }
+
+    fn define_instances(&mut self, decl: &'a Decl, instances: Vec<(Vec<Type>, Vars)>, top_level: bool) {
+        let first = declared_vars(decl)[0];
+        for (index, (args, vars)) in instances.into_iter().enumerate() {
+            if self.excess.is_some() {
+                return;
+            }
+            let (copied, before) = (self.copied, self.tables.vars.len());
+            self.instantiated(first, &args, |this| this.define(decl, vars, top_level));
+            if index > 0 {
+                self.copied = copied + self.tables.vars.len() - before;
+            }
+            if self.copied > MOST_COPIED {
+                self.excess.get_or_insert(self.source.vars[first].span);
+            }
+        }
     }
 
     fn declare(&mut self, decl: &'a Decl, top_level: bool) {
