@@ -7,7 +7,7 @@ use crate::sandbox::Sandbox;
 crate::trials! {
     list_of_constants, list_of_computed_elements, long_sequence_keeps_order_and_values, chain_of_functions,
     chain_of_local_functions, datatypes_that_double, match_of_many_cases, nested_recursive_functions, long_string,
-    ring_of_functions, chain_of_closures, loop_of_many_states, many_values_live_at_once, clauses_that_test_different_parts,
+    ring_of_functions, chain_of_closures, clauses_that_overlap_at_random, loop_of_many_states, many_values_live_at_once, clauses_that_test_different_parts,
 }
 
 fn each(range: impl Iterator<Item = usize>, piece: impl Fn(usize) -> String) -> String {
@@ -94,6 +94,21 @@ fn clauses_that_test_different_parts(sandbox: &Sandbox) {
     gives(sandbox, &decs, "foldl (fn (a, sum) => foldl (fn (b, sum) => sum + f (a, b)) sum l) z l", expected);
     sandbox.rhoml(&["build", "--deny-warnings", "-O0", "large.sml"]).exits(0);
     sandbox.execute("large").exits(0).prints(expected.to_string());
+}
+
+/// Each clause tests three of 40 flags. One decision tree for them is exponential.
+fn clauses_that_overlap_at_random(sandbox: &Sandbox) {
+    let tested = |clause: usize| [clause * 7 % 40, (clause * clause + 3) % 37, clause * 11 / 3 % 39];
+    let clause = |clause| {
+        let flags = each(0..40, |flag| if tested(clause).contains(&flag) { "1, " } else { "_, " }.into());
+        format!("f ({flags}()) = {clause} | ")
+    };
+    let flags = each(0..40, |flag| format!("(n div {} + n) mod 2, ", flag + 2));
+    let is_set = |n: usize, flag: usize| (n / (flag + 2) + n) % 2 == 1;
+    let result =
+        |n| (0..120).find(|&clause| tested(clause).iter().all(|&flag| is_set(n, flag))).unwrap_or(120);
+    let decs = format!("fun {} f _ = 120 fun g n = f ({flags}())", each(0..120, clause));
+    gives(sandbox, &decs, "foldl op + z (List.tabulate (5000, g))", (0..5000).map(result).sum());
 }
 
 fn datatypes_that_double(sandbox: &Sandbox) {

@@ -2,7 +2,7 @@
 //!
 //! No part of the value is tested twice on a path. Equal subproblems share one node, which keeps
 //! the tree small where clauses test different parts. Where hundreds of them do, it would still be
-//! quadratic. Such a match is cut into stretches, each with a tree that falls back on the next.
+//! quadratic or worse. Such a match is cut into stretches, each with a tree that falls back on the next.
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,6 +14,8 @@ use crate::lambda::{Const, Type, TypeKind, Types};
 /// into stretches; and how many in a stretch.
 const MOST_COPIES: usize = 20_000;
 const STRETCH_COPIES: usize = 200;
+/// After this many subproblems, beyond four for each test, no more rows are copied.
+const MOST_PROBLEMS: usize = 20_000;
 
 /// A part of a matched value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -312,12 +314,13 @@ impl<'a> Builder<'a> {
     /// indifferent to the test is copied for each outcome.
     fn fitting(&self, part: Part, rows: &[Row], copies: usize) -> usize {
         let (mut outcomes, mut indifferent) = (FxHashSet::default(), 0);
+        let has_room = self.solved.len() < MOST_PROBLEMS + 4 * self.tree.tests.len();
         let overflows = |(index, row): (usize, &Row)| {
             match row.tests.iter().map(|&test| &self.tree.tests[test]).find(|test| test.part == part) {
                 Some(test) => _ = outcomes.insert(&test.outcome),
                 None => indifferent += 1,
             }
-            outcomes.len() * indifferent > copies + 2 * index
+            outcomes.len() * indifferent > if has_room { copies + 2 * index } else { 0 }
         };
         rows.iter().enumerate().position(overflows).unwrap_or(rows.len())
     }
