@@ -43,12 +43,27 @@ struct Scope<'g> {
     nested: bool,
 }
 
+/// Most programs favour a few rules and types, and shun many, so that rare combinations come up.
+#[derive(Clone, Copy)]
+struct Taste(Option<u64>);
+
+impl Taste {
+    fn weight(self, rule: &Rule) -> usize {
+        match self.0.map(|seed| Random(seed ^ rule.key).below(100)) {
+            Some(0..8) => rule.weight * 12,
+            Some(8..60) => rule.weight.div_ceil(8),
+            _ => rule.weight,
+        }
+    }
+}
+
 pub struct Generator<'g> {
     grammar: &'g Grammar,
     random: Random,
     numbers: u32,
     /// Whether the current program may raise exceptions.
     raises: bool,
+    taste: Taste,
     /// Takes the first leaf for every phrase.
     least: bool,
     /// What the latest declaration gives to the phrases after it.
@@ -58,11 +73,20 @@ pub struct Generator<'g> {
 impl<'g> Generator<'g> {
     pub fn new(grammar: &'g Grammar, seed: u64) -> Self {
         let random = Random(seed);
-        Generator { grammar, random, numbers: 0, raises: false, least: false, given: Vec::new() }
+        Generator {
+            grammar,
+            random,
+            numbers: 0,
+            raises: false,
+            taste: Taste(None),
+            least: false,
+            given: Vec::new(),
+        }
     }
 
     pub fn program(&mut self) -> Phrase {
         self.raises = self.random.percent(45);
+        self.taste = Taste(self.random.percent(70).then(|| self.random.below(1 << 30) as u64));
         let size = 10 + self.random.below(40);
         self.phrase(&Type::named("file"), &Scope::default(), size)
     }
@@ -92,11 +116,12 @@ impl<'g> Generator<'g> {
         if self.least {
             return fitting(leaves, ty).next().map(|(_, choice)| choice);
         }
-        let raises = self.raises;
+        let Generator { raises, taste, .. } = *self;
         let allowed = |(_, choice): &(usize, Choice)| {
             (raises || !choice.rule.is("raises")) && (scope.loops < DEEPEST_LOOP || !choice.rule.is("loop"))
         };
-        let rules = fitting(phrases, ty).filter(allowed);
+        let rules =
+            fitting(phrases, ty).filter(allowed).map(|(_, choice)| (taste.weight(choice.rule), choice));
         let offers = offered(&scope.offers, ty).filter(allowed);
 
         let chosen = if !scope.jumps.is_empty() && self.random.percent(90) {
@@ -252,9 +277,10 @@ impl<'g> Generator<'g> {
             }
         }
         let is_basic = |rule: &Rule| rule.ty.unknowns().next().is_none();
+        let taste = self.taste;
         let shapes = self.grammar.types.iter().map(|rule| match (is_basic(rule), depth) {
-            (true, _) => (rule.weight * (3 - depth), &rule.ty),
-            (false, _) => (rule.weight * depth, &rule.ty),
+            (true, _) => (taste.weight(rule) * (3 - depth), &rule.ty),
+            (false, _) => (taste.weight(rule) * depth, &rule.ty),
         });
         let shape = self.random.weighted(shapes).expect("a basic type");
         shape.resolve(&shape.unknowns().map(|letter| (letter, self.ty(scope, rigid, depth - 1))).collect())

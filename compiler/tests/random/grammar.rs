@@ -1,5 +1,9 @@
 //! The rules that programs are made from. `standard-ml.rules` explains the notation.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
 use crate::types::{GENERIC, Type};
 
 #[derive(Default)]
@@ -14,6 +18,8 @@ pub struct Grammar {
 
 pub struct Rule {
     pub weight: usize,
+    /// A hash of the rule's text.
+    pub key: u64,
     pub ty: Type,
     pub pieces: Vec<Piece>,
     pub offers: Vec<Offer>,
@@ -78,7 +84,7 @@ impl Grammar {
 
     /// Puts before a program the definitions that it needs.
     pub fn complete(&self, program: &str) -> String {
-        let mut used: rustc_hash::FxHashSet<_> = words(program).collect();
+        let mut used: FxHashSet<_> = words(program).collect();
         let mut lines = Vec::new();
         for (names, text) in self.definitions.iter().rev() {
             if words(names).any(|name| used.contains(name)) {
@@ -118,6 +124,7 @@ impl Rule {
         let (weight, ty) = head.trim().split_once(' ').expect("a weight and a type");
         Rule {
             weight: weight.parse().expect("a weight"),
+            key: FxBuildHasher.hash_one(entry),
             ty: Type::parse(ty),
             pieces: pieces(text.trim()),
             offers: clauses[1..].iter().flat_map(|clause| Offer::parse(clause)).collect(),
@@ -160,7 +167,11 @@ impl Offer {
         let variable = |text: &'static str| {
             let (name, ty) = text.trim().split_once(" : ").expect("a variable and its type");
             let (weight, ty, pieces) = (Self::VARIABLE_WEIGHT, Type::parse(ty), vec![Piece::Name(name)]);
-            Offer { name, reach, rule: Rule { weight, ty, pieces, offers: Vec::new(), flags: "variable" } }
+            Offer {
+                name,
+                reach,
+                rule: Rule { weight, key: 0, ty, pieces, offers: Vec::new(), flags: "variable" },
+            }
         };
         rest.split(',').map(variable).collect()
     }
