@@ -116,6 +116,21 @@ impl<'a> Borrowing<'a> {
                 }
             }
         }
+        if graph.changes == before {
+            self.unify_invariant_lenders(graph, &sources);
+        }
+    }
+
+    /// An invariant region that is spliced may borrow from its target only. So a lender that an
+    /// enclosing loop owns cannot be spliced along with it.
+    fn unify_invariant_lenders(&self, graph: &mut Graph, sources: &Edges) {
+        for (view, flow) in self.flows() {
+            if flow.exact && matches!(judge(graph, view, flow), Verdict::Leaves(_)) {
+                for &lender in sources.get(&graph.region(flow.from)).into_iter().flatten() {
+                    graph.unify_regions(lender, flow.to);
+                }
+            }
+        }
     }
 
     /// Removes local regions that never hold a value: each would cost a `letregion`, and keep a
