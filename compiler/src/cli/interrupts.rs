@@ -4,7 +4,7 @@ use std::fs;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
 use signal_hook::{flag, low_level};
 
 /// Signals end the process at once, except inside `deferred`.
@@ -18,7 +18,8 @@ impl Interrupts {
         let interrupts = Interrupts { immediate: Arc::new(true.into()), pending: Arc::default() };
         // If a handler cannot be set, its signal keeps its default effect, which is only less tidy.
         let ignored = ignored_signals().unwrap_or(0);
-        for signal in [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0)
+        for signal in
+            [SIGINT, SIGQUIT, SIGTERM, SIGHUP].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0)
         {
             let _ = flag::register_conditional_default(signal, interrupts.immediate.clone());
             let _ = flag::register_usize(signal, interrupts.pending.clone(), signal as usize);

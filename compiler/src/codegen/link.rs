@@ -34,6 +34,8 @@ pub fn link(object: &[u8], output: &Path) -> Result<(), LinkError> {
         "-lpthread",
         "-ldl",
     ]);
+    // A C compiler that is killed leaves files of its own, which then go with ours.
+    command.env("TMPDIR", scratch.path());
     match command.stdin(Stdio::null()).output() {
         Err(error) => Err(LinkError::Missing(name, error)),
         Ok(outcome) if outcome.status.success() => Ok(()),

@@ -58,7 +58,8 @@ pub fn check_output(path: &Path, sources: &SourceMap) -> Result<(), Failure> {
     let mut inputs =
         sources.files().filter(|file| !file.in_basis).map(|file| identity(Path::new(&file.name)));
     let is_input = identity(path).is_some_and(|output| inputs.any(|input| input == Some(output)));
-    if is_input || Language::of(path).is_some() {
+    let leads_to_source = fs::canonicalize(path).is_ok_and(|target| Language::of(&target).is_some());
+    if is_input || leads_to_source || Language::of(path).is_some() {
         Err(Failure::unwritable(path, "that is the name of a source file"))
     } else if path.is_dir() {
         Err(Failure::unwritable(path, "it is a folder; choose another name for the output"))

@@ -90,10 +90,13 @@ fn failing_linker_keeps_the_old_output(sandbox: &Sandbox) {
 }
 
 fn interrupt_keeps_the_old_output(sandbox: &Sandbox) {
-    sandbox.write("linker", "kill -TERM $PPID; exit 1");
-    leaves_no_trace(sandbox, || {
-        assert_eq!(finish(sandbox.command(RHOML, BUILD).env("CC", "sh linker")).status, None)
-    });
+    for signal in ["TERM", "QUIT"] {
+        sandbox.write("linker", format!(r#"touch "$TMPDIR/litter"; kill -{signal} $PPID; exit 1"#));
+        leaves_no_trace(sandbox, || {
+            let mut build = sandbox.command("sh", &["-c", r#"ulimit -c 0; exec "$@""#, "sh", RHOML]);
+            assert_eq!(finish(build.args(BUILD).env("CC", "sh linker")).status, None)
+        });
+    }
 }
 
 /// A limit on the size of files makes writes fail as a full disk does.
@@ -109,7 +112,8 @@ fn output_never_replaces_a_source(sandbox: &Sandbox) {
     sandbox.write("hello.sml", HELLO);
     sandbox.write("other.sml", HELLO);
     symlink("hello.sml", sandbox.path("link")).unwrap();
-    for output in ["hello.sml", "./other.sml", "link"] {
+    symlink("other.sml", sandbox.path("other-link")).unwrap();
+    for output in ["hello.sml", "./other.sml", "link", "other-link"] {
         sandbox.rhoml(&["build", "hello.sml", "-o", output]).exits(2).says("source file");
         sandbox.rhoml(&["eval", "hello.sml", "--stats", output]).exits(2).says("source file");
         assert_eq!(sandbox.read(output), HELLO.as_bytes());
