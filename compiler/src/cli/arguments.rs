@@ -55,6 +55,9 @@ pub enum Command {
     Check {
         #[command(flatten)]
         common: Common,
+        /// Also warn of leaks that are estimated to be far smaller than the worst
+        #[arg(long)]
+        all_leaks: bool,
     },
     /// Print the program with the regions that were inferred for it
     Regions {

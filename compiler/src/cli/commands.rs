@@ -14,6 +14,7 @@ use rhoml::driver::{self, Failure, Form, Language, Session};
 use rhoml::eval::Ending;
 use rhoml::optimize::Level;
 use rhoml::profile::{Profile, Run};
+use rhoml::regions::{self, Leaks};
 use rhoml::storage::{self, Multiplicity};
 use rhoml::{codegen, eval, lambda, target, translate};
 use serde_json::{Map, Value, json};
@@ -34,7 +35,7 @@ pub fn execute(command: &Command) -> u8 {
     match command {
         Command::Run { common, arguments } => Job::perform(common, |job| job.run(arguments)),
         Command::Build { common, output } => Job::perform(common, |job| job.build(output.as_deref())),
-        Command::Check { common } => Job::perform(common, Job::check),
+        Command::Check { common, all_leaks } => Job::perform(common, |job| job.check(*all_leaks)),
         Command::Regions { common, term, types } => Job::perform(common, |job| job.regions(term, *types)),
         Command::Eval { common, term, source: true, arguments } => {
             Job::perform(common, |job| job.eval_source(term, arguments))
@@ -121,8 +122,17 @@ impl<'a> Job<'a> {
             driver::write_output(&output, text.as_bytes(), 0o666)?;
             report::to_stderr(&format!("the profile is in {}\n", output.display()));
             self.write_stats(|| profile.to_json())?;
+            self.explain_top_site(&profile, &term)?;
             Ok(status)
         })
+    }
+
+    /// Warns of the site that holds the most, if it leaks. JSON would mix with the program's output.
+    fn explain_top_site(&self, profile: &Profile, term: &target::Program) -> Result<(), Failure> {
+        let site = profile.large_top_site().filter(|_| !self.wants_json());
+        let warning = site.and_then(|site| regions::leak_at(term, site));
+        let warning = warning.filter(|warning| !warning.is_allowed(&self.session.sources));
+        report::diagnostics(warning.as_slice(), &self.session.sources, false)
     }
 
     fn build(&mut self, output: Option<&Path>) -> Outcome {
@@ -145,11 +155,13 @@ impl<'a> Job<'a> {
         self.conclude()
     }
 
-    fn check(&mut self) -> Outcome {
+    fn check(&mut self, all_leaks: bool) -> Outcome {
         let program = self.translate()?;
         let form =
             if self.level() == Level::None { self.as_written(false) } else { Form::Compiled(Level::Full) };
-        self.annotate(program, form, true)?;
+        let term = self.session.annotate(program, form)?;
+        self.session.find_leaks_of(&term, if all_leaks { Leaks::All } else { Leaks::Likely });
+        self.deny_warnings()?;
         self.show(|_| true)?;
         self.conclude()
     }

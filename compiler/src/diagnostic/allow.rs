@@ -5,10 +5,14 @@ use crate::source::{SourceMap, Span};
 
 impl Diagnostic {
     pub fn is_allowed(&self, sources: &SourceMap) -> bool {
-        let Some(here) = sources.start_of(self.span) else { return false };
+        [&self.span].into_iter().chain(&self.also_allowed_at).any(|&span| self.is_allowed_at(span, sources))
+    }
+
+    fn is_allowed_at(&self, span: Span, sources: &SourceMap) -> bool {
+        let Some(here) = sources.start_of(span) else { return false };
         let lead: usize = here.line_text.chars().take(here.column - 1).map(char::len_utf8).sum();
-        let line_break = self.span.start.checked_sub(lead as u32 + 1);
-        let before = line_break.and_then(|start| sources.start_of(Span { start, ..self.span }));
+        let line_break = span.start.checked_sub(lead as u32 + 1);
+        let before = line_break.and_then(|start| sources.start_of(Span { start, ..span }));
         [Some(here), before]
             .into_iter()
             .flatten()

@@ -39,12 +39,15 @@ pub struct Diagnostic {
     pub labels: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    /// Further places at which a comment silences this warning.
+    pub also_allowed_at: Vec<Span>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, code: &'static str, span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
-        Diagnostic { severity, code, message, span, labels: Vec::new(), notes: Vec::new(), help: None }
+        let (labels, notes, help, also_allowed_at) = Default::default();
+        Diagnostic { severity, code, message, span, labels, notes, help, also_allowed_at }
     }
 
     pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {

@@ -60,7 +60,11 @@ impl<O: Observer> Session<O> {
 
     /// Adds the warnings of region inference to the diagnostics.
     pub fn find_leaks(&mut self, term: &target::Program) {
-        let warnings = self.pass(Pass::Warnings, |_| regions::warnings(term));
+        self.find_leaks_of(term, regions::Leaks::Likely);
+    }
+
+    pub fn find_leaks_of(&mut self, term: &target::Program, wanted: regions::Leaks) {
+        let warnings = self.pass(Pass::Warnings, |_| regions::warnings_of(term, wanted));
         self.warn(warnings);
     }
 

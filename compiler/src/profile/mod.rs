@@ -22,6 +22,8 @@ use names::{Name, Names};
 
 /// The regions after this many share one band.
 const MOST_BANDS: usize = 11;
+/// In bytes.
+const LARGE_SITE: u64 = 1 << 20;
 
 pub struct Profile<'a> {
     sources: &'a SourceMap,
@@ -163,6 +165,11 @@ impl<'a> Profile<'a> {
             bands,
             allocator_peak: record.allocator_peak,
         }
+    }
+
+    /// The site that holds the most at the peak, if that is enough to look into.
+    pub fn large_top_site(&self) -> Option<Span> {
+        self.sites.first().filter(|site| site.at_peak >= LARGE_SITE).map(|site| site.span)
     }
 
     fn at_peak(&self, band: usize) -> u64 {

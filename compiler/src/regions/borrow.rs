@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraints::{Exit, Flow, Loop, View};
 use super::graph::{Graph, Level};
-use crate::target::{Atom, Region, Slot, Splice};
+use crate::target::{Atom, Reason, Region, Slot, Splice};
 
 enum Verdict {
     Same,
@@ -58,7 +58,7 @@ impl<'a> Borrowing<'a> {
             // Values flow forwards through the text, so lifetimes spread fastest backwards.
             for (view, flow) in self.flows().rev() {
                 if graph.region_level(flow.to) <= outermost && must_unify(graph, view, flow) {
-                    graph.unify_regions(flow.from, flow.to);
+                    graph.unify_regions(flow.from, flow.to, view.reason);
                 }
             }
         }
@@ -97,11 +97,12 @@ impl<'a> Borrowing<'a> {
                 // While the loop still runs, its cells have two types, and nothing may be added under the old one.
                 let may_grow = !exit.is_last && (graph.has_put(from) || viewed.contains_key(&from));
                 if !holds_values || flow.exact && may_grow {
-                    graph.unify_regions(from, flow.to);
+                    graph.unify_regions(flow.from, flow.to, view.reason);
                     continue;
                 }
                 graph.add_atom(exit.effect, Atom::Put(flow.to));
-                graph.unify_regions(flow.to, *targets.entry((exit.effect, from)).or_insert(flow.to));
+                let target = *targets.entry((exit.effect, from)).or_insert(flow.to);
+                graph.unify_regions(flow.to, target, Reason::SameValue);
                 for &source in sources.get(&from).into_iter().flatten() {
                     graph.changes +=
                         u64::from(add_flow(graph, &mut view.flows, Flow { from: source, ..flow }));
@@ -112,7 +113,7 @@ impl<'a> Borrowing<'a> {
         if graph.changes == before {
             for (view, flow) in self.flows() {
                 if flow.exact && matches!(judge(graph, view, flow), Verdict::MustUnify) {
-                    graph.unify_regions(flow.from, flow.to);
+                    graph.unify_regions(flow.from, flow.to, view.reason);
                 }
             }
         }
@@ -170,7 +171,7 @@ impl<'a> Borrowing<'a> {
             }
         }
         for (region, lender) in unions {
-            graph.unify_regions(region, lender);
+            graph.unify_regions(region, lender, Reason::SameValue);
         }
     }
 
@@ -197,11 +198,10 @@ impl<'a> Borrowing<'a> {
         loans.map(|(_, flow)| flow).collect()
     }
 
-    /// Adds flows that happen inside a call, where no splice can run.
-    pub fn add_flows(&mut self, graph: &mut Graph, flows: Vec<Flow>) {
-        let Some(first) = flows.first() else { return };
+    /// Adds a flow that happens inside a call, where no splice can run.
+    pub fn add_inner_flow(&mut self, graph: &mut Graph, flow: Flow, reason: Reason) {
         graph.changes += 1;
-        self.views.push(View { key: first.to, flows, exits: Rc::new([]) });
+        self.views.push(View { key: flow.to, flows: vec![flow], exits: Rc::default(), reason });
     }
 
     fn flows(&self) -> impl DoubleEndedIterator<Item = (&View, Flow)> {
@@ -325,7 +325,8 @@ fn passes(graph: &mut Graph, looped: &Loop) -> Vec<Pass> {
 fn merge_aliased_formals(graph: &mut Graph, looped: &Loop) {
     let mut receiver = FxHashMap::default();
     for pass in passes(graph, looped).into_iter().filter(|pass| pass.handed) {
-        graph.unify_regions(pass.formal, *receiver.entry((pass.jump, pass.actual)).or_insert(pass.formal));
+        let first = *receiver.entry((pass.jump, pass.actual)).or_insert(pass.formal);
+        graph.unify_regions(pass.formal, first, Reason::SameValue);
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::graph::Level;
 use crate::lambda::Var;
-use crate::target::{Effect, Region, Slot};
+use crate::target::{Effect, Reason, Region, Slot};
 
 #[derive(Default)]
 pub struct Constraints {
@@ -41,6 +41,8 @@ pub struct View {
     pub flows: Vec<Flow>,
     /// The loops that control is sure to be leaving here.
     pub exits: Rc<[Exit]>,
+    /// To be given if a flow's ends are unified.
+    pub reason: Reason,
 }
 
 #[derive(Clone, Copy)]

@@ -1,14 +1,15 @@
 //! Writes the solution into the spread term: numbers the variables that are left densely, and
 //! keeps of each list of formals or actuals the part that its scheme binds.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::graph::Level;
 use super::resolve::Solver;
-use crate::lambda::{Label, Var};
+use crate::lambda::Label;
 use crate::target::{
-    Atom, Block, Callee, Decl, Effect, Exp, ExpKind, Function, Instance, Loan, Placed, Program, Region, Slot,
+    Atom, Block, Callee, Decl, Effect, Exp, ExpKind, Function, History, Instance, Loan, Placed, Program,
+    Region, Slot,
 };
 
 pub struct Solved {
@@ -21,22 +22,21 @@ pub struct Solved {
 
 struct Finisher {
     solver: Solver,
-    /// The types of the variables as they were spread.
-    spread_types: SecondaryMap<Var, Placed>,
+    history: History,
     regions: SecondaryMap<Region, Option<Region>>,
     levels: PrimaryMap<Region, Level>,
     effects: SecondaryMap<Effect, Option<Effect>>,
     /// The representative that each new effect variable stands for.
     effect_roots: Vec<Effect>,
-    /// For each block of a loop, the indexes of the actuals that its formals take.
-    taken: FxHashMap<Label, Vec<usize>>,
+    /// For each block of a loop, its formals as drafts, with the index of the actual that each takes.
+    taken: FxHashMap<Label, Vec<(Region, usize)>>,
     level: Level,
 }
 
 pub fn program(mut program: Program, solver: Solver) -> Solved {
     let mut finisher = Finisher {
         solver,
-        spread_types: program.placed.clone(),
+        history: History { types: program.placed.clone(), ..History::default() },
         regions: SecondaryMap::new(),
         levels: PrimaryMap::new(),
         effects: SecondaryMap::new(),
@@ -68,7 +68,11 @@ pub fn program(mut program: Program, solver: Solver) -> Solved {
     let mut note_loans = |decl: &mut Decl| note_loans(decl, &borrows, &finisher.levels);
     program.decls.iter_mut().for_each(&mut note_loans);
     program.each_exp_mut(&mut |exp| each_decl(exp, &mut note_loans));
-    let Finisher { levels, solver, .. } = finisher;
+    let Finisher { levels, mut solver, mut history, regions, .. } = finisher;
+    for draft in (0..solver.graph.region_count()).map(Region::new) {
+        history.solution[draft] = regions[solver.graph.region(draft)];
+    }
+    program.history = History { unions: solver.graph.unions, ..history };
     program.region_count = levels.len();
     program.globals = levels.keys().filter(|&region| levels[region] == Level::GLOBAL).collect();
     program.non_principal = solver.merged.into_iter().collect();
@@ -155,7 +159,7 @@ impl Finisher {
 
     fn formals(&mut self, function: &mut Function) {
         let scheme = &self.solver.schemes[&function.var];
-        let bound = || scheme.bound_slots().map(|index| self.spread_types[function.var].slots[index]);
+        let bound = || scheme.bound_slots().map(|index| self.history.types[function.var].slots[index]);
         function.regions =
             bound().filter_map(Slot::region).chain(scheme.hidden_regions.iter().copied()).collect();
         function.effects = bound().filter_map(Slot::effect).collect();
@@ -172,8 +176,11 @@ impl Finisher {
             Slot::Effect(_) => effects.next().map(Slot::Effect),
         };
         let actuals: Vec<Slot> =
-            self.spread_types[instance.function].slots.iter().filter_map(actual).collect();
-        let hidden = regions.take(scheme.hidden_regions.len());
+            self.history.types[instance.function].slots.iter().filter_map(actual).collect();
+        let hidden: Vec<Region> = regions.take(scheme.hidden_regions.len()).collect();
+        let formals = self.history.types[instance.function].regions();
+        let passes = formals.zip(actuals.iter().filter_map(|actual| actual.region())).skip(1);
+        self.history.passes.extend(passes.chain(scheme.hidden_regions.iter().copied().zip(hidden.clone())));
         let bound = || scheme.bound_slots().map(|index| actuals[index]);
         instance.regions = bound().filter_map(Slot::region).chain(hidden).collect();
         instance.effects = bound().filter_map(Slot::effect).collect();
@@ -184,17 +191,19 @@ impl Finisher {
 
     fn block_formals(&mut self, block: &mut Block) {
         let mut taken = Vec::new();
-        for (index, mut region) in std::mem::take(&mut block.regions).into_iter().enumerate() {
+        for (index, draft) in std::mem::take(&mut block.regions).into_iter().enumerate() {
+            let mut region = draft;
             self.region(&mut region);
             if self.levels[region] == self.level.inner() && !block.regions.contains(&region) {
                 block.regions.push(region);
-                taken.push(index);
+                taken.push((draft, index));
             }
         }
         self.taken.insert(block.label, taken);
     }
 
     fn exp(&mut self, exp: &mut Exp) {
+        self.history.puts.extend(exp.kind.at().map(|at| (exp.span, at)));
         match &mut exp.kind {
             ExpKind::Const(_, at)
             | ExpKind::Prim(_, _, at)
@@ -215,6 +224,7 @@ impl Finisher {
                 for mut splice in
                     key.and_then(|(key, _)| self.solver.splices.remove(&key)).unwrap_or_default()
                 {
+                    self.history.passes.push((splice.from, splice.into));
                     self.region(&mut splice.from);
                     self.region(&mut splice.into);
                     if !splices.contains(&splice) {
@@ -224,7 +234,9 @@ impl Finisher {
             }
             ExpKind::Loop(blocks, _) => blocks.iter_mut().for_each(|block| self.block_formals(block)),
             ExpKind::Jump(label, actuals, _) => {
-                *actuals = self.taken.get(label).into_iter().flatten().map(|&index| actuals[index]).collect();
+                let taken = self.taken.get(label).map_or(&[][..], Vec::as_slice);
+                self.history.passes.extend(taken.iter().map(|&(formal, index)| (actuals[index], formal)));
+                *actuals = taken.iter().map(|&(_, index)| actuals[index]).collect();
                 actuals.iter_mut().for_each(|actual| self.region(actual));
             }
             ExpKind::Handle(_, handler) => self.region(&mut handler.at),

@@ -8,7 +8,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use ena::unify::{InPlaceUnificationTable, UnifyKey};
 use rustc_hash::FxHashSet;
 
-use crate::target::{Atom, Effect, Region, Slot};
+use crate::target::{Atom, Effect, Reason, Region, Slot};
 
 /// The depth of a scope. Odd levels hold the variables of a function's type scheme; even ones
 /// those of a function's body, a loop or a loop's exit.
@@ -71,6 +71,8 @@ pub struct Graph {
     keep_global_reads: bool,
     /// Grows whenever anything is learnt, so that a fixed point can be seen.
     pub changes: u64,
+    /// Why regions were unified, for `History::unions`.
+    pub unions: Vec<(Region, Region, Reason)>,
 }
 
 impl Graph {
@@ -82,6 +84,7 @@ impl Graph {
             effects: PrimaryMap::new(),
             keep_global_reads,
             changes: 0,
+            unions: Vec::new(),
         }
     }
 
@@ -207,11 +210,13 @@ impl Graph {
         }
     }
 
-    pub fn unify_regions(&mut self, left: Region, right: Region) {
+    pub fn unify_regions(&mut self, left: Region, right: Region, reason: Reason) {
+        let union = (left, right, reason);
         let (left, right) = (self.region(left), self.region(right));
         if left == right {
             return;
         }
+        self.unions.push(union);
         self.changes += 1;
         let level = self.regions[left].level.min(self.regions[right].level);
         let has_put = self.regions[left].has_put || self.regions[right].has_put;
@@ -239,9 +244,9 @@ impl Graph {
         self.effects[root].atoms = larger;
     }
 
-    pub fn unify(&mut self, left: Slot, right: Slot) {
+    pub fn unify(&mut self, left: Slot, right: Slot, reason: Reason) {
         match (left, right) {
-            (Slot::Region(left), Slot::Region(right)) => self.unify_regions(left, right),
+            (Slot::Region(left), Slot::Region(right)) => self.unify_regions(left, right, reason),
             (Slot::Effect(left), Slot::Effect(right)) => self.unify_effects(left, right),
             _ => panic!("equal ML types have slots of equal kinds"),
         }

@@ -10,7 +10,7 @@ use super::constraints::{Flow, Step, Use};
 use super::graph::Graph;
 use super::scheme::Scheme;
 use crate::lambda::Var;
-use crate::target::Region;
+use crate::target::{Reason, Region};
 
 /// A region, as the uses of a function know it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -23,8 +23,8 @@ enum Party {
 
 #[derive(Default)]
 pub struct Loans {
-    /// The lender and the borrower of each loan. A list only grows.
-    of_function: FxHashMap<Var, Vec<(Party, Party)>>,
+    /// The lender, the borrower and the cause of each loan. A list only grows.
+    of_function: FxHashMap<Var, Vec<(Party, Party, Reason)>>,
     /// How many of its function's loans each use has taken on, by its actual for the hidden regions.
     taken: FxHashMap<Region, usize>,
 }
@@ -46,19 +46,15 @@ impl Loans {
         if graph.changes != before {
             return;
         }
-        let mut flows = Vec::new();
         for step in steps {
             let Step::Use(used) = step else { continue };
             let Some(loans) = self.of_function.get(&used.function) else { continue };
             let taken = self.taken.insert(used.hidden, loans.len()).unwrap_or(0);
-            let flow = |&(lender, borrower): &(Party, Party)| Flow {
-                from: lender.at(used),
-                to: borrower.at(used),
-                exact: false,
-            };
-            flows.extend(loans[taken..].iter().map(flow));
+            for &(lender, borrower, reason) in &loans[taken..] {
+                let flow = Flow { from: lender.at(used), to: borrower.at(used), exact: false };
+                borrowing.add_inner_flow(graph, flow, reason);
+            }
         }
-        borrowing.add_flows(graph, flows);
     }
 
     fn record(
@@ -76,33 +72,40 @@ impl Loans {
                 else {
                     continue;
                 };
-                formals.entry(graph.region(region)).or_insert((*function, Party::Slot(index)));
+                formals.entry(graph.region(region)).or_insert((*function, Party::Slot(index), region));
             }
             for &region in &schemes[function].hidden_regions {
-                formals.insert(graph.region(region), (*function, Party::Hidden));
+                formals.insert(graph.region(region), (*function, Party::Hidden, region));
             }
         }
         let (mut loans, mut unions) = (Vec::new(), Vec::new());
         for flow in flows {
             let (from, to) = (graph.region(flow.from), graph.region(flow.to));
             let is_free = graph.region_level(from) < graph.region_level(to);
-            let lender =
-                if is_free { Some(Party::Free(from)) } else { formals.get(&from).map(|&(_, party)| party) };
+            let lender = if is_free {
+                Some(Party::Free(from))
+            } else {
+                formals.get(&from).map(|&(_, party, _)| party)
+            };
             match (lender, formals.get(&to)) {
                 // A hidden lender's actual would be chosen by the borrower's anyway.
-                (Some(lender), Some(&(function, borrower))) if lender != Party::Hidden => {
-                    loans.push((function, lender, borrower))
+                (Some(lender), Some(&(function, borrower, formal))) if lender != Party::Hidden => {
+                    let reason = match borrower {
+                        Party::Slot(slot) => Reason::Scheme { function, slot, because: (formal, flow.to) },
+                        _ => Reason::Hidden(function),
+                    };
+                    loans.push((function, lender, borrower, reason))
                 }
-                _ => unions.push((from, to)),
+                _ => unions.push((flow.from, flow.to)),
             }
         }
         for &(from, to) in &unions {
-            graph.unify_regions(from, to);
+            graph.unify_regions(from, to, Reason::SameValue);
         }
-        for (function, lender, borrower) in loans.into_iter().filter(|_| unions.is_empty()) {
+        for (function, lender, borrower, reason) in loans.into_iter().filter(|_| unions.is_empty()) {
             let known = self.of_function.entry(function).or_default();
-            if !known.contains(&(lender, borrower)) {
-                known.push((lender, borrower));
+            if !known.iter().any(|loan| (loan.0, loan.1) == (lender, borrower)) {
+                known.push((lender, borrower, reason));
             }
         }
     }

@@ -24,7 +24,7 @@ mod scheme;
 mod spread;
 
 use crate::{lambda, target};
-pub use leaks::warnings;
+pub use leaks::{Leaks, leak_at, warnings, warnings_of};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {

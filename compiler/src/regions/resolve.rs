@@ -13,7 +13,7 @@ use super::graph::{Graph, Level};
 use super::loans::Loans;
 use super::scheme::Scheme;
 use crate::lambda::Var;
-use crate::target::{Region, Splice};
+use crate::target::{Reason, Region, Splice};
 
 pub struct Solver {
     pub graph: Graph,
@@ -103,8 +103,8 @@ impl Solver {
             for (param, &actual) in looped.blocks[jump.to].iter().zip(&jump.actuals) {
                 let formal = self.graph.region(param.region);
                 let bound = self.graph.region_level(formal) == looped.level();
-                let expected = if bound { *actual_of.entry(formal).or_insert(actual) } else { formal };
-                self.graph.unify_regions(actual, expected);
+                let expected = if bound { *actual_of.entry(formal).or_insert(actual) } else { param.region };
+                self.graph.unify_regions(actual, expected, Reason::SameValue);
             }
         }
     }
@@ -118,7 +118,7 @@ impl Solver {
                 Step::Use(used) => _ = recursive.insert(used.function),
                 Step::Generalize { function, .. } => {
                     for pair in self.schemes[function].hidden_regions.windows(2) {
-                        self.graph.unify_regions(pair[0], pair[1]);
+                        self.graph.unify_regions(pair[0], pair[1], Reason::Hidden(*function));
                         if recursive.contains(function) && !self.options.native {
                             self.merged.insert(*function);
                         }

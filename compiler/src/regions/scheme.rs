@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::constraints::Use;
 use super::graph::{Graph, Level};
-use crate::target::{Atom, Effect, Region, Slot};
+use crate::target::{Atom, Effect, Reason, Region, Slot};
 
 /// What a scheme says of one slot of its type.
 #[derive(Clone, Copy)]
 enum Position {
-    Free(Slot),
+    Free,
     /// A bound variable, and the index of the first slot that it fills.
     Bound(usize),
 }
@@ -24,6 +24,7 @@ enum Latent {
 }
 
 pub struct Scheme {
+    slots: Vec<Slot>,
     positions: Vec<Position>,
     latent: Vec<(usize, Vec<Latent>)>,
     /// Bound regions that only latent effects mention. Every instance has one actual for all of
@@ -44,11 +45,16 @@ impl Scheme {
             positions.push(if bound {
                 Position::Bound(*first.entry(slot).or_insert(index))
             } else {
-                Position::Free(slot)
+                Position::Free
             });
         }
-        let mut scheme =
-            Scheme { positions, latent: Vec::new(), hidden_regions: Vec::new(), hidden_effects: Vec::new() };
+        let mut scheme = Scheme {
+            slots: slots.to_vec(),
+            positions,
+            latent: Vec::new(),
+            hidden_regions: Vec::new(),
+            hidden_effects: Vec::new(),
+        };
         for index in scheme.bound_slots().collect::<Vec<_>>() {
             let Slot::Effect(effect) = slots[index] else { continue };
             let atoms = graph.flatten(effect, |inner, inner_level| {
@@ -84,10 +90,14 @@ impl Scheme {
     /// Makes the type of a use an instance of this scheme, by unifying and by adding atoms.
     pub fn constrain(&self, graph: &mut Graph, used: &Use) {
         // The first slot is the place of the region closure, which is no part of the scheme.
-        for (&position, &actual) in self.positions.iter().zip(&used.actuals).skip(1) {
-            match position {
-                Position::Free(slot) => graph.unify(actual, slot),
-                Position::Bound(first) => graph.unify(actual, used.actuals[first]),
+        for (slot, &actual) in used.actuals.iter().enumerate().skip(1) {
+            match self.positions[slot] {
+                Position::Free => graph.unify(actual, self.slots[slot], Reason::SameValue),
+                Position::Bound(first) => {
+                    let formals = self.slots[slot].region().zip(self.slots[first].region());
+                    let tie = |because| Reason::Scheme { function: used.function, slot, because };
+                    graph.unify(actual, used.actuals[first], formals.map_or(Reason::SameValue, tie));
+                }
             }
         }
         for (index, atoms) in &self.latent {

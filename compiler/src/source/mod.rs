@@ -38,6 +38,15 @@ impl Span {
         !self.in_basis && !self.inlined
     }
 
+    /// The same place, whether or not Basis code was inlined there.
+    pub fn plain(self) -> Span {
+        Span { inlined: false, ..self }
+    }
+
+    pub fn contains(self, other: Span) -> bool {
+        self.file == other.file && self.start <= other.start && other.end <= self.end
+    }
+
     /// The span from the start of `self` to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end.max(self.end), ..self }

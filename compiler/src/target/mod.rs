@@ -5,6 +5,7 @@
 //! hold here too. `docs/regions.md` gives the rules that go beyond the paper (views, splices,
 //! hand-overs, resets and tail calls), and `verify` checks them.
 
+mod history;
 mod layout;
 pub mod print;
 mod walk;
@@ -13,6 +14,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 
 use crate::lambda::{Const, Label, LabelInfo, Prim, Type, Types, Var, VarInfo};
 use crate::source::Span;
+pub use history::{Draft, History, Reason};
 pub use layout::{Layouts, Signature, SlotKind};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,6 +74,7 @@ pub struct Program {
     pub globals: Vec<Region>,
     /// The functions whose schemes may not be the most general ones (§10).
     pub non_principal: Vec<Var>,
+    pub history: History,
     pub decls: Vec<Decl>,
     pub body: Exp,
     pub uncaught: Option<Handler>,

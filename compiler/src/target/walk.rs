@@ -1,7 +1,7 @@
 //! Visiting the parts of a target term.
 
 use super::{Callee, Decl, Exp, ExpKind, Program};
-use crate::lambda::Const;
+use crate::lambda::{Const, Var};
 
 /// Writes the visit once for shared and once for mutable references.
 macro_rules! children {
@@ -106,7 +106,47 @@ macro_rules! children {
 children!(each_child, each_exp);
 children!(each_child_mut, each_exp_mut, mut);
 
+impl Decl {
+    pub fn declared(&self) -> Vec<Var> {
+        match self {
+            Decl::Val(vars, _) => vars.clone(),
+            Decl::Fun(functions, _) => functions.iter().map(|function| function.var).collect(),
+            Decl::Reset(_) => Vec::new(),
+        }
+    }
+}
+
 impl Exp {
+    /// Visits the variables that this node itself binds, the parameters of its functions included.
+    pub fn each_binder(&self, mut visit: impl FnMut(Var)) {
+        let mut visit_all = |vars: &[Var]| vars.iter().copied().for_each(&mut visit);
+        match &self.kind {
+            ExpKind::Lambda(params, ..) => visit_all(params),
+            ExpKind::Case(_, arms, _) => arms.iter().for_each(|arm| visit_all(&arm.fields)),
+            ExpKind::Join(block, _) => visit_all(&block.params),
+            ExpKind::Loop(blocks, _) => blocks.iter().for_each(|block| visit_all(&block.params)),
+            ExpKind::Handle(_, handler) => visit_all(&[handler.var]),
+            ExpKind::Let(decls, _) => {
+                for decl in decls {
+                    visit_all(&decl.declared());
+                    if let Decl::Fun(functions, _) = decl {
+                        functions.iter().for_each(|function| visit_all(&function.params));
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The variable that the expression is, if need be through a view.
+    pub fn as_var(&self) -> Option<Var> {
+        match &self.kind {
+            ExpKind::Var(var, _) => Some(*var),
+            ExpKind::View(inner, _) | ExpKind::Letregion(_, inner) => inner.as_var(),
+            _ => None,
+        }
+    }
+
     /// Puts a node of the same type around this one.
     pub fn wrap(&mut self, around: impl FnOnce(Box<Exp>) -> ExpKind) {
         let kind = std::mem::replace(&mut self.kind, ExpKind::Const(Const::Undefined, None));

@@ -1,10 +1,12 @@
 //! What the leak analysis knows of a program: what happens to each region, and in which loops.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lambda::Var;
+use super::rounds::Rounds;
+use crate::lambda::{Label, Var};
 use crate::source::Span;
-use crate::target::{Effect, Region};
+use crate::target::{Effect, Exp, Region};
 
 /// A loop or a function. Numbers grow in the order of the text.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,10 +54,13 @@ pub struct ContextInfo {
     pub span: Span,
     /// The contexts that run this one: the one around a loop or lambda, and those that use a function.
     pub callers: Vec<Context>,
-    /// Whether it runs itself again at all.
-    pub cyclic: bool,
-    /// Whether it may do so more often than the size of the data that it takes apart.
-    pub unbounded: bool,
+    pub rounds: Rounds,
+}
+
+impl ContextInfo {
+    pub fn is_unbounded(&self) -> bool {
+        self.rounds > Rounds::Walk
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,23 +82,40 @@ impl Loss {
     }
 }
 
+#[derive(Clone, Copy)]
 pub enum Action {
-    /// `on_return` if the value is built around the result of a call, as in a recursive case.
-    Put {
-        on_return: bool,
-    },
+    Put,
     Lose(Loss),
-    /// A value in the region is stored, carried to the next round or built into a result.
+    /// A value in the region is stored, and so may be kept for any length of time.
     Keep,
-    /// The region is the actual for this formal of a function, or takes the contents of this region.
+    /// This loop or recursion carries a value in the region to its next round, or into its result.
+    Carry(Context),
+    /// The region is the actual for this formal of a function.
     Inherit(Region),
+    /// The region takes over the contents of this one, by a jump or a splice.
+    Take(Region),
 }
 
-pub struct Event {
+pub struct Event<'a> {
     pub region: Region,
     pub action: Action,
-    pub span: Span,
+    pub at: &'a Exp,
     pub context: Option<Context>,
+}
+
+pub type Events<'a> = SecondaryMap<Region, Vec<&'a Event<'a>>>;
+
+/// The region, and those whose contents end up in it.
+pub fn family(region: Region, events: &Events) -> FxHashSet<Region> {
+    let (mut family, mut pending) = (FxHashSet::from_iter([region]), vec![region]);
+    while let Some(next) = pending.pop() {
+        for event in &events[next] {
+            if let Action::Inherit(source) | Action::Take(source) = event.action {
+                pending.extend(family.insert(source).then_some(source));
+            }
+        }
+    }
+    family
 }
 
 /// A call that performs a latent effect.
@@ -105,9 +127,12 @@ pub struct Call {
 }
 
 #[derive(Default)]
-pub struct Survey {
+pub struct Survey<'a> {
     pub contexts: PrimaryMap<Context, ContextInfo>,
-    pub events: Vec<Event>,
+    pub functions: FxHashMap<Var, Context>,
+    /// The loop of each block.
+    pub loops: FxHashMap<Label, Context>,
+    pub events: Vec<Event<'a>>,
     pub calls: Vec<Call>,
     /// The scope of each effect variable that a scheme binds, but for the function's own arrow effect.
     pub effect_scopes: SecondaryMap<Effect, Option<Scope>>,

@@ -1,27 +1,25 @@
 //! Finds the regions that grow, by carrying what happens to each formal out to its actuals.
 
-use std::cmp::Reverse;
-
 use cranelift_entity::SecondaryMap;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::events::{Action, Call, Context, ContextKind, Event, Loss, Scope, Survey};
-use super::survey;
+use super::events::{Action, Call, Context, ContextKind, Event, Events, Loss, Scope, Survey, family};
+use super::rounds::Rounds;
 use crate::source::Span;
-use crate::target::{Atom, Effect, Program, Region};
+use crate::target::{Atom, Effect, ExpKind, Program, Region};
 
 /// Nesting beyond this does not make an allocation count as worse.
 const DEEPEST: u32 = 4;
 
-pub struct Leak {
-    pub region: Region,
-    pub put: Fact<()>,
+/// One event that makes a region grow: an allocation, or a call that allocates.
+pub struct Cause<'a> {
+    pub event: &'a Event<'a>,
+    /// The most deeply nested allocation behind the event.
+    pub put: Span,
     pub repeat: Repeat,
-    /// The places in the user's code that put into the region, those in the most loops first.
-    pub sites: Vec<Span>,
-    /// Why the values die, if they are kept anywhere in the first place.
-    pub loss: Option<Fact<Loss>>,
+    /// How the values die, each with the event behind it. There is none if nothing ever keeps them.
+    pub losses: Vec<(&'a Event<'a>, Fact<Loss>)>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,7 +39,6 @@ pub struct Fact<T> {
     repeat: Option<Context>,
     /// Whether it happens in a loop or function that is inside the region's scope.
     latent: bool,
-    on_return: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -53,26 +50,25 @@ struct Facts {
     rerun: Option<Context>,
 }
 
-type Events<'a> = SecondaryMap<Region, Vec<&'a Event>>;
-
-struct Growth {
-    survey: Survey,
+struct Growth<'a, 'p> {
+    survey: &'a mut Survey<'p>,
     repeats: FxHashMap<(Context, Scope), Option<Context>>,
     facts: SecondaryMap<Region, Facts>,
 }
 
-pub fn leaks(program: &Program) -> Vec<Leak> {
-    let mut survey = survey::survey(program);
-    let mut events = std::mem::take(&mut survey.events);
-    // A function's own allocations compete before its recursion makes the winner look deeper.
-    events.sort_by_key(|event| matches!(event.action, Action::Inherit(_)));
-    widen_persistent_formals(&mut survey);
+/// The regions that grow, each with its causes.
+pub fn leaks<'a>(
+    program: &Program,
+    survey: &mut Survey,
+    all: &'a [Event],
+    events: &Events<'a>,
+) -> Vec<(Region, Vec<Cause<'a>>)> {
+    widen_persistent_formals(survey);
     let mut growth = Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new() };
     growth.find_reruns(program);
-    while events.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
-    let mut by_region = Events::new();
-    events.iter().for_each(|event| by_region[event.region].push(event));
-    by_region.iter().filter_map(|(region, events)| growth.leak(region, events, &by_region)).collect()
+    while all.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
+    let leaks = events.keys().map(|region| (region, growth.causes(region, events)));
+    leaks.filter(|(_, causes)| !causes.is_empty()).collect()
 }
 
 /// A formal that a loop hands back to itself outlives the round, like a region bound outside.
@@ -85,11 +81,11 @@ fn widen_persistent_formals(survey: &mut Survey) {
     }
 }
 
-impl Growth {
+impl Growth<'_, '_> {
     /// The nearest loop or recursion in `scope` that may run `context` without bound.
     fn repeat(&mut self, context: Option<Context>, scope: Scope) -> Option<Context> {
         let context = context.filter(|&context| scope.holds(context))?;
-        if self.survey.contexts[context].unbounded {
+        if self.survey.contexts[context].is_unbounded() {
             return Some(context);
         }
         if let Some(&known) = self.repeats.get(&(context, scope)) {
@@ -141,11 +137,12 @@ impl Growth {
     fn told(&mut self, event: &Event) -> Facts {
         let none = Facts::default();
         let facts = match event.action {
-            Action::Put { on_return } => {
-                Facts { put: Some(Fact { on_return, ..Fact::new((), event.span) }), ..none }
-            }
-            Action::Lose(loss) => Facts { loss: Some(Fact::new(loss, event.span)), ..none },
+            // What a jump hands over was put in an earlier round, and is judged where that happened.
+            Action::Take(_) if matches!(event.at.kind, ExpKind::Jump(..)) => none,
+            Action::Put | Action::Take(_) => Facts { put: Some(Fact::new((), event.at.span)), ..none },
+            Action::Lose(loss) => Facts { loss: Some(Fact::new(loss, event.at.span)), ..none },
             Action::Keep => Facts { kept: true, ..none },
+            Action::Carry(_) => none,
             Action::Inherit(formal) => self.facts[formal],
         };
         let put = facts.put.map(|put| self.seen_at(put, event));
@@ -168,7 +165,7 @@ impl Growth {
         let contexts = &self.survey.contexts;
         // A recursion that passes a region to itself repeats what it does to it.
         let recursive = matches!(event.action, Action::Inherit(formal) if formal == event.region);
-        let recursion = event.context.filter(|&context| recursive && contexts[context].unbounded);
+        let recursion = event.context.filter(|&context| recursive && contexts[context].is_unbounded());
         fact.repeat = repeat.or(fact.repeat).or(recursion);
 
         let around = |&context: &Context| {
@@ -178,75 +175,53 @@ impl Growth {
                 .copied()
                 .filter(|_| contexts[context].kind != ContextKind::Function)
         };
-        let cycles = std::iter::successors(event.context, around).filter(|&context| contexts[context].cyclic);
+        let cycles = std::iter::successors(event.context, around)
+            .filter(|&context| contexts[context].rounds > Rounds::Once);
         let depth = cycles.take_while(|&context| recursive || scope.holds(context)).count() as u32;
         fact.depth = if recursive { fact.depth.max(depth) } else { (fact.depth + depth).min(DEEPEST) };
         fact.latent = event.context.is_some_and(|context| scope.holds(context));
         // What happens inside the Basis is blamed on the user's call.
-        fact.span = if fact.span.in_basis { event.span } else { fact.span };
+        fact.span = if fact.span.in_basis { event.at.span } else { fact.span };
         fact
     }
 
-    fn leak(&mut self, region: Region, events: &[&Event], all: &Events) -> Option<Leak> {
-        let facts = self.facts[region];
-        let put = facts.put.filter(|_| !self.survey.is_formal[region])?;
-        let repeat = put.repeated(&facts)?;
-        let (put, repeat, loss) = match self.put_and_loss(region, events) {
-            Some((put, repeat, loss)) => (put, repeat, Some(loss)),
-            None if facts.kept => return None,
-            None => (put, repeat, None),
-        };
-        let info = &self.survey.contexts[repeat];
-        Some(Leak {
-            region,
-            put,
-            repeat: Repeat { kind: info.kind, span: info.span },
-            sites: self.sites(region, all),
-            loss,
-        })
-    }
-
-    /// Follows the region into the functions that it is passed to.
-    fn sites(&self, region: Region, events: &Events) -> Vec<Span> {
-        let (mut sites, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending = vec![(region, 0, Span::GENERATED)];
-        while let Some((region, outer_depth, call)) = pending.pop() {
-            for event in &events[region] {
-                let info = event.context.map(|context| &self.survey.contexts[context]);
-                let depth = outer_depth + usize::from(info.is_some_and(|info| info.cyclic));
-                let span = if event.span.in_basis { call } else { event.span };
-                match event.action {
-                    Action::Put { on_return } if !span.in_basis => {
-                        let callers = info.map_or(0, |info| info.callers.len());
-                        sites.push((Reverse((depth + usize::from(on_return), callers)), span));
-                    }
-                    Action::Inherit(formal) if seen.insert(formal) => pending.push((formal, depth, span)),
-                    _ => {}
+    fn causes<'e>(&mut self, region: Region, all: &Events<'e>) -> Vec<Cause<'e>> {
+        let (facts, events) = (self.facts[region], &all[region]);
+        let is_repeated = facts.put.is_some_and(|put| put.repeated(&facts).is_some());
+        if self.survey.is_formal[region] || !is_repeated || facts.kept && facts.loss.is_none() {
+            return Vec::new();
+        }
+        let mut losses = FxHashMap::<Context, Vec<_>>::default();
+        for &event in events {
+            let Some(loss) = self.told(event).loss.filter(|loss| !loss.span.in_basis) else { continue };
+            for repeat in self.all_repeats(&loss, event) {
+                losses.entry(repeat).or_default().push((event, loss));
+            }
+        }
+        // What a loop carries along is a result that it builds, though not for the loops around it.
+        let mut building = FxHashSet::default();
+        if !facts.kept {
+            for event in family(region, all).into_iter().flat_map(|member| &all[member]) {
+                if let Action::Carry(context) = event.action {
+                    building.insert(context);
                 }
             }
         }
-        sites.sort_unstable();
-        sites.into_iter().map(|(_, span)| span).collect()
-    }
-
-    /// The worst put that the same loop or recursion repeats along with a loss.
-    fn put_and_loss(&mut self, region: Region, events: &[&Event]) -> Option<(Fact<()>, Context, Fact<Loss>)> {
-        self.facts[region].loss?;
-        let mut losses = FxHashMap::default();
-        for event in events {
-            if let Some(loss) = self.told(event).loss.filter(|loss| !loss.span.in_basis) {
-                self.all_repeats(&loss, event)
-                    .into_iter()
-                    .for_each(|repeat| _ = losses.entry(repeat).or_insert(loss));
-            }
-        }
-        let candidate = |event: &&Event| {
+        let cause = |&event: &&'e Event<'e>| {
             let put = self.told(event).put?;
-            self.all_repeats(&put, event)
-                .into_iter()
-                .find_map(|repeat| Some((put, repeat, *losses.get(&repeat)?)))
+            let repeats = self.all_repeats(&put, event);
+            let with_loss = repeats.iter().find(|repeat| losses.contains_key(repeat));
+            let repeat =
+                with_loss.or(repeats.iter().find(|repeat| !facts.kept && !building.contains(repeat)))?;
+            let info = &self.survey.contexts[*repeat];
+            // A loop of the Basis that repeats only the Basis's own allocations ends with its input.
+            let is_users =
+                !put.span.in_basis && !info.span.in_basis && (put.span.is_users() || info.span.is_users());
+            let losses = losses.get(repeat).cloned().unwrap_or_default();
+            let repeat = Repeat { kind: info.kind, span: info.span };
+            is_users.then_some(Cause { event, put: put.span, repeat, losses })
         };
-        events.iter().rev().filter_map(candidate).max_by_key(|(put, ..)| put.severity())
+        events.iter().filter_map(cause).collect()
     }
 
     /// Every loop and recursion that repeats the fact while the event's region lives.
@@ -258,7 +233,7 @@ impl Growth {
         while let Some(context) = pending.pop() {
             if scope.holds(context) && seen.insert(context) {
                 let info = &self.survey.contexts[context];
-                repeats.extend(info.unbounded.then_some(context));
+                repeats.extend(info.is_unbounded().then_some(context));
                 pending.extend(&info.callers);
             }
         }
@@ -268,15 +243,15 @@ impl Growth {
 
 impl<T> Fact<T> {
     fn new(what: T, span: Span) -> Self {
-        Fact { what, span, depth: 0, repeat: None, latent: false, on_return: false }
+        Fact { what, span, depth: 0, repeat: None, latent: false }
     }
 
     fn repeated(&self, facts: &Facts) -> Option<Context> {
         self.repeat.or(facts.rerun.filter(|_| self.latent || self.depth > 0))
     }
 
-    fn severity(&self) -> (bool, bool, bool, u32, bool) {
-        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth, self.on_return)
+    fn severity(&self) -> (bool, bool, bool, u32) {
+        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth)
     }
 }
 

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 
 use crate::lambda::{Prim, Var};
-use crate::target::{Exp, ExpKind};
+use crate::target::{Callee, Exp, ExpKind, Function};
 
 /// How far to look into a value that is built of other values.
 const SEARCH_DEPTH: u32 = 6;
@@ -19,6 +19,8 @@ enum Origin<'a> {
 #[derive(Default)]
 pub struct Lineage<'a> {
     origins: SecondaryMap<Var, Origin<'a>>,
+    /// For a function, the index of a parameter that its result is surely built around.
+    extends: SecondaryMap<Var, Option<usize>>,
 }
 
 /// The value that another one is, or is a part of.
@@ -37,6 +39,22 @@ impl<'a> Lineage<'a> {
 
     pub fn bind_field(&mut self, var: Var, whole: &'a Exp) {
         self.origins[var] = Origin::FieldOf(whole);
+    }
+
+    /// Notes whether a function, whose body has been bound, only adds to one of its arguments.
+    pub fn summarize(&mut self, function: &'a Function) {
+        for (index, &param) in function.params.iter().enumerate() {
+            // Recursive calls are taken to do the same.
+            self.extends[function.var] = Some(index);
+            let is_whole = |exp: &'a Exp| {
+                let root = self.root(exp);
+                exp.ty.ty == function.body.ty.ty && root.var == Some(param) && !root.smaller
+            };
+            if !function.body.ty.slots.is_empty() && self.includes(&function.body, &is_whole) {
+                return;
+            }
+        }
+        self.extends[function.var] = None;
     }
 
     pub fn root(&self, exp: &'a Exp) -> Root<'a> {
@@ -78,6 +96,13 @@ impl<'a> Lineage<'a> {
                 ExpKind::Case(_, arms, default) => {
                     arms.iter().map(|arm| &arm.body).chain(default.as_deref()).all(within)
                 }
+                ExpKind::Switch(_, arms, default) => {
+                    arms.iter().all(|(_, body)| within(body)) && within(default)
+                }
+                ExpKind::Call(Callee::Function(callee), args, _) => {
+                    self.extends[callee.function].is_some_and(|index| within(&args[index]))
+                }
+                ExpKind::Lambda(_, body, _) => mentions(body, test),
                 ExpKind::Raise(_) => true,
                 _ => false,
             }
@@ -89,4 +114,11 @@ impl<'a> Lineage<'a> {
         !root.smaller
             && matches!(&root.exp.kind, ExpKind::Prim(Prim::RefGet | Prim::Sub, args, _) if args[0].ty == cell.ty)
     }
+}
+
+/// Whether any variable in the expression passes the test.
+fn mentions<'a>(exp: &'a Exp, test: &impl Fn(&'a Exp) -> bool) -> bool {
+    let mut found = matches!(exp.kind, ExpKind::Var(..)) && test(exp);
+    exp.each_child(&mut |child| found = found || mentions(child, test));
+    found
 }

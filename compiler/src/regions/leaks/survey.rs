@@ -4,47 +4,69 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::events::{Action, Call, Context, ContextInfo, ContextKind, Event, Loss, Scope, Survey};
 use super::lineage::Lineage;
+use super::rounds::{Round, Rounds};
 use crate::lambda::{Label, Prim, TypeKind, Var};
 use crate::source::Span;
-use crate::target::{Block, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Program, Region, Slot};
+use crate::target::{
+    Block, Callee, Decl, Exp, ExpKind, Function, Instance, Layouts, Placed, Program, Region, Slot,
+};
 
-struct Walker<'a> {
+struct Walker<'a, 'l> {
     program: &'a Program,
-    survey: Survey,
+    layouts: &'l mut Layouts,
+    survey: Survey<'a>,
     lineage: Lineage<'a>,
-    functions: FxHashMap<Var, (&'a Function, Context)>,
-    /// Each loop block, and its loop.
-    blocks: FxHashMap<Label, (&'a Block, Context)>,
+    functions: FxHashMap<Var, &'a Function>,
+    blocks: FxHashMap<Label, &'a Block>,
     /// The parameters of the block or function that is running, for each loop or member of a group.
     running: FxHashMap<Context, (&'a [Var], Context)>,
     /// The context that each join point is declared in.
     joins: FxHashMap<Label, Option<Context>>,
+    /// The loops of the Basis that fill a new array, and so are bounded by its length.
+    filling: FxHashSet<Context>,
     context: Option<Context>,
     /// Counts the jumps that may take the current loop round again.
     rounds: usize,
 }
 
-pub fn survey(program: &Program) -> Survey {
-    let (survey, lineage, functions, blocks, running, joins) = Default::default();
-    let mut walker =
-        Walker { program, survey, lineage, functions, blocks, running, joins, context: None, rounds: 0 };
+pub fn survey<'a>(program: &'a Program, layouts: &mut Layouts) -> Survey<'a> {
+    let (survey, lineage, functions, blocks, running, joins, filling) = Default::default();
+    let mut walker = Walker {
+        program,
+        layouts,
+        filling,
+        survey,
+        lineage,
+        functions,
+        blocks,
+        running,
+        joins,
+        context: None,
+        rounds: 0,
+    };
     program.decls.iter().for_each(|decl| walker.decl(decl));
     walker.exp(&program.body);
     walker.survey
 }
 
-impl<'a> Walker<'a> {
-    fn note(&mut self, region: Region, action: Action, span: Span) {
-        self.survey.events.push(Event { region, action, span, context: self.context });
+impl<'a> Walker<'a, '_> {
+    fn note(&mut self, region: Region, action: Action, at: &'a Exp) {
+        self.survey.events.push(Event { region, action, at, context: self.context });
     }
 
     /// Notes that values of this type are kept, with all that their closures capture.
-    fn keep(&mut self, ty: &Placed, span: Span) {
-        let (mut pending, mut seen) = (ty.slots.clone(), FxHashSet::default());
+    fn keep(&mut self, value: &'a Exp, how: Action) {
+        let (mut pending, mut seen) = (value.ty.slots.clone(), FxHashSet::default());
+        if value.ty.slots.iter().any(|slot| slot.effect().is_some()) {
+            // A closure does not hold its arguments, though its type and its effect have their regions.
+            let mut held = Vec::new();
+            self.held_slots(&value.ty, &mut held);
+            seen.extend(pending.iter().filter(|slot| !held.contains(slot)));
+        }
         while let Some(slot) = pending.pop() {
             match slot {
                 _ if !seen.insert(slot) => {}
-                Slot::Region(region) => self.note(region, Action::Keep, span),
+                Slot::Region(region) => self.note(region, how, value),
                 Slot::Effect(effect) => {
                     pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
                 }
@@ -52,9 +74,22 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// The slots of a type, less those of the parameters of its arrows.
+    fn held_slots(&mut self, ty: &Placed, held: &mut Vec<Slot>) {
+        let parts = self.layouts.parts(ty);
+        let own = ty.slots.len() - parts.iter().map(|part| part.slots.len()).sum::<usize>();
+        held.extend(&ty.slots[..own]);
+        let is_arrow = matches!(self.program.types.kind(ty.ty), TypeKind::Arrow(..));
+        let params = if is_arrow { parts.len() - 1 } else { 0 };
+        parts[params..]
+            .iter()
+            .filter(|part| !part.slots.is_empty())
+            .for_each(|part| self.held_slots(part, held));
+    }
+
     fn new_context(&mut self, kind: ContextKind, span: Span) -> Context {
         let callers = self.context.filter(|_| kind != ContextKind::Function).into_iter().collect();
-        self.survey.contexts.push(ContextInfo { kind, span, callers, cyclic: false, unbounded: false })
+        self.survey.contexts.push(ContextInfo { kind, span, callers, rounds: Rounds::Once })
     }
 
     /// Walks the scope of some regions, whose first context has the number `start`.
@@ -88,7 +123,8 @@ impl<'a> Walker<'a> {
         let mut contexts = Vec::new();
         for function in group {
             contexts.push(self.new_context(ContextKind::Function, self.program.vars[function.var].span));
-            self.functions.insert(function.var, (function, contexts[contexts.len() - 1]));
+            self.functions.insert(function.var, function);
+            self.survey.functions.insert(function.var, contexts[contexts.len() - 1]);
         }
         for (function, &context) in group.iter().zip(&contexts) {
             function.regions.iter().for_each(|&formal| self.survey.is_formal[formal] = true);
@@ -96,12 +132,13 @@ impl<'a> Walker<'a> {
             let start = self.survey.contexts.len() as u32;
             let scope =
                 self.bind_regions(&function.regions, start, |this| this.within(context, &function.body));
+            self.lineage.summarize(function);
             let own = self.program.placed[function.var].slots[1];
             for &effect in function.effects.iter().filter(|&&effect| Slot::Effect(effect) != own) {
                 self.survey.effect_scopes[effect] = Some(scope);
             }
-            if self.survey.contexts[context].cyclic {
-                self.keep(&function.body.ty, function.body.span);
+            if self.survey.contexts[context].rounds > Rounds::Once {
+                self.keep(&function.body, Action::Carry(context));
             }
         }
         contexts.iter().for_each(|context| _ = self.running.remove(context));
@@ -135,11 +172,7 @@ impl<'a> Walker<'a> {
 
     fn visit(&mut self, exp: &'a Exp, in_tail: bool) {
         if let Some(region) = exp.kind.at() {
-            let mut on_return = false;
-            exp.each_child(&mut |part| {
-                on_return |= matches!(self.lineage.root(part).exp.kind, ExpKind::Call(..))
-            });
-            self.note(region, Action::Put { on_return }, exp.span);
+            self.note(region, Action::Put, exp);
         }
         match &exp.kind {
             ExpKind::Let(decls, body) => {
@@ -178,34 +211,36 @@ impl<'a> Walker<'a> {
             self.branch(child, is_branch && in_tail);
         });
         match &exp.kind {
-            ExpKind::Instance(instance, _) => self.call(instance, None, false, exp.span),
+            ExpKind::Instance(instance, _) => self.call(instance, None, false, exp),
             ExpKind::Call(Callee::Function(instance), args, _) => {
-                self.call(instance, Some(args), in_tail, exp.span)
+                self.call(instance, Some(args), in_tail, exp)
             }
             ExpKind::Call(Callee::Closure(closure), args, _) => {
                 // The Basis passes copies to the closures of streams that the user has built.
-                args.iter().filter(|_| !exp.span.is_users()).for_each(|arg| self.keep(&arg.ty, exp.span));
+                args.iter().filter(|_| !exp.span.is_users()).for_each(|arg| self.keep(arg, Action::Keep));
                 let call = |effect| Call { effect, formal: None, context: self.context };
                 self.survey.calls.extend(closure.ty.slots[1].effect().map(call));
             }
-            ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp.span),
-            ExpKind::Prim(Prim::ExnMake, args, _) => self.keep(&args[1].ty, exp.span),
+            ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp),
+            ExpKind::Prim(Prim::ExnMake, args, _) => self.keep(&args[1], Action::Keep),
             ExpKind::Prim(Prim::ExnIs, args, _) => {
                 let loss = Loss::Handled(self.lineage.root(&args[0]).var);
-                args[0].ty.regions().for_each(|region| self.note(region, Action::Lose(loss), exp.span));
+                args[0].ty.regions().for_each(|region| self.note(region, Action::Lose(loss), exp));
             }
-            ExpKind::Jump(label, actuals, args) => self.jump(*label, actuals, args, exp.span),
-            ExpKind::View(_, splices) => splices
-                .iter()
-                .for_each(|splice| self.note(splice.into, Action::Put { on_return: false }, exp.span)),
+            ExpKind::Jump(label, actuals, args) => self.jump(*label, actuals, args, exp),
+            ExpKind::View(_, splices) => {
+                splices.iter().for_each(|splice| self.note(splice.into, Action::Take(splice.from), exp))
+            }
             _ => {}
         }
     }
 
     fn looped(&mut self, blocks: &'a [Block], entry: &'a Exp) {
         let span = blocks.first().map_or(entry.span, |block| self.program.labels[block.label].span);
-        let context = self.new_context(ContextKind::Loop, if span.in_basis { entry.span } else { span });
-        self.blocks.extend(blocks.iter().map(|block| (block.label, (block, context))));
+        let span = if span.in_basis { Span { inlined: true, ..entry.span } } else { span };
+        let context = self.new_context(ContextKind::Loop, span);
+        self.blocks.extend(blocks.iter().map(|block| (block.label, block)));
+        self.survey.loops.extend(blocks.iter().map(|block| (block.label, context)));
         self.exp(entry);
         for block in blocks {
             self.running.insert(context, (&block.params, context));
@@ -214,32 +249,38 @@ impl<'a> Walker<'a> {
         self.running.remove(&context);
     }
 
-    fn call(&mut self, instance: &Instance, args: Option<&'a [Exp]>, in_tail: bool, span: Span) {
-        let (function, callee) = self.functions[&instance.function];
+    fn call(&mut self, instance: &Instance, args: Option<&'a [Exp]>, in_tail: bool, at: &'a Exp) {
+        let (function, callee) =
+            (self.functions[&instance.function], self.survey.functions[&instance.function]);
         self.survey.contexts[callee].callers.extend(self.context);
         for (&formal, &actual) in function.regions.iter().zip(&instance.regions) {
-            self.note(actual, Action::Inherit(formal), span);
+            self.note(actual, Action::Inherit(formal), at);
         }
         for (&formal, &effect) in function.effects.iter().zip(&instance.effects) {
             self.survey.calls.push(Call { effect, formal: Some(formal), context: self.context });
         }
         if let Some(&(params, caller)) = self.running.get(&callee) {
-            self.round(caller, params, args.unwrap_or_default(), span, &|region| {
+            self.round(caller, params, args.unwrap_or_default(), at, &|region| {
                 // What any other recursive call drops is in proportion to the stack that it takes.
                 in_tail && (!function.regions.contains(&region) || instance.regions.contains(&region))
             });
         }
     }
 
-    fn jump(&mut self, label: Label, actuals: &[Region], args: &'a [Exp], span: Span) {
-        let target =
-            self.blocks.get(&label).map(|&(_, looped)| Some(looped)).or(self.joins.get(&label).copied());
+    fn jump(&mut self, label: Label, actuals: &[Region], args: &'a [Exp], at: &'a Exp) {
+        let looped = self.survey.loops.get(&label).copied();
+        let target = looped.map(Some).or(self.joins.get(&label).copied());
         self.rounds += usize::from(target == Some(self.context));
-        let Some(&(block, looped)) = self.blocks.get(&label) else { return };
+        let Some((looped, &block)) = looped.zip(self.blocks.get(&label)) else { return };
         let Some(&(params, _)) = self.running.get(&looped) else { return };
         self.survey.handed.extend(block.regions.iter().copied().zip(actuals.iter().copied()));
+        for (&formal, &actual) in block.regions.iter().zip(actuals) {
+            if formal != actual && self.survey.scopes[actual].start > looped.as_u32() {
+                self.note(formal, Action::Take(actual), at);
+            }
+        }
         let scopes = std::mem::take(&mut self.survey.scopes);
-        self.round(looped, params, args, span, &|region| {
+        self.round(looped, params, args, at, &|region| {
             scopes[region].start <= looped.as_u32() || actuals.contains(&region)
         });
         self.survey.scopes = scopes;
@@ -251,22 +292,15 @@ impl<'a> Walker<'a> {
         context: Context,
         params: &[Var],
         args: &'a [Exp],
-        span: Span,
+        at: &'a Exp,
         survives: &dyn Fn(Region) -> bool,
     ) {
         let (program, lineage) = (self.program, &self.lineage);
-        let from_param = |exp: &'a Exp| {
-            let root = lineage.root(exp);
-            root.var.filter(|var| params.contains(var)).map(|var| (var, root.smaller))
-        };
-        let shrinks = |exp: &'a Exp| {
-            matches!(program.types.kind(exp.ty.ty), TypeKind::Data(..))
-                && from_param(exp).is_some_and(|(_, smaller)| smaller)
-        };
-        let in_tuple = |exp: &'a Exp| matches!(&lineage.root(exp).exp.kind, ExpKind::Tuple(fields, _) if fields.iter().any(shrinks));
+        let round = Round { program, lineage, params };
+        let from_param = |exp: &'a Exp| round.origin(exp);
         let info = &mut self.survey.contexts[context];
-        info.cyclic = true;
-        info.unbounded |= !args.iter().any(|arg| shrinks(arg) || in_tuple(arg));
+        info.rounds =
+            info.rounds.max(if self.filling.contains(&context) { Rounds::Walk } else { round.bound(args) });
 
         let mut lost = Vec::new();
         for &param in params {
@@ -282,22 +316,28 @@ impl<'a> Walker<'a> {
         }
         let built: Vec<&Exp> = args.iter().filter(|arg| from_param(arg).is_none()).collect();
         for (region, param) in lost {
-            self.note(region, Action::Lose(Loss::Replaced(param)), span);
+            self.note(region, Action::Lose(Loss::Replaced(param)), at);
         }
         for arg in built {
-            self.keep(&arg.ty, span);
+            self.keep(arg, Action::Carry(context));
         }
     }
 
-    fn store(&mut self, args: &'a [Exp], span: Span) {
+    fn store(&mut self, args: &'a [Exp], at: &'a Exp) {
         let (cell, value) = (&args[0], &args[args.len() - 1]);
-        self.keep(&value.ty, span);
-        // The references of the Basis itself are no business of the user's.
-        if args.len() == 2 && !span.is_users() {
-            return;
-        }
         let root = self.lineage.root(cell);
         let initializes = matches!(root.exp.kind, ExpKind::Prim(Prim::ArrayNew, ..));
+        // A new array's elements are kept no longer than it is, which only its uses can tell.
+        let is_made_here = initializes || args.len() == 3 && matches!(root.exp.kind, ExpKind::Call(..));
+        if is_made_here && at.span.in_basis || initializes && at.span == root.exp.span {
+            let looped = self.context.filter(|&context| !self.survey.contexts[context].span.is_users());
+            return self.filling.extend(looped);
+        }
+        self.keep(value, Action::Keep);
+        // The references of the Basis itself are no business of the user's.
+        if args.len() == 2 && !at.span.is_users() {
+            return;
+        }
         if initializes && self.steps_through(args)
             || self.lineage.includes(value, &|part| self.lineage.is_contents_of(part, cell))
         {
@@ -310,7 +350,7 @@ impl<'a> Walker<'a> {
             .map(|looped| self.survey.contexts[looped].callers.first().copied());
         for region in value.ty.regions() {
             let action = Action::Lose(Loss::Overwritten(root.var));
-            self.survey.events.push(Event { region, action, span, context: outer.unwrap_or(self.context) });
+            self.survey.events.push(Event { region, action, at, context: outer.unwrap_or(self.context) });
         }
     }
 

@@ -1,13 +1,13 @@
 //! Spreading branches, loops and handlers.
 
-use super::{Spreader, is_projection};
+use super::{Spreader, is_projection, variable_of};
 use crate::lambda::{self, Label, Type, Var};
 use crate::regions::constraints::{Exit, Jump, Loop, Param};
 use crate::regions::exits;
-use crate::target::{Arm, Atom, Block, Exp, ExpKind, Handler, Placed, Region, Slot, SlotKind};
+use crate::target::{Arm, Atom, Block, Exp, ExpKind, Handler, Placed, Reason, Region, Slot, SlotKind};
 
 pub(super) struct Destination {
-    params: Vec<Placed>,
+    params: Vec<Var>,
     /// For a loop's block: the loop's index among the constraints, and the block's in the loop.
     in_loop: Option<(usize, usize)>,
 }
@@ -41,7 +41,7 @@ impl Spreader<'_> {
 
     fn branch(&mut self, exp: &lambda::Exp, result: &Placed) -> Exp {
         let exp = self.tail(exp);
-        self.unify(&exp.ty, result);
+        self.unify(&exp.ty, result, Reason::Branch(exp.as_var(), exp.span));
         exp
     }
 
@@ -78,8 +78,8 @@ impl Spreader<'_> {
     pub(super) fn join(&mut self, block: &lambda::Block, body: &lambda::Exp, ty: Type) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
         let params: Vec<Placed> = block.params.iter().map(|&param| self.fresh(self.vars[param].ty)).collect();
-        self.bind_each(&block.params, params.clone());
-        self.labels.insert(block.label, Destination { params, in_loop: None });
+        self.bind_each(&block.params, params);
+        self.labels.insert(block.label, Destination { params: block.params.clone(), in_loop: None });
         let body = self.branch(body, &ty);
         (ExpKind::Join(Box::new(self.block(block, Vec::new(), &ty)), Box::new(body)), ty)
     }
@@ -126,8 +126,9 @@ impl Spreader<'_> {
             }
             params.push(ty);
         }
-        self.bind_each(&block.params, params.clone());
-        self.labels.insert(block.label, Destination { params, in_loop: Some(position) });
+        self.bind_each(&block.params, params);
+        self.labels
+            .insert(block.label, Destination { params: block.params.clone(), in_loop: Some(position) });
         formals
     }
 
@@ -142,8 +143,9 @@ impl Spreader<'_> {
 
     pub(super) fn jump(&mut self, label: Label, args: &[lambda::Exp]) -> ExpKind {
         let Destination { params, in_loop } = &self.labels[&label];
-        let (mut params, mut actuals) = (params.clone(), Vec::new());
-        if let Some((index, to)) = *in_loop {
+        let (vars, in_loop, mut actuals) = (params.clone(), *in_loop, Vec::new());
+        let mut params: Vec<Placed> = vars.iter().map(|&var| self.placed[var].clone()).collect();
+        if let Some((index, to)) = in_loop {
             let (looped, from) =
                 (&mut self.constraints.loops[index], self.current_block.get(&index).copied());
             // What enters the loop is borrowed, so it has to be bound outside.
@@ -158,7 +160,11 @@ impl Spreader<'_> {
         }
         // What the block reads as a formal may lie in the borrowed actual.
         actuals.iter().for_each(|&actual| self.perform(Atom::Get(actual)));
-        let args = args.iter().zip(&params).map(|(arg, param)| self.passed_as(arg, param)).collect();
+        let pass = |((arg, param), var): ((&lambda::Exp, &Placed), Var)| {
+            let branch = Reason::Branch(variable_of(arg), arg.span);
+            self.passed_as(arg, param, in_loop.map_or(branch, |_| Reason::NextRound(var)))
+        };
+        let args = args.iter().zip(&params).zip(vars).map(pass).collect();
         ExpKind::Jump(label, actuals, args)
     }
 
@@ -170,7 +176,7 @@ impl Spreader<'_> {
         ty: Type,
     ) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
-        let body = self.passed_as(body, &ty);
+        let body = self.passed_as(body, &ty, Reason::Branch(variable_of(body), body.span));
         let at = self.bind_exception(var);
         let handler = Handler { var, at, body: self.branch(handler, &ty) };
         (ExpKind::Handle(Box::new(body), Box::new(handler)), ty)

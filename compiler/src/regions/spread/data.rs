@@ -1,8 +1,8 @@
 //! Spreading constants, data and primitives: rule 20, and §11.
 
-use super::{Spreader, reading};
+use super::{Spreader, reading, variable_of};
 use crate::lambda::{self, Const, Prim, Type};
-use crate::target::{Exp, ExpKind, Placed, Region};
+use crate::target::{Exp, ExpKind, Placed, Reason, Region};
 
 impl Spreader<'_> {
     /// Rule 20.
@@ -31,8 +31,8 @@ impl Spreader<'_> {
     pub(super) fn construct(&mut self, tag: u32, fields: &[lambda::Exp], ty: Type) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
         let expected = self.layouts.fields(&ty, tag);
-        let fields: Vec<Exp> =
-            fields.iter().zip(&expected).map(|(field, ty)| self.passed_as(field, ty)).collect();
+        let pass = |(field, ty)| self.passed_as(field, ty, Reason::Field(variable_of(field)));
+        let fields: Vec<Exp> = fields.iter().zip(&expected).map(pass).collect();
         let at = self.allocate_data(&ty, &fields);
         (ExpKind::Construct(tag, fields, at), ty)
     }
@@ -53,7 +53,7 @@ impl Spreader<'_> {
             Prim::ExnLabel => Some(self.fresh(ty)),
             Prim::Copy => {
                 let (from, to) = (contents(0), contents(2));
-                self.unify(&from, &to);
+                self.unify(&from, &to, Reason::Stored(variable_of(&args[2])));
                 None
             }
             Prim::Equal => {
@@ -64,7 +64,12 @@ impl Spreader<'_> {
             }
             _ if stores => {
                 let expected = contents(0);
-                operands.push(self.passed_as(&args[args.len() - 1], &expected));
+                let reason = if *prim == Prim::ExnMake { Reason::Payload } else { Reason::Stored };
+                operands.push(self.passed_as(
+                    &args[args.len() - 1],
+                    &expected,
+                    reason(variable_of(&args[0])),
+                ));
                 None
             }
             _ => None,

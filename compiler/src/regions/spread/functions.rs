@@ -6,7 +6,9 @@ use super::{Spreader, reading};
 use crate::lambda::{self, Type, Var};
 use crate::regions::constraints::{Step, Use};
 use crate::regions::graph::Level;
-use crate::target::{Atom, CallKind, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Region, Slot};
+use crate::target::{
+    Atom, CallKind, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Reason, Region, Slot,
+};
 
 impl Spreader<'_> {
     pub(super) fn variable(&mut self, var: Var, types: &[Type]) -> (ExpKind, Placed) {
@@ -66,8 +68,15 @@ impl Spreader<'_> {
                 (Callee::Closure(Box::new(closure)), signature)
             }
         };
-        let args =
-            args.iter().zip(&signature.params).map(|(arg, param)| self.passed_as(arg, param)).collect();
+        let reason = match &callee {
+            Callee::Function(_) => Reason::SameValue,
+            Callee::Closure(closure) => Reason::Argument(closure.as_var()),
+        };
+        let args = args
+            .iter()
+            .zip(&signature.params)
+            .map(|(arg, param)| self.passed_as(arg, param, reason))
+            .collect();
         self.perform(Atom::Effect(signature.effect));
         (ExpKind::Call(callee, args, CallKind::Returning), signature.result)
     }
@@ -111,7 +120,7 @@ impl Spreader<'_> {
         let signature = self.layouts.signature(arrow);
         self.bind_each(params, signature.params);
         let (body, effect) = self.in_scope(self.scope.level.inner(), Rc::new([]), |this| this.tail(body));
-        self.unify(&body.ty, &signature.result);
+        self.unify(&body.ty, &signature.result, Reason::SameValue);
         self.constraints.steps.push(Step::Body { arrow: signature.effect, body: effect, visible });
         body
     }

@@ -20,7 +20,7 @@ use super::graph::Level;
 use super::resolve::Solver;
 use crate::lambda::{self, Label, Prim, Type, TypeKind, Var, VarInfo};
 use crate::target::{
-    self, Atom, Decl, Effect, Exp, ExpKind, Handler, Layouts, Placed, Region, Slot, SlotKind,
+    self, Atom, Decl, Effect, Exp, ExpKind, Handler, Layouts, Placed, Reason, Region, Slot, SlotKind,
 };
 
 /// Further groups of functions in one `let` share the last region. A latent effect names the
@@ -91,6 +91,7 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         region_count: 0,
         globals: Vec::new(),
         non_principal: Vec::new(),
+        history: target::History::default(),
         decls,
         body,
         uncaught,
@@ -181,7 +182,7 @@ impl Spreader<'_> {
             if self.solver.graph.level(slot) == self.scope.level {
                 let shared =
                     if slot.region().is_some() { Slot::Region(region) } else { Slot::Effect(effect) };
-                self.solver.graph.unify(slot, shared);
+                self.solver.graph.unify(slot, shared, Reason::SameValue);
             }
         }
     }
@@ -231,9 +232,9 @@ impl Spreader<'_> {
         if existed { self.view(spread, self.scope.exits.clone()) } else { spread }
     }
 
-    fn passed_as(&mut self, exp: &lambda::Exp, expected: &Placed) -> Exp {
+    fn passed_as(&mut self, exp: &lambda::Exp, expected: &Placed, reason: Reason) -> Exp {
         let exp = self.passed(exp);
-        self.unify(&exp.ty, expected);
+        self.unify(&exp.ty, expected, reason);
         exp
     }
 
@@ -258,7 +259,7 @@ impl Spreader<'_> {
             }
         }
         let Some(first) = flows.first() else { return exp };
-        let view = View { key: first.to, flows, exits };
+        let view = View { key: first.to, flows, exits, reason: Reason::SameValue };
         self.constraints.views.push(view);
         Exp { span: exp.span, kind: ExpKind::View(Box::new(exp), Vec::new()), ty }
     }
@@ -296,10 +297,10 @@ impl Spreader<'_> {
         Placed { ty, slots: self.layouts.shape(ty).iter().map(fresh).collect() }
     }
 
-    fn unify(&mut self, left: &Placed, right: &Placed) {
+    fn unify(&mut self, left: &Placed, right: &Placed, reason: Reason) {
         assert_eq!(left.ty, right.ty, "the lambda term is well typed");
         for (&left, &right) in left.slots.iter().zip(&right.slots) {
-            self.solver.graph.unify(left, right);
+            self.solver.graph.unify(left, right, reason);
         }
     }
 
@@ -322,6 +323,10 @@ fn is_projection(exp: &lambda::Exp) -> bool {
         exp.kind,
         Source::Var(..) | Source::Select(..) | Source::Prim(Prim::RefGet | Prim::Sub | Prim::ExnPayload, _)
     )
+}
+
+fn variable_of(exp: &lambda::Exp) -> Option<Var> {
+    if let lambda::ExpKind::Var(var, _) = exp.kind { Some(var) } else { None }
 }
 
 /// The atom that reads whatever a slot stands for.

@@ -34,7 +34,7 @@ impl Instruments {
         if span.in_basis {
             return Statement::Store(self.current, LIBRARY);
         }
-        let span = Span { inlined: false, ..span };
+        let span = span.plain();
         let number = *self.numbers.entry(span).or_insert_with(|| {
             self.sites.push(span);
             self.sites.len() as i64 - 1

@@ -4,7 +4,7 @@ use std::slice;
 
 use pretty::DocAllocator;
 
-use super::{DOCS, Doc, Printer, bracket, changes, declared, filled, hang, stack, text};
+use super::{DOCS, Doc, Printer, bracket, changes, filled, hang, stack, text};
 use crate::lambda::{Const, DataId, Label, Prim, Type, TypeKind};
 use crate::target::{Arm, Block, CallKind, Callee, Decl, Exp, ExpKind, Handler, Instance, Region, Splice};
 
@@ -265,7 +265,7 @@ impl Printer<'_> {
             };
             (head, this.exp(body))
         });
-        decls.iter().for_each(|decl| self.names.release(&declared(decl)));
+        decls.iter().for_each(|decl| self.names.release(&decl.declared()));
         form
     }
 

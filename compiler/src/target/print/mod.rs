@@ -62,7 +62,7 @@ pub fn program(program: &Program, options: Options) -> String {
 
 /// After inlining, the user's code may be anywhere in a declaration.
 fn is_users(program: &Program, decl: &Decl) -> bool {
-    let mut found = declared(decl).iter().any(|&var| !program.vars[var].span.in_basis);
+    let mut found = decl.declared().iter().any(|&var| !program.vars[var].span.in_basis);
     decl.each_exp(&mut |exp| found = found || has_users_code(exp));
     found
 }
@@ -76,14 +76,6 @@ fn has_users_code(exp: &Exp) -> bool {
     let mut found = !exp.span.in_basis && !is_glue;
     exp.each_child(&mut |child| found = found || has_users_code(child));
     found
-}
-
-fn declared(decl: &Decl) -> Vec<Var> {
-    match decl {
-        Decl::Val(vars, _) => vars.clone(),
-        Decl::Fun(functions, _) => functions.iter().map(|function| function.var).collect(),
-        Decl::Reset(_) => Vec::new(),
-    }
 }
 
 /// Adds the regions that are written in `exp`, other than in a type or a `letregion`.

@@ -1,0 +1,77 @@
+//! Tells from the arguments of a jump or a recursive call what bounds the number of rounds.
+
+use super::lineage::Lineage;
+use crate::lambda::{Prim, TypeKind, Var};
+use crate::target::{Exp, ExpKind, Program};
+
+/// How often a loop or a function runs itself again. The later, the more often.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rounds {
+    Once,
+    /// Once for each part of a data structure.
+    Walk,
+    /// Until a data structure, which may also grow, is used up or has some shape.
+    Search,
+    /// As long as a count, a test or the input has it.
+    Unbounded,
+}
+
+impl Rounds {
+    /// What the estimates take for the number of rounds.
+    pub fn guess(self) -> f64 {
+        match self {
+            Rounds::Once => 1.0,
+            Rounds::Walk | Rounds::Search => 8.0,
+            Rounds::Unbounded => 32.0,
+        }
+    }
+}
+
+/// One way of going round again.
+pub struct Round<'a, 'b> {
+    pub program: &'a Program,
+    pub lineage: &'b Lineage<'a>,
+    pub params: &'b [Var],
+}
+
+impl<'a> Round<'a, '_> {
+    pub fn bound(&self, args: &'a [Exp]) -> Rounds {
+        let in_tuple = |exp: &'a Exp| match &self.lineage.root(exp).exp.kind {
+            ExpKind::Tuple(fields, _) => fields.iter().any(|field| self.shrinks(field)),
+            _ => false,
+        };
+        let rebuilds = |arg: &'a Exp| self.is_data(arg) && self.origin(arg).is_none();
+        if args.iter().any(|arg| self.shrinks(arg) || in_tuple(arg)) {
+            Rounds::Walk
+        } else if args.iter().any(rebuilds) && !args.iter().any(|arg| self.counts(arg)) {
+            Rounds::Search
+        } else {
+            Rounds::Unbounded
+        }
+    }
+
+    /// Whether the value is a parameter, plus or minus something.
+    fn counts(&self, exp: &'a Exp) -> bool {
+        match &self.lineage.root(exp).exp.kind {
+            ExpKind::Prim(Prim::IntAdd | Prim::IntSub | Prim::WordAdd | Prim::WordSub, operands, _) => {
+                operands.iter().any(|operand| self.origin(operand).is_some())
+            }
+            ExpKind::Tuple(fields, _) => fields.iter().any(|field| self.counts(field)),
+            _ => false,
+        }
+    }
+
+    fn is_data(&self, exp: &Exp) -> bool {
+        matches!(self.program.types.kind(exp.ty.ty), TypeKind::Data(..)) && !exp.ty.slots.is_empty()
+    }
+
+    /// The parameter that the value is, or is a part of, and whether a constructor was taken off it.
+    pub fn origin(&self, exp: &'a Exp) -> Option<(Var, bool)> {
+        let root = self.lineage.root(exp);
+        root.var.filter(|var| self.params.contains(var)).map(|var| (var, root.smaller))
+    }
+
+    fn shrinks(&self, exp: &'a Exp) -> bool {
+        self.is_data(exp) && self.origin(exp).is_some_and(|(_, smaller)| smaller)
+    }
+}
