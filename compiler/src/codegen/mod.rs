@@ -21,7 +21,7 @@ pub use link::{LinkError, link};
 
 /// Cranelift's optimiser is quadratic in the depth of branches. It also keeps each address that is
 /// used twice in a value, and thousands of those at once make register allocation quadratic.
-const LARGEST_OPTIMIZED: usize = 10_000;
+const LARGEST_OPTIMIZED: usize = 15_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
