@@ -128,7 +128,7 @@ impl<'a> Borrowing<'a> {
         for (view, flow) in self.flows() {
             if flow.exact && matches!(judge(graph, view, flow), Verdict::Leaves(_)) {
                 for &lender in sources.get(&graph.region(flow.from)).into_iter().flatten() {
-                    graph.unify_regions(lender, flow.to);
+                    graph.unify_regions(lender, flow.to, view.reason);
                 }
             }
         }
