@@ -134,8 +134,9 @@ impl Builder {
         match operand {
             _ if offset == 0 => operand,
             Operand::Word(word) => Operand::Word(word.wrapping_add(offset.into())),
-            Operand::Data(at) => Operand::Data(at.wrapping_add_signed(offset)),
-            Operand::Frame(at) => Operand::Frame(at.wrapping_add_signed(offset)),
+            // An arm that cannot be taken removes the wrong tag, and may so step before the first byte.
+            Operand::Data(at) if let Some(at) = at.checked_add_signed(offset) => Operand::Data(at),
+            Operand::Frame(at) if let Some(at) = at.checked_add_signed(offset) => Operand::Frame(at),
             _ => self.binary(Binary::Add, operand, Operand::Word(offset.into())),
         }
     }
