@@ -87,7 +87,7 @@ impl<'g> Generator<'g> {
     pub fn program(&mut self) -> Phrase {
         self.raises = self.random.percent(45);
         self.taste = Taste(self.random.percent(70).then(|| self.random.below(1 << 30) as u64));
-        let size = 10 + self.random.below(40);
+        let size = 8 + self.random.below(34);
         self.phrase(&Type::named("file"), &Scope::default(), size)
     }
 
