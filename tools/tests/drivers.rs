@@ -73,3 +73,23 @@ fn bench_follows_its_plan_and_checks_output() {
     let held_out = report.split("### ").find(|section| section.starts_with("Held-out")).unwrap();
     assert!(held_out.contains("| d |") && !held_out.contains("| a |"), "{report}");
 }
+
+/// Warns of lines 1 to 3. Line 1 holds much, line 2 a little for each repeat, and line 3 only a little.
+const PROFILER: &str = r#"#!/bin/sh
+count=$(sed -n 's/.*Main.doit //p' program.sml)
+case $1 in
+  check) for line in 1 2 3; do
+    echo '{"code": "space-leak", "line": '$line', "labels": [{"line": '$line', "message": "allocated here"}]}'
+  done ;;
+  profile) echo '{"peak_bytes": 3145728, "sites": [{"line": 1, "bytes": 3000000},
+    {"line": 2, "bytes": '${count}000'}, {"line": 3, "bytes": 9000}]}' > stats.json ;;
+esac
+"#;
+
+#[test]
+fn bench_sorts_warnings_by_what_the_profile_shows() {
+    let files = [("compiler", PROFILER), ("bench.json", r#"{"a": {"repeat": 40}}"#), ("a.sml", "")];
+    let (status, report) = drive(env!("CARGO_BIN_EXE_bench"), &files, &["--leaks"]);
+    assert_eq!(status, Some(0), "{report}");
+    assert!(report.contains("| a | 3 | 3 | 1 | 1 | 1 | a warning's line |"), "{report}");
+}

@@ -1,6 +1,7 @@
 //! Measures rhoml beside the other ML compilers that are installed. See `tools/README.md`.
 
 mod compiler;
+mod leaks;
 mod measure;
 mod mlb;
 mod plan;
@@ -50,6 +51,9 @@ struct Options {
     /// Keep the peers' executables in this folder, and reuse them while the source is unchanged
     #[arg(long, value_name = "FOLDER")]
     cache: Option<PathBuf>,
+    /// Compare the leak warnings with the profiles, and time nothing; `--flags` are then for `rhoml check`
+    #[arg(long)]
+    leaks: bool,
     #[command(flatten)]
     caps: Caps,
 }
@@ -69,9 +73,18 @@ fn run(options: Options) -> Result<bool> {
     }
     programs.retain(|program| options.only.is_empty() || options.only.contains(&program.name));
     programs.retain(|program| !(options.tuning && program.held_out));
+    for program in &mut programs {
+        program.repeat = program.repeat.map(|count| options.repeat.unwrap_or(count));
+    }
 
-    let flags = options.flags.split_whitespace().map(String::from).collect();
-    let mut compilers = vec![Compiler::Rhoml { path: rhoml_tools::rhoml(options.rhoml)?, flags }];
+    let flags: Vec<_> = options.flags.split_whitespace().map(String::from).collect();
+    let path = rhoml_tools::rhoml(options.rhoml)?;
+    if options.leaks {
+        return leaks::Survey { rhoml: &path, flags: &flags, caps: options.caps }
+            .report(programs)
+            .map(|()| true);
+    }
+    let mut compilers = vec![Compiler::Rhoml { path, flags }];
     for peer in options.peers.unwrap_or_else(Peer::installed) {
         ensure!(peer.is_installed(), "`{}` is not on the PATH", peer.command());
         compilers.push(Compiler::Peer(peer));
@@ -79,8 +92,7 @@ fn run(options: Options) -> Result<bool> {
 
     let bench = Bench { compilers, runs: options.runs, caps: options.caps, cache: options.cache };
     let mut rows = Vec::new();
-    for mut program in programs {
-        program.repeat = program.repeat.map(|count| options.repeat.unwrap_or(count));
+    for program in programs {
         let row = bench.measure(&program)?;
         eprintln!("{}", row.line());
         rows.push(row);

@@ -86,10 +86,7 @@ impl Bench {
     }
 
     fn run(&self, executable: &Path, program: &Program) -> Result<Finished> {
-        let scratch = tempfile::tempdir()?;
-        for input in &program.inputs {
-            files::copy(&program.folder.join(input), &scratch.path().join(input))?;
-        }
+        let scratch = program.scratch()?;
         Job::new(executable, scratch.path())
             .args(&program.args)
             .stdin(program.stdin.as_deref())

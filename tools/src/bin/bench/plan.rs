@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use rhoml_tools::files;
 use serde::Deserialize;
+use tempfile::TempDir;
 
 /// One in this many programs is held out.
 const HELD_OUT_EVERY: usize = 4;
@@ -35,6 +36,17 @@ pub struct Program {
     pub inputs: Vec<PathBuf>,
     pub expected: Option<Vec<u8>>,
     pub held_out: bool,
+}
+
+impl Program {
+    /// A folder to run in, with a fresh copy of the inputs.
+    pub fn scratch(&self) -> Result<TempDir> {
+        let scratch = tempfile::tempdir()?;
+        for input in &self.inputs {
+            files::copy(&self.folder.join(input), &scratch.path().join(input))?;
+        }
+        Ok(scratch)
+    }
 }
 
 /// The programs in alphabetical order. Which are held out does not depend on which are then selected.
