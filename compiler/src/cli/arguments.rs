@@ -51,7 +51,7 @@ pub enum Command {
         #[arg(short, long, value_name = "OUT")]
         output: Option<PathBuf>,
     },
-    /// Print errors and all warnings, and write nothing
+    /// Print errors and warnings, and write nothing
     Check {
         #[command(flatten)]
         common: Common,

@@ -4,6 +4,7 @@ mod cases;
 mod command_line;
 mod encodings;
 mod explanations;
+mod leaks;
 mod limits;
 mod mutations;
 mod profiles;
@@ -41,6 +42,7 @@ fn main() -> std::process::ExitCode {
         explanations::trials(),
         explanations::page_trials(),
         profiles::trials(),
+        leaks::trials(),
         limits::trials(),
         mutations::trials(),
         sizes::trials(),

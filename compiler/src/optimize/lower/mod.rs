@@ -187,7 +187,11 @@ impl<'a> Lowering<'a> {
             if let Atom::Var(value) = value
                 && self.tables.vars[value].name.is_none()
             {
-                self.tables.vars[value].name = self.source.vars[var].name.clone();
+                let (written, info) = (&self.source.vars[var], &mut self.tables.vars[value]);
+                info.name = written.name.clone();
+                if written.name.is_some() && written.span.is_users() {
+                    info.span = written.span;
+                }
             }
         }
     }

@@ -6,7 +6,7 @@ use crate::lambda::{Prim, Var};
 use crate::target::{Callee, Exp, ExpKind, Function};
 
 /// How far to look into a value that is built of other values.
-const SEARCH_DEPTH: u32 = 6;
+pub const SEARCH_DEPTH: u32 = 6;
 
 #[derive(Clone, Copy, Default)]
 enum Origin<'a> {
@@ -30,6 +30,8 @@ pub struct Root<'a> {
     pub var: Option<Var>,
     /// Whether a constructor was taken off on the way.
     pub smaller: bool,
+    /// Whether the way led through a part that has the type of its whole, such as the tail of a list.
+    pub is_tail: bool,
 }
 
 impl<'a> Lineage<'a> {
@@ -58,7 +60,7 @@ impl<'a> Lineage<'a> {
     }
 
     pub fn root(&self, exp: &'a Exp) -> Root<'a> {
-        let mut root = Root { exp, var: None, smaller: false };
+        let mut root = Root { exp, var: None, smaller: false, is_tail: false };
         loop {
             root.exp = match &root.exp.kind {
                 ExpKind::View(inner, _)
@@ -72,6 +74,7 @@ impl<'a> Lineage<'a> {
                         Origin::Value(value) => value,
                         Origin::FieldOf(whole) => {
                             root.smaller = true;
+                            root.is_tail |= root.exp.ty.ty == whole.ty.ty;
                             whole
                         }
                     }
@@ -110,9 +113,16 @@ impl<'a> Lineage<'a> {
 
     /// Whether the value was fetched from a reference or an array of the same type as `cell`.
     pub fn is_contents_of(&self, exp: &'a Exp, cell: &Exp) -> bool {
+        self.cell_of(exp).is_some_and(|source| source.ty == cell.ty)
+    }
+
+    /// The reference or array that the value was fetched from.
+    pub fn cell_of(&self, exp: &'a Exp) -> Option<&'a Exp> {
         let root = self.root(exp);
-        !root.smaller
-            && matches!(&root.exp.kind, ExpKind::Prim(Prim::RefGet | Prim::Sub, args, _) if args[0].ty == cell.ty)
+        match &root.exp.kind {
+            ExpKind::Prim(Prim::RefGet | Prim::Sub, args, _) if !root.smaller => args.first(),
+            _ => None,
+        }
     }
 }
 

@@ -48,9 +48,15 @@ pub fn worst_first<'a>(growing: Vec<(Region, Vec<Cause<'a>>)>, weights: &mut Wei
     let heavier = |a: &Leak, b: &Leak| b.bytes.total_cmp(&a.bytes);
     // A leak that knows how its values die explains more, so it leads those that it is joined with.
     leaks.sort_by(|a, b| a.loss.is_none().cmp(&b.loss.is_none()).then(heavier(a, b)));
-    let mut leaks = join_alike(leaks);
-    leaks.sort_by(heavier);
-    leaks
+    // Joining can change a leak's heaviest site, and so make it like another.
+    loop {
+        let count = leaks.len();
+        leaks = join_alike(leaks);
+        leaks.sort_by(heavier);
+        if leaks.len() == count {
+            return leaks;
+        }
+    }
 }
 
 /// Adds up the causes that one loop or recursion repeats.

@@ -2,7 +2,7 @@
 
 use super::lineage::Lineage;
 use crate::lambda::{Prim, TypeKind, Var};
-use crate::target::{Exp, ExpKind, Program};
+use crate::target::{Exp, ExpKind, Program, Region};
 
 /// How often a loop or a function runs itself again. The later, the more often.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,6 +69,28 @@ impl<'a> Round<'a, '_> {
     pub fn origin(&self, exp: &'a Exp) -> Option<(Var, bool)> {
         let root = self.lineage.root(exp);
         root.var.filter(|var| self.params.contains(var)).map(|var| (var, root.smaller))
+    }
+
+    /// The regions in which an argument may have cells that the parameters do not.
+    pub fn additions(&self, exp: &'a Exp, depth: u32, found: &mut impl FnMut(Region)) {
+        match &self.lineage.root(exp).exp.kind {
+            _ if self.origin(exp).is_some() || self.rearranges(exp, depth) => {}
+            kind @ (ExpKind::Tuple(fields, _) | ExpKind::Construct(_, fields, _)) if depth > 0 => {
+                kind.at().into_iter().for_each(&mut *found);
+                fields.iter().for_each(|field| self.additions(field, depth - 1, found));
+            }
+            _ => exp.ty.regions().for_each(found),
+        }
+    }
+
+    /// Whether the value only puts parts of the parameters together anew, as a list of work to do does.
+    fn rearranges(&self, exp: &'a Exp, depth: u32) -> bool {
+        match &self.lineage.root(exp).exp.kind {
+            ExpKind::Construct(_, fields, _) if depth > 0 && self.origin(exp).is_none() => {
+                fields.iter().all(|field| self.rearranges(field, depth - 1))
+            }
+            _ => self.shrinks(exp),
+        }
     }
 
     fn shrinks(&self, exp: &'a Exp) -> bool {

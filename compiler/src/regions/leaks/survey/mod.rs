@@ -1,15 +1,18 @@
 //! One walk over the term that notes what happens to each region, and inside which repetitions.
 
+mod fates;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::events::{Action, Call, Context, ContextInfo, ContextKind, Event, Loss, Scope, Survey};
 use super::lineage::Lineage;
-use super::rounds::{Round, Rounds};
-use crate::lambda::{Label, Prim, TypeKind, Var};
+use super::rounds::Rounds;
+use crate::lambda::{Label, Prim, Var};
 use crate::source::Span;
 use crate::target::{
-    Block, Callee, Decl, Exp, ExpKind, Function, Instance, Layouts, Placed, Program, Region, Slot,
+    Arm, Block, Callee, Decl, Exp, ExpKind, Function, Instance, Layouts, Program, Region, Slot,
 };
+use fates::Stacks;
 
 struct Walker<'a, 'l> {
     program: &'a Program,
@@ -24,6 +27,11 @@ struct Walker<'a, 'l> {
     joins: FxHashMap<Label, Option<Context>>,
     /// The loops of the Basis that fill a new array, and so are bounded by its length.
     filling: FxHashSet<Context>,
+    /// The context that each array is made in.
+    arrays: FxHashMap<*const Exp, Option<Context>>,
+    stacks: Stacks,
+    /// The cells that the current branch has found empty, as a memo table does before it fills one.
+    empty_cells: Vec<&'a Exp>,
     context: Option<Context>,
     /// Counts the jumps that may take the current loop round again.
     rounds: usize,
@@ -41,50 +49,24 @@ pub fn survey<'a>(program: &'a Program, layouts: &mut Layouts) -> Survey<'a> {
         blocks,
         running,
         joins,
+        arrays: FxHashMap::default(),
+        stacks: Stacks::default(),
+        empty_cells: Vec::new(),
         context: None,
         rounds: 0,
     };
     program.decls.iter().for_each(|decl| walker.decl(decl));
     walker.exp(&program.body);
-    walker.survey
+    let Walker { mut survey, stacks, .. } = walker;
+    let events =
+        survey.events.into_iter().enumerate().filter(|(index, event)| !stacks.is_step(*index, event));
+    survey.events = events.map(|(_, event)| event).collect();
+    survey
 }
 
 impl<'a> Walker<'a, '_> {
     fn note(&mut self, region: Region, action: Action, at: &'a Exp) {
         self.survey.events.push(Event { region, action, at, context: self.context });
-    }
-
-    /// Notes that values of this type are kept, with all that their closures capture.
-    fn keep(&mut self, value: &'a Exp, how: Action) {
-        let (mut pending, mut seen) = (value.ty.slots.clone(), FxHashSet::default());
-        if value.ty.slots.iter().any(|slot| slot.effect().is_some()) {
-            // A closure does not hold its arguments, though its type and its effect have their regions.
-            let mut held = Vec::new();
-            self.held_slots(&value.ty, &mut held);
-            seen.extend(pending.iter().filter(|slot| !held.contains(slot)));
-        }
-        while let Some(slot) = pending.pop() {
-            match slot {
-                _ if !seen.insert(slot) => {}
-                Slot::Region(region) => self.note(region, how, value),
-                Slot::Effect(effect) => {
-                    pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
-                }
-            }
-        }
-    }
-
-    /// The slots of a type, less those of the parameters of its arrows.
-    fn held_slots(&mut self, ty: &Placed, held: &mut Vec<Slot>) {
-        let parts = self.layouts.parts(ty);
-        let own = ty.slots.len() - parts.iter().map(|part| part.slots.len()).sum::<usize>();
-        held.extend(&ty.slots[..own]);
-        let is_arrow = matches!(self.program.types.kind(ty.ty), TypeKind::Arrow(..));
-        let params = if is_arrow { parts.len() - 1 } else { 0 };
-        parts[params..]
-            .iter()
-            .filter(|part| !part.slots.is_empty())
-            .for_each(|part| self.held_slots(part, held));
     }
 
     fn new_context(&mut self, kind: ContextKind, span: Span) -> Context {
@@ -195,17 +177,14 @@ impl<'a> Walker<'a, '_> {
                 return;
             }
             ExpKind::Join(block, _) => _ = self.joins.insert(block.label, self.context),
-            ExpKind::Case(scrutinee, arms, _) => {
-                arms.iter()
-                    .flat_map(|arm| &arm.fields)
-                    .for_each(|&field| self.lineage.bind_field(field, scrutinee));
+            ExpKind::Case(scrutinee, arms, default) => {
+                return self.case(scrutinee, arms, default.as_deref(), in_tail);
             }
             _ => {}
         }
-        // The first part of a case or a handler comes before its branches.
+        // The first part of a switch or a handler comes before its branches.
         let mut skipped = matches!(exp.kind, ExpKind::Join(..));
-        let branches =
-            skipped || matches!(exp.kind, ExpKind::Case(..) | ExpKind::Switch(..) | ExpKind::Handle(..));
+        let branches = skipped || matches!(exp.kind, ExpKind::Switch(..) | ExpKind::Handle(..));
         exp.each_child(&mut |child| {
             let is_branch = std::mem::replace(&mut skipped, true) && branches;
             self.branch(child, is_branch && in_tail);
@@ -221,6 +200,7 @@ impl<'a> Walker<'a, '_> {
                 let call = |effect| Call { effect, formal: None, context: self.context };
                 self.survey.calls.extend(closure.ty.slots[1].effect().map(call));
             }
+            ExpKind::Prim(Prim::ArrayNew, ..) => _ = self.arrays.insert(exp, self.context),
             ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp),
             ExpKind::Prim(Prim::ExnMake, args, _) => self.keep(&args[1], Action::Keep),
             ExpKind::Prim(Prim::ExnIs, args, _) => {
@@ -233,6 +213,18 @@ impl<'a> Walker<'a, '_> {
             }
             _ => {}
         }
+    }
+
+    fn case(&mut self, scrutinee: &'a Exp, arms: &'a [Arm], default: Option<&'a Exp>, in_tail: bool) {
+        self.branch(scrutinee, false);
+        let (cell, known) = (self.lineage.cell_of(scrutinee), self.empty_cells.len());
+        for arm in arms {
+            arm.fields.iter().for_each(|&field| self.lineage.bind_field(field, scrutinee));
+            self.empty_cells.extend(cell.filter(|_| arm.fields.is_empty()));
+            self.branch(&arm.body, in_tail);
+            self.empty_cells.truncate(known);
+        }
+        default.into_iter().for_each(|body| self.branch(body, in_tail));
     }
 
     fn looped(&mut self, blocks: &'a [Block], entry: &'a Exp) {
@@ -284,84 +276,5 @@ impl<'a> Walker<'a, '_> {
             scopes[region].start <= looped.as_u32() || actuals.contains(&region)
         });
         self.survey.scopes = scopes;
-    }
-
-    /// Compares what a loop or a recursion goes on with to what it had.
-    fn round(
-        &mut self,
-        context: Context,
-        params: &[Var],
-        args: &'a [Exp],
-        at: &'a Exp,
-        survives: &dyn Fn(Region) -> bool,
-    ) {
-        let (program, lineage) = (self.program, &self.lineage);
-        let round = Round { program, lineage, params };
-        let from_param = |exp: &'a Exp| round.origin(exp);
-        let info = &mut self.survey.contexts[context];
-        info.rounds =
-            info.rounds.max(if self.filling.contains(&context) { Rounds::Walk } else { round.bound(args) });
-
-        let mut lost = Vec::new();
-        for &param in params {
-            for region in program.placed[param].regions().filter(|&region| survives(region)) {
-                let old = |exp: &'a Exp| {
-                    from_param(exp).is_some_and(|(var, _)| var == param) && !exp.ty.slots.is_empty()
-                };
-                let replaces = args.iter().any(|arg| arg.ty.regions().any(|other| other == region));
-                if replaces && !args.iter().any(|arg| lineage.includes(arg, &old)) {
-                    lost.push((region, param));
-                }
-            }
-        }
-        let built: Vec<&Exp> = args.iter().filter(|arg| from_param(arg).is_none()).collect();
-        for (region, param) in lost {
-            self.note(region, Action::Lose(Loss::Replaced(param)), at);
-        }
-        for arg in built {
-            self.keep(arg, Action::Carry(context));
-        }
-    }
-
-    fn store(&mut self, args: &'a [Exp], at: &'a Exp) {
-        let (cell, value) = (&args[0], &args[args.len() - 1]);
-        let root = self.lineage.root(cell);
-        let initializes = matches!(root.exp.kind, ExpKind::Prim(Prim::ArrayNew, ..));
-        // A new array's elements are kept no longer than it is, which only its uses can tell.
-        let is_made_here = initializes || args.len() == 3 && matches!(root.exp.kind, ExpKind::Call(..));
-        if is_made_here && at.span.in_basis || initializes && at.span == root.exp.span {
-            let looped = self.context.filter(|&context| !self.survey.contexts[context].span.is_users());
-            return self.filling.extend(looped);
-        }
-        self.keep(value, Action::Keep);
-        // The references of the Basis itself are no business of the user's.
-        if args.len() == 2 && !at.span.is_users() {
-            return;
-        }
-        if initializes && self.steps_through(args)
-            || self.lineage.includes(value, &|part| self.lineage.is_contents_of(part, cell))
-        {
-            return;
-        }
-        // A loop that steps through an array overwrites each cell once.
-        let outer = self
-            .context
-            .filter(|_| self.steps_through(args))
-            .map(|looped| self.survey.contexts[looped].callers.first().copied());
-        for region in value.ty.regions() {
-            let action = Action::Lose(Loss::Overwritten(root.var));
-            self.survey.events.push(Event { region, action, at, context: outer.unwrap_or(self.context) });
-        }
-    }
-
-    /// Whether the index of an update is a parameter of the innermost loop.
-    fn steps_through(&self, args: &'a [Exp]) -> bool {
-        let [_, index, _] = args else { return false };
-        let index = self.lineage.root(index);
-        let params = self
-            .context
-            .and_then(|context| self.running.get(&context))
-            .map_or(&[][..], |&(params, _)| params);
-        matches!(index.exp.kind, ExpKind::Var(var, _) if params.contains(&var))
     }
 }

@@ -1,0 +1,186 @@
+//! Which programs get a `space-leak` warning, on which line, and how it agrees with the profile.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::profiles::stats;
+use crate::sandbox::Sandbox;
+
+crate::trials! {
+    hard_cases_are_warned_of_at_their_top_site, ordinary_cases_are_not_warned_of,
+    leaks_without_a_store_are_found, building_is_no_leak, minor_leaks_are_held_back,
+    a_stack_that_is_popped_and_pushed_leaks, filling_and_walking_lose_nothing,
+    refilling_an_array_leaks, the_guide_shows_what_is_printed, a_comment_at_the_loop_silences, profile_explains_its_top_site,
+}
+
+const UPTO: &str = "fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b) ";
+
+fn leaks(sandbox: &Sandbox, program: &str, flags: &[&str]) -> Vec<Value> {
+    sandbox.write("main.sml", program);
+    let check = sandbox.rhoml(&[&["check", "main.sml", "--message-format", "json"], flags].concat());
+    let mut warnings = check.exits(0).diagnostics("warning");
+    warnings.retain(|warning| warning["code"] == "space-leak");
+    warnings
+}
+
+fn lines(warnings: &[Value]) -> Vec<u64> {
+    warnings.iter().map(|warning| warning["line"].as_u64().unwrap()).collect()
+}
+
+/// The names and texts of the cases in `tests/space` that start with one of these words.
+fn space_cases(prefixes: &[&str]) -> Vec<(String, String)> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/space");
+    let names = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let wanted = |name: &String| name.ends_with(".sml") && prefixes.iter().any(|each| name.starts_with(each));
+    let cases: Vec<_> = names
+        .filter(wanted)
+        .map(|name| (name.clone(), fs::read_to_string(folder.join(name)).unwrap()))
+        .collect();
+    assert!(!cases.is_empty());
+    cases
+}
+
+fn hard_cases_are_warned_of_at_their_top_site(sandbox: &Sandbox) {
+    for (name, program) in space_cases(&["hard-"]) {
+        let (warned, stats) = (lines(&leaks(sandbox, &program, &[])), stats(sandbox, &program, &[]));
+        if stats["peak_bytes"].as_u64().unwrap() < 32 << 20 {
+            assert_eq!(warned, [0; 0], "{name} does not leak");
+            continue;
+        }
+        // Shares are sampled, so any site within 2% of the top may come first.
+        let sites = stats["sites"].as_array().unwrap();
+        let bytes = |site: &Value| site["bytes"].as_f64().unwrap();
+        let mut top = sites.iter().take_while(|site| bytes(site) > 0.98 * bytes(&sites[0]));
+        assert!(top.any(|site| warned.contains(&site["line"].as_u64().unwrap())), "{name}: {warned:?}");
+    }
+}
+
+fn ordinary_cases_are_not_warned_of(sandbox: &Sandbox) {
+    for (name, program) in space_cases(&["exn-", "hof-", "loop-", "paper-"]) {
+        assert_eq!(lines(&leaks(sandbox, &program, &[])), [0; 0], "{name}");
+    }
+}
+
+/// In both, the values that leak are themselves built by a loop, which does not excuse the outer one.
+fn leaks_without_a_store_are_found(sandbox: &Sandbox) {
+    let arrays = "val shared = Array.array (3, Int.toString 5)
+                  fun run (0, sum) = sum
+                    | run (n, sum) =
+                      let val row = if n mod 9 = 0 then shared else Array.tabulate (3, fn i => Int.toString (n + i))
+                      in run (n - 1, sum + size (Array.sub (row, n mod 3))) end
+                  val () = print (Int.toString (run (30000, 0)))";
+    assert_eq!(lines(&leaks(sandbox, arrays, &[])), [4]);
+    let arguments =
+        "val measure = foldl (fn (k, f) => fn xs => f xs + k * length xs) (fn _ => 0) (upto (1, 3))
+                     fun run (0, sum) = sum | run (n, sum) = run (n - 1, sum + measure (upto (n, n + 5)))
+                     val () = print (Int.toString (run (30000, 0)))";
+    let warnings = leaks(sandbox, &format!("{UPTO}\n{arguments}"), &[]);
+    assert_eq!(lines(&warnings), [1]);
+    assert!(warnings[0]["notes"].to_string().contains("`measure` is a function value"), "{warnings:?}");
+}
+
+fn building_is_no_leak(sandbox: &Sandbox) {
+    let program =
+        "val table = Array.tabulate (100, fn i => Vector.tabulate (10, fn j => Int.toString (i + j)))
+        fun rows (0, done) = done | rows (n, done) = rows (n - 1, Array.tabulate (3, fn i => [i, n]) :: done)
+        fun chain (0, k) = k | chain (n, k) = chain (n - 1, fn x => k (x + n))
+        fun push (0, cells) = cells | push (n, cells) = n :: push (n div 2, cells)
+        fun pile (0, cells) = cells | pile (n, cells) = pile (n - 1, push (n, cells))
+        val count = length (rows (100, [])) + chain (100, fn x => x) 0 + length (pile (100, []))
+        val () = print (Int.toString count ^ Vector.sub (Array.sub (table, 4), 3))";
+    for flags in [&[][..], &["-O0"]] {
+        assert_eq!(lines(&leaks(sandbox, program, flags)), [0; 0], "with {flags:?}");
+    }
+}
+
+fn a_stack_that_is_popped_and_pushed_leaks(sandbox: &Sandbox) {
+    for round in [
+        "run (n - 1, n :: tl stack)",
+        "if n mod 2 = 0 then run (n - 1, n :: stack) else run (n - 1, tl stack)",
+        "run (n - 1, case stack of a :: b :: rest => a + b :: n :: rest | short => short)",
+    ] {
+        let program = format!(
+            "{UPTO}\nfun run (0, stack) = length stack | run (n, stack) = {round}
+             val () = print (Int.toString (run (200000, upto (1, 5))))"
+        );
+        assert_eq!(lines(&leaks(sandbox, &program, &[])), [2], "{round}");
+        assert!(stats(sandbox, &program, &[])["peak_bytes"].as_u64().unwrap() > 1 << 20, "{round}");
+    }
+}
+
+fn refilling_an_array_leaks(sandbox: &Sandbox) {
+    let program = "val names = Array.tabulate (100, Int.toString)
+        fun run 0 = () | run n = (Array.modify (fn name => Int.toString (size name + n)) names; run (n - 1))
+        val () = (run 10000; print (Array.sub (names, 1)))";
+    assert_eq!(lines(&leaks(sandbox, program, &[])), [2]);
+}
+
+fn filling_and_walking_lose_nothing(sandbox: &Sandbox) {
+    let program = "val memo = Array.array (100, NONE)
+        fun cached n = case Array.sub (memo, n) of
+            SOME known => known
+          | NONE => let val fresh = upto (1, n) in Array.update (memo, n, SOME fresh); fresh end
+        fun ask (0, sum) = sum | ask (n, sum) = ask (n - 1, sum + length (cached (n mod 100)))
+        fun sieve (n, primes) =
+          if n > 999 then primes else sieve (n + 1, if List.all (fn p => n mod p > 0) primes then n :: primes else primes)
+        datatype tree = Leaf | Node of tree * int * tree
+        fun grow 0 = Leaf | grow n = Node (grow (n - 1), n, grow (n - 1))
+        fun total ([], sum) = sum
+          | total (Leaf :: rest, sum) = total (rest, sum)
+          | total (Node (left, n, right) :: rest, sum) = total (left :: right :: rest, sum + n)
+        val () = print (Int.toString (ask (10000, 0) + length (sieve (2, [])) + total ([grow 8], 0)))";
+    assert_eq!(lines(&leaks(sandbox, &format!("{UPTO}{program}"), &["--all-leaks"])), [0; 0]);
+}
+
+/// The first line leaks for the whole run, and the fourth for one call of `sweep`.
+const TWO_LEAKS: &str = "fun run (0, _) = () | run (n, cells) = (Array.update (cells, n mod 9, [upto (1, 40), [n]]); run (n - 1, cells))
+    fun sweep (0, counts) = hd counts
+      | sweep (n, counts) =
+          sweep (n - 1, n :: tl counts)
+    fun again 0 = () | again n = (print (Int.toString (sweep (n mod 4, List.tabulate (n, fn i => i)))); again (n - 1))
+    val cells = Array.array (9, [[0]])
+    fun rounds 0 = () | rounds n = (run (100, cells); rounds (n - 1))
+    val () = (rounds 100; again 3; print (Int.toString (length (Array.sub (cells, 1)))))";
+
+fn minor_leaks_are_held_back(sandbox: &Sandbox) {
+    let program = format!("{UPTO}{TWO_LEAKS}");
+    let shown = leaks(sandbox, &program, &[]);
+    assert_eq!(lines(&shown), [1]);
+    assert!(shown[0]["notes"].to_string().contains("--all-leaks` shows 1 more"), "{shown:?}");
+    assert_eq!(lines(&leaks(sandbox, &program, &["--all-leaks"])), [1, 4]);
+}
+
+fn a_comment_at_the_loop_silences(sandbox: &Sandbox) {
+    let program = "val cells = Array.array (9, [0])\n\nCOMMENT\nfun run 0 = ()
+                     | run n = (Array.update (cells, n mod 9, upto (1, n mod 7)); run (n - 1))
+                   val () = (run 1000; print (Int.toString (length (Array.sub (cells, 1)))))";
+    for (comment, wanted) in [("", &[1][..]), ("(* rhoml: allow space-leak *)", &[])] {
+        assert_eq!(
+            lines(&leaks(sandbox, &format!("{UPTO}{}", program.replace("COMMENT", comment)), &[])),
+            wanted
+        );
+    }
+}
+
+fn the_guide_shows_what_is_printed(sandbox: &Sandbox) {
+    let read = |page: &str| fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
+    let guide = read("../docs/leaks.md");
+    let program = guide.split("```sml\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    sandbox.write("sensors.sml", program);
+    let warning = sandbox.rhoml(&["check", "sensors.sml"]).exits(0).stderr;
+    assert!(warning.starts_with("warning[space-leak]"), "{warning}");
+    assert!(guide.contains(&warning) && read("../README.md").contains(&warning), "{warning}");
+}
+
+/// The estimate takes the second branch for as likely as the first, and for larger. It never runs.
+fn profile_explains_its_top_site(sandbox: &Sandbox) {
+    let program = "val cells = Array.array (9, [0])
+                   fun run 0 = ()
+                     | run n = (Array.update (cells, n mod 9, if null (CommandLine.arguments ()) then [n]
+                                else List.tabulate (n, fn i => i)); run (n - 1))
+                   val () = (run 200000; print (Int.toString (length (Array.sub (cells, 1)))))";
+    assert_eq!(lines(&leaks(sandbox, program, &[])), [4]);
+    sandbox.rhoml(&["profile", "main.sml"]).exits(0).says("warning[space-leak]").says("─[ main.sml:3:");
+}
