@@ -12,7 +12,7 @@ crate::trials! {
     hard_cases_are_warned_of_at_their_top_site, ordinary_cases_are_not_warned_of,
     leaks_without_a_store_are_found, building_is_no_leak, minor_leaks_are_held_back,
     a_stack_that_is_popped_and_pushed_leaks, filling_and_walking_lose_nothing,
-    refilling_an_array_leaks, the_guide_shows_what_is_printed, a_comment_at_the_loop_silences, profile_explains_its_top_site,
+    refilling_an_array_leaks, recursion_repeats_as_loops_do, the_guide_shows_what_is_printed, a_comment_at_the_loop_silences, profile_explains_its_top_site,
 }
 
 const UPTO: &str = "fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b) ";
@@ -115,6 +115,26 @@ fn refilling_an_array_leaks(sandbox: &Sandbox) {
         fun run 0 = () | run n = (Array.modify (fn name => Int.toString (size name + n)) names; run (n - 1))
         val () = (run 10000; print (Array.sub (names, 1)))";
     assert_eq!(lines(&leaks(sandbox, program, &[])), [2]);
+}
+
+/// Under `-O0` no recursion is a loop, and arguments stay tuples.
+fn recursion_repeats_as_loops_do(sandbox: &Sandbox) {
+    let store = "val latest = ref [0] fun store n = latest := [n, n]";
+    for (first, second, last) in [
+        (store, "fun each (0, f) = () | each (n, f) = (f n; each (n - 1, f))", "each (99999, store)"),
+        (store, "fun each n f = if n = 0 then () else (f n; each (n - 1) f)", "each 99999 store"),
+        ("fun a (0, s) = s | a (n, s) = b (n - 1, n :: s)", "and b (n, s) = a (n, tl s)", "a (99999, [])"),
+        ("fun run (0, s) = s | run (n, s) = run (n - 1, s @ [n])", "", "run (999, [])"),
+        (
+            &format!("{UPTO}fun longer (a, b) = if length a > length b then a else b"),
+            "fun run (0, best) = best | run (n, best) = run (n - 1, longer (best, upto (1, n mod 9)))",
+            "run (99999, [])",
+        ),
+    ] {
+        let program = format!("{first}\n{second}\nval _ = {last}");
+        assert_eq!(lines(&leaks(sandbox, &program, &["-O0"])), [1], "{program}");
+        assert!(stats(sandbox, &program, &["-O0"])["peak_bytes"].as_u64().unwrap() > 1 << 20, "{program}");
+    }
 }
 
 fn filling_and_walking_lose_nothing(sandbox: &Sandbox) {

@@ -55,6 +55,8 @@ pub struct ContextInfo {
     /// The contexts that run this one: the one around a loop or lambda, and those that use a function.
     pub callers: Vec<Context>,
     pub rounds: Rounds,
+    /// The first of the functions that this one is mutually recursive with, or else itself.
+    pub group: Context,
 }
 
 impl ContextInfo {
@@ -123,6 +125,8 @@ pub struct Call {
     pub effect: Effect,
     /// The formal that `effect` is the actual of, if the call happens inside a known function.
     pub formal: Option<Effect>,
+    /// The caller, if it is that function itself or another of its group.
+    pub recursion: Option<Context>,
     pub context: Option<Context>,
 }
 

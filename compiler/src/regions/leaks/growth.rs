@@ -37,6 +37,8 @@ pub struct Fact<T> {
     pub depth: u32,
     /// What may repeat it without bound while the region lives.
     repeat: Option<Context>,
+    /// The last recursion in the text that does so too. It may be around `repeat`.
+    recursion: Option<Context>,
     /// Whether it happens in a loop or function that is inside the region's scope.
     latent: bool,
 }
@@ -54,6 +56,8 @@ struct Growth<'a, 'p> {
     survey: &'a mut Survey<'p>,
     repeats: FxHashMap<(Context, Scope), Option<Context>>,
     facts: SecondaryMap<Region, Facts>,
+    /// The same number for formals that a recursion passes round to each other.
+    cycles: SecondaryMap<Region, usize>,
 }
 
 /// The regions that grow, each with its causes.
@@ -64,11 +68,25 @@ pub fn leaks<'a>(
     events: &Events<'a>,
 ) -> Vec<(Region, Vec<Cause<'a>>)> {
     widen_persistent_formals(survey);
-    let mut growth = Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new() };
+    let mut growth =
+        Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new(), cycles: cycles(all) };
     growth.find_reruns(program);
     while all.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
     let leaks = events.keys().map(|region| (region, growth.causes(region, events)));
     leaks.filter(|(_, causes)| !causes.is_empty()).collect()
+}
+
+fn cycles(events: &[Event]) -> SecondaryMap<Region, usize> {
+    let passes = events.iter().filter_map(|event| match event.action {
+        Action::Inherit(formal) => Some((event.region, formal)),
+        _ => None,
+    });
+    let passes = DiGraphMap::<Region, (), rustc_hash::FxBuildHasher>::from_edges(passes);
+    let mut cycles = SecondaryMap::new();
+    for (number, members) in petgraph::algo::tarjan_scc(&passes).into_iter().enumerate() {
+        members.into_iter().for_each(|region| cycles[region] = number);
+    }
+    cycles
 }
 
 /// A formal that a loop hands back to itself outlives the round, like a region bound outside.
@@ -106,9 +124,17 @@ impl Growth<'_, '_> {
         let mut followed = FxHashSet::default();
         let mut changed = true;
         while std::mem::take(&mut changed) {
-            for &Call { effect, formal, context } in &calls {
+            for &Call { effect, formal, recursion, context } in &calls {
                 let Some(inner) = formal.map_or(Some(None), |formal| performed[formal]) else { continue };
                 let outermost = inner.or_else(|| self.repeat(context, Scope::default()));
+                // A recursion that passes its own effect parameter on performs it at every level.
+                let recursion = recursion.filter(|&own| self.survey.contexts[own].is_unbounded());
+                if recursion.is_some()
+                    && self.survey.effect_scopes[effect].is_some()
+                    && performed[effect].flatten().is_none()
+                {
+                    (performed[effect], changed) = (Some(recursion), true);
+                }
                 let mut pending = vec![effect];
                 while let Some(effect) = pending.pop() {
                     if !followed.insert((effect, outermost)) {
@@ -164,9 +190,10 @@ impl Growth<'_, '_> {
         let repeat = self.repeat(event.context, scope);
         let contexts = &self.survey.contexts;
         // A recursion that passes a region to itself repeats what it does to it.
-        let recursive = matches!(event.action, Action::Inherit(formal) if formal == event.region);
+        let recursive = matches!(event.action, Action::Inherit(formal) if self.cycles[formal] == self.cycles[event.region]);
         let recursion = event.context.filter(|&context| recursive && contexts[context].is_unbounded());
         fact.repeat = repeat.or(fact.repeat).or(recursion);
+        fact.recursion = fact.recursion.max(recursion);
 
         let around = |&context: &Context| {
             contexts[context]
@@ -195,7 +222,7 @@ impl Growth<'_, '_> {
         for &event in events {
             let Some(loss) = self.told(event).loss.filter(|loss| !loss.span.in_basis) else { continue };
             for repeat in self.all_repeats(&loss, event) {
-                losses.entry(repeat).or_default().push((event, loss));
+                losses.entry(self.survey.contexts[repeat].group).or_default().push((event, loss));
             }
         }
         // What a loop carries along is a result that it builds, though not for the loops around it.
@@ -203,21 +230,21 @@ impl Growth<'_, '_> {
         if !facts.kept {
             for event in family(region, all).into_iter().flat_map(|member| &all[member]) {
                 if let Action::Carry(context) = event.action {
-                    building.insert(context);
+                    building.insert(self.survey.contexts[context].group);
                 }
             }
         }
         let cause = |&event: &&'e Event<'e>| {
             let put = self.told(event).put?;
             let repeats = self.all_repeats(&put, event);
-            let with_loss = repeats.iter().find(|repeat| losses.contains_key(repeat));
-            let repeat =
-                with_loss.or(repeats.iter().find(|repeat| !facts.kept && !building.contains(repeat)))?;
-            let info = &self.survey.contexts[*repeat];
+            let mut repeats = repeats.iter().map(|&repeat| &self.survey.contexts[repeat]);
+            let with_loss = repeats.clone().find(|repeat| losses.contains_key(&repeat.group));
+            let info =
+                with_loss.or(repeats.find(|repeat| !facts.kept && !building.contains(&repeat.group)))?;
             // A loop of the Basis that repeats only the Basis's own allocations ends with its input.
             let is_users =
                 !put.span.in_basis && !info.span.in_basis && (put.span.is_users() || info.span.is_users());
-            let losses = losses.get(repeat).cloned().unwrap_or_default();
+            let losses = losses.get(&info.group).cloned().unwrap_or_default();
             let repeat = Repeat { kind: info.kind, span: info.span };
             is_users.then_some(Cause { event, put: put.span, repeat, losses })
         };
@@ -237,21 +264,22 @@ impl Growth<'_, '_> {
                 pending.extend(&info.callers);
             }
         }
+        repeats.extend(fact.recursion);
         repeats
     }
 }
 
 impl<T> Fact<T> {
     fn new(what: T, span: Span) -> Self {
-        Fact { what, span, depth: 0, repeat: None, latent: false }
+        Fact { what, span, depth: 0, repeat: None, recursion: None, latent: false }
     }
 
     fn repeated(&self, facts: &Facts) -> Option<Context> {
         self.repeat.or(facts.rerun.filter(|_| self.latent || self.depth > 0))
     }
 
-    fn severity(&self) -> (bool, bool, bool, u32) {
-        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth)
+    fn severity(&self) -> (bool, bool, bool, u32, Option<Context>) {
+        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth, self.recursion)
     }
 }
 

@@ -2,11 +2,13 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::lambda::{Prim, Var};
-use crate::target::{Callee, Exp, ExpKind, Function};
+use crate::lambda::{Prim, TypeKind, Var};
+use crate::target::{Callee, Exp, ExpKind, Function, Program};
 
 /// How far to look into a value that is built of other values.
 pub const SEARCH_DEPTH: u32 = 6;
+/// How many fields of a tuple are told apart as arguments.
+const MOST_FIELDS: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 enum Origin<'a> {
@@ -16,11 +18,18 @@ enum Origin<'a> {
     FieldOf(&'a Exp),
 }
 
+/// A parameter by its index, or one field of it if it is a tuple.
+#[derive(Clone, Copy)]
+struct Argument {
+    index: usize,
+    field: Option<usize>,
+}
+
 #[derive(Default)]
 pub struct Lineage<'a> {
     origins: SecondaryMap<Var, Origin<'a>>,
-    /// For a function, the index of a parameter that its result is surely built around.
-    extends: SecondaryMap<Var, Option<usize>>,
+    /// For a function, the argument that its result is surely built around.
+    extends: SecondaryMap<Var, Option<Argument>>,
 }
 
 /// The value that another one is, or is a part of.
@@ -28,6 +37,8 @@ pub struct Root<'a> {
     pub exp: &'a Exp,
     /// The last variable on the way.
     pub var: Option<Var>,
+    /// The field of `exp` that the way led through, if that is a tuple.
+    field: Option<usize>,
     /// Whether a constructor was taken off on the way.
     pub smaller: bool,
     /// Whether the way led through a part that has the type of its whole, such as the tail of a list.
@@ -44,15 +55,23 @@ impl<'a> Lineage<'a> {
     }
 
     /// Notes whether a function, whose body has been bound, only adds to one of its arguments.
-    pub fn summarize(&mut self, function: &'a Function) {
-        for (index, &param) in function.params.iter().enumerate() {
+    pub fn summarize(&mut self, program: &Program, function: &'a Function) {
+        let arguments = function.params.iter().enumerate().flat_map(|(index, &param)| {
+            let width = match program.types.kind(program.placed[param].ty) {
+                TypeKind::Tuple(fields) => fields.len().min(MOST_FIELDS),
+                _ => 0,
+            };
+            (0..width).map(Some).chain([None]).map(move |field| (param, Argument { index, field }))
+        });
+        for (param, argument) in arguments.filter(|_| !function.body.ty.slots.is_empty()) {
             // Recursive calls are taken to do the same.
-            self.extends[function.var] = Some(index);
+            self.extends[function.var] = Some(argument);
             let is_whole = |exp: &'a Exp| {
                 let root = self.root(exp);
-                exp.ty.ty == function.body.ty.ty && root.var == Some(param) && !root.smaller
+                exp.ty.ty == function.body.ty.ty
+                    && (root.var, root.field, root.smaller) == (Some(param), argument.field, false)
             };
-            if !function.body.ty.slots.is_empty() && self.includes(&function.body, &is_whole) {
+            if self.includes(&function.body, &is_whole) {
                 return;
             }
         }
@@ -60,20 +79,21 @@ impl<'a> Lineage<'a> {
     }
 
     pub fn root(&self, exp: &'a Exp) -> Root<'a> {
-        let mut root = Root { exp, var: None, smaller: false, is_tail: false };
+        let mut root = Root { exp, var: None, field: None, smaller: false, is_tail: false };
         loop {
             root.exp = match &root.exp.kind {
-                ExpKind::View(inner, _)
-                | ExpKind::Letregion(_, inner)
-                | ExpKind::Let(_, inner)
-                | ExpKind::Select(_, inner) => inner,
+                ExpKind::View(inner, _) | ExpKind::Letregion(_, inner) | ExpKind::Let(_, inner) => inner,
+                ExpKind::Select(field, inner) => {
+                    root.field = Some(*field as usize);
+                    inner
+                }
                 &ExpKind::Var(var, _) => {
                     root.var = Some(var);
                     match self.origins[var] {
                         Origin::Unknown => return root,
                         Origin::Value(value) => value,
                         Origin::FieldOf(whole) => {
-                            root.smaller = true;
+                            (root.smaller, root.field) = (true, None);
                             root.is_tail |= root.exp.ty.ty == whole.ty.ty;
                             whole
                         }
@@ -102,9 +122,17 @@ impl<'a> Lineage<'a> {
                 ExpKind::Switch(_, arms, default) => {
                     arms.iter().all(|(_, body)| within(body)) && within(default)
                 }
-                ExpKind::Call(Callee::Function(callee), args, _) => {
-                    self.extends[callee.function].is_some_and(|index| within(&args[index]))
-                }
+                ExpKind::Call(Callee::Function(callee), args, _) => self.extends[callee.function]
+                    .is_some_and(|Argument { index, field }| {
+                        match (&self.root(&args[index]).exp.kind, field) {
+                            (ExpKind::Tuple(fields, _), Some(field))
+                                if let Some(field) = fields.get(field) =>
+                            {
+                                within(field)
+                            }
+                            _ => within(&args[index]),
+                        }
+                    }),
                 ExpKind::Lambda(_, body, _) => mentions(body, test),
                 ExpKind::Raise(_) => true,
                 _ => false,

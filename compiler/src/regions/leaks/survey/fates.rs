@@ -75,7 +75,7 @@ impl<'a> Walker<'a, '_> {
         info.rounds =
             info.rounds.max(if self.filling.contains(&context) { Rounds::Walk } else { round.bound(args) });
 
-        let mut lost = Vec::new();
+        let (group, mut lost) = (info.group, Vec::new());
         for &param in params {
             for region in program.placed[param].regions().filter(|&region| survives(region)) {
                 let is_in_region = |exp: &Exp| exp.ty.regions().any(|other| other == region);
@@ -90,11 +90,10 @@ impl<'a> Walker<'a, '_> {
         }
         let built: Vec<&Exp> = args.iter().filter(|arg| from_param(arg).is_none()).collect();
         for arg in &built {
-            round
-                .additions(arg, SEARCH_DEPTH, &mut |region| _ = self.stacks.pushed.insert((context, region)));
+            round.additions(arg, SEARCH_DEPTH, &mut |region| _ = self.stacks.pushed.insert((group, region)));
         }
         for (region, param, is_pop) in lost {
-            self.stacks.pops.extend(is_pop.then_some((self.survey.events.len(), context)));
+            self.stacks.pops.extend(is_pop.then_some((self.survey.events.len(), group)));
             self.note(region, Action::Lose(Loss::Replaced(param)), at);
         }
         for arg in built {

@@ -71,7 +71,8 @@ impl<'a> Walker<'a, '_> {
 
     fn new_context(&mut self, kind: ContextKind, span: Span) -> Context {
         let callers = self.context.filter(|_| kind != ContextKind::Function).into_iter().collect();
-        self.survey.contexts.push(ContextInfo { kind, span, callers, rounds: Rounds::Once })
+        let group = self.survey.contexts.next_key();
+        self.survey.contexts.push(ContextInfo { kind, span, callers, rounds: Rounds::Once, group })
     }
 
     /// Walks the scope of some regions, whose first context has the number `start`.
@@ -109,12 +110,13 @@ impl<'a> Walker<'a, '_> {
             self.survey.functions.insert(function.var, contexts[contexts.len() - 1]);
         }
         for (function, &context) in group.iter().zip(&contexts) {
+            self.survey.contexts[context].group = contexts[0];
             function.regions.iter().for_each(|&formal| self.survey.is_formal[formal] = true);
             self.running.extend(contexts.iter().map(|&member| (member, (&function.params[..], context))));
             let start = self.survey.contexts.len() as u32;
             let scope =
                 self.bind_regions(&function.regions, start, |this| this.within(context, &function.body));
-            self.lineage.summarize(function);
+            self.lineage.summarize(self.program, function);
             let own = self.program.placed[function.var].slots[1];
             for &effect in function.effects.iter().filter(|&&effect| Slot::Effect(effect) != own) {
                 self.survey.effect_scopes[effect] = Some(scope);
@@ -197,7 +199,7 @@ impl<'a> Walker<'a, '_> {
             ExpKind::Call(Callee::Closure(closure), args, _) => {
                 // The Basis passes copies to the closures of streams that the user has built.
                 args.iter().filter(|_| !exp.span.is_users()).for_each(|arg| self.keep(arg, Action::Keep));
-                let call = |effect| Call { effect, formal: None, context: self.context };
+                let call = |effect| Call { effect, formal: None, recursion: None, context: self.context };
                 self.survey.calls.extend(closure.ty.slots[1].effect().map(call));
             }
             ExpKind::Prim(Prim::ArrayNew, ..) => _ = self.arrays.insert(exp, self.context),
@@ -248,8 +250,9 @@ impl<'a> Walker<'a, '_> {
         for (&formal, &actual) in function.regions.iter().zip(&instance.regions) {
             self.note(actual, Action::Inherit(formal), at);
         }
+        let recursion = self.running.get(&callee).map(|&(_, caller)| caller);
         for (&formal, &effect) in function.effects.iter().zip(&instance.effects) {
-            self.survey.calls.push(Call { effect, formal: Some(formal), context: self.context });
+            self.survey.calls.push(Call { effect, formal: Some(formal), recursion, context: self.context });
         }
         if let Some(&(params, caller)) = self.running.get(&callee) {
             self.round(caller, params, args.unwrap_or_default(), at, &|region| {
