@@ -278,15 +278,18 @@ impl<T> Fact<T> {
         self.repeat.or(facts.rerun.filter(|_| self.latent || self.depth > 0))
     }
 
-    fn severity(&self) -> (bool, bool, bool, u32, Option<Context>) {
-        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth, self.recursion)
+    fn severity(&self) -> (bool, bool, bool, u32) {
+        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth)
     }
 }
 
 fn worsen<T>(known: &mut Option<Fact<T>>, new: Option<Fact<T>>) -> bool {
+    let recursion_of = |fact: &Option<Fact<T>>| fact.as_ref().and_then(|fact| fact.recursion);
+    let (before, recursion) = (recursion_of(known), recursion_of(known).max(recursion_of(&new)));
     let worse = new.as_ref().map(Fact::severity) > known.as_ref().map(Fact::severity);
     if worse {
         *known = new;
     }
-    worse
+    known.iter_mut().for_each(|fact| fact.recursion = recursion);
+    worse || recursion != before
 }
