@@ -76,6 +76,7 @@ pub fn leaks<'a>(
     leaks.filter(|(_, causes)| !causes.is_empty()).collect()
 }
 
+/// Numbers the strongly connected components of the regions that are passed to each other.
 fn cycles(events: &[Event]) -> SecondaryMap<Region, usize> {
     let passes = events.iter().filter_map(|event| match event.action {
         Action::Inherit(formal) => Some((event.region, formal)),

@@ -64,7 +64,8 @@ impl<'a> Reporter<'a> {
         if notes.is_empty() && matches!(leak.loss, Some(Fact { what: Loss::Replaced(_), .. })) {
             notes.push("the next state may point into the old one, so all rounds share a region".into());
         }
-        let (mark, verdict, cure) = ending(leak.loss.map(|loss| loss.what), name.as_deref());
+        let has_closures = top.put.ty.slots.iter().any(|slot| slot.effect().is_some());
+        let (mark, verdict, cure) = ending(leak.loss.map(|loss| loss.what), name.as_deref(), has_closures);
         labels.extend(leak.loss.map(|loss| (loss.span, mark.to_string())));
         notes.push(verdict);
 
@@ -180,7 +181,11 @@ fn other_sites(leak: &Leak) -> Vec<Span> {
 }
 
 /// The mark for the place of the loss, the last link of the chain, and the cure.
-fn ending(loss: Option<Loss>, holder: Option<&str>) -> (&'static str, String, &'static str) {
+fn ending(
+    loss: Option<Loss>,
+    holder: Option<&str>,
+    has_closures: bool,
+) -> (&'static str, String, &'static str) {
     match loss {
         Some(Loss::Overwritten(_)) => (
             "the old value is overwritten here, but not freed",
@@ -196,7 +201,11 @@ fn ending(loss: Option<Loss>, holder: Option<&str>) -> (&'static str, String, &'
                 "a region is freed as a whole, so every earlier value of {} stays as long as the last",
                 holder.unwrap_or("the state")
             ),
-            "build the next state without sharing, by copying it in every round or after a batch of rounds",
+            if has_closures {
+                "a closure cannot be copied: make the state plain data, such as a stream's seed, and pass a function that steps it"
+            } else {
+                "build the next state without sharing, by copying it in every round or after a batch of rounds"
+            },
         ),
         Some(Loss::Handled(_)) => (
             "the exception is handled here, but its payload is not freed",

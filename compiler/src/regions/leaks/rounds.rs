@@ -1,4 +1,5 @@
-//! Tells from the arguments of a jump or a recursive call what bounds the number of rounds.
+//! Tells from the arguments of a jump or a recursive call what bounds the number of rounds, and
+//! what each round drops and adds.
 
 use super::lineage::Lineage;
 use crate::lambda::{Prim, TypeKind, Var};
@@ -25,6 +26,15 @@ impl Rounds {
             Rounds::Unbounded => 32.0,
         }
     }
+}
+
+/// How much of a parameter the next round goes without.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dropped {
+    /// Its first cells, as when a stack is popped.
+    Top,
+    /// Any of it.
+    Any,
 }
 
 /// One way of going round again.
@@ -69,6 +79,22 @@ impl<'a> Round<'a, '_> {
     pub fn origin(&self, exp: &'a Exp) -> Option<(Var, bool)> {
         let root = self.lineage.root(exp);
         root.var.filter(|var| self.params.contains(var)).map(|var| (var, root.smaller))
+    }
+
+    /// What the arguments leave out of the cells that `param` has in `region`, if they use that region.
+    pub fn drops(&self, args: &'a [Exp], param: Var, region: Region) -> Option<Dropped> {
+        let in_region = |exp: &Exp| exp.ty.regions().any(|other| other == region);
+        let part =
+            |exp: &'a Exp| self.origin(exp).is_some_and(|(var, _)| var == param) && !exp.ty.slots.is_empty();
+        let whole = |exp: &'a Exp| part(exp) && in_region(exp) && !self.lineage.root(exp).is_tail;
+        if !args.iter().any(in_region) || args.iter().any(|arg| self.lineage.includes(arg, &whole)) {
+            return None;
+        }
+        Some(if args.iter().any(|arg| self.lineage.includes(arg, &part)) {
+            Dropped::Top
+        } else {
+            Dropped::Any
+        })
     }
 
     /// The regions in which an argument may have cells that the parameters do not.

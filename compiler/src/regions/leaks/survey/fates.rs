@@ -6,7 +6,7 @@ use super::Walker;
 use crate::lambda::{Prim, TypeKind, Var};
 use crate::regions::leaks::events::{Action, Context, Event, Loss};
 use crate::regions::leaks::lineage::SEARCH_DEPTH;
-use crate::regions::leaks::rounds::{Round, Rounds};
+use crate::regions::leaks::rounds::{Dropped, Round, Rounds};
 use crate::target::{Exp, ExpKind, Placed, Region, Slot};
 
 /// A loop that goes on with a part of its state loses the rest only if it also adds to that state.
@@ -68,32 +68,25 @@ impl<'a> Walker<'a, '_> {
         at: &'a Exp,
         survives: &dyn Fn(Region) -> bool,
     ) {
-        let (program, lineage) = (self.program, &self.lineage);
-        let round = Round { program, lineage, params };
-        let from_param = |exp: &'a Exp| round.origin(exp);
+        let round = Round { program: self.program, lineage: &self.lineage, params };
         let info = &mut self.survey.contexts[context];
         info.rounds =
             info.rounds.max(if self.filling.contains(&context) { Rounds::Walk } else { round.bound(args) });
 
         let (group, mut lost) = (info.group, Vec::new());
         for &param in params {
-            for region in program.placed[param].regions().filter(|&region| survives(region)) {
-                let is_in_region = |exp: &Exp| exp.ty.regions().any(|other| other == region);
-                let some = |exp: &'a Exp| {
-                    from_param(exp).is_some_and(|(var, _)| var == param) && !exp.ty.slots.is_empty()
-                };
-                let all = |exp: &'a Exp| some(exp) && is_in_region(exp) && !lineage.root(exp).is_tail;
-                if args.iter().any(is_in_region) && !args.iter().any(|arg| lineage.includes(arg, &all)) {
-                    lost.push((region, param, args.iter().any(|arg| lineage.includes(arg, &some))));
-                }
+            for region in self.program.placed[param].regions().filter(|&region| survives(region)) {
+                lost.extend(round.drops(args, param, region).map(|dropped| (region, param, dropped)));
             }
         }
-        let built: Vec<&Exp> = args.iter().filter(|arg| from_param(arg).is_none()).collect();
+        let built: Vec<&Exp> = args.iter().filter(|arg| round.origin(arg).is_none()).collect();
         for arg in &built {
             round.additions(arg, SEARCH_DEPTH, &mut |region| _ = self.stacks.pushed.insert((group, region)));
         }
-        for (region, param, is_pop) in lost {
-            self.stacks.pops.extend(is_pop.then_some((self.survey.events.len(), group)));
+        for (region, param, dropped) in lost {
+            if dropped == Dropped::Top {
+                self.stacks.pops.insert(self.survey.events.len(), group);
+            }
             self.note(region, Action::Lose(Loss::Replaced(param)), at);
         }
         for arg in built {
