@@ -3,7 +3,8 @@
 //! one for its results; a function that is called by name gets regions anew at each call.
 //!
 //! The function that dispatches is declared at the *anchor*: the last place on the main body's
-//! spine that comes before all the calls. The code of the closures moves there too.
+//! spine that comes before all the calls. The code of the closures moves to the spine as well: to the
+//! anchor, or in front of the statement that holds it if that comes first and so may call it by name.
 
 use std::rc::Rc;
 
@@ -40,7 +41,7 @@ struct Plan {
     anchor: usize,
     /// Each function that escapes, with the variables that it needs and the anchor lacks.
     closures: Vec<(Var, Vars)>,
-    /// The groups that move to the anchor as they are, each under its first function.
+    /// The groups that move to the spine as they are, each under its first function.
     moved: FxHashSet<Var>,
 }
 
@@ -95,7 +96,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Whether `var` is in scope at the anchor, or is a function that `plan` now moves there.
+    /// Whether `var` is in scope at the anchor, or is a function that `plan` now moves to the spine.
     fn provide(&self, var: Var, plan: &mut Plan, stuck: &mut FxHashSet<Var>) -> bool {
         if self.positions[var].is_some_and(|position| position < plan.anchor) {
             return true;
@@ -221,8 +222,6 @@ fn apply(program: &mut Program, plan: &Plan, pins: &Pins) {
     let ty = tables.types.arrow(&tables.types_of(&params), result);
     let dispatch = tables.named(Some("apply".into()), ty, span);
 
-    // An empty group marks the anchor while code moves.
-    mark_anchor(&mut program.main, plan.anchor);
     let tags = plan.closures.iter().map(|(function, _)| *function).zip(0..).collect();
     let mut mover = Mover {
         tables,
@@ -233,7 +232,7 @@ fn apply(program: &mut Program, plan: &Plan, pins: &Pins) {
         code: FxHashMap::default(),
         moved: Vec::new(),
     };
-    mover.body(&mut program.main);
+    mover.spine(&mut program.main, 0);
     let function = mover.dispatcher(params, span);
     let mut group = mover.moved;
     group.push(function);
@@ -247,19 +246,6 @@ fn apply(program: &mut Program, plan: &Plan, pins: &Pins) {
     retype::replace(program, pins, [(plan.ty, data)].into_iter().collect());
 }
 
-/// Declares an empty group before the spine's statement or tail of number `position`.
-fn mark_anchor(body: &mut Body, position: usize) {
-    let Some(further) = position.checked_sub(body.stmts.len() + 1) else {
-        return body.stmts.insert(position, Stmt::Fun(Vec::new()));
-    };
-    let (next, mut index) = (next_on_spine(body), 0..);
-    body.tail.each_child_mut(|child| {
-        if index.next() == next {
-            mark_anchor(child, further);
-        }
-    });
-}
-
 struct Mover<'a> {
     tables: &'a mut Tables,
     plan: &'a Plan,
@@ -269,6 +255,7 @@ struct Mover<'a> {
     known: EntitySet<Var>,
     /// For each closure that captures variables, a function that takes those first.
     code: FxHashMap<Var, Var>,
+    /// The code that has left its place and has no new one yet.
     moved: Vec<Function>,
 }
 
@@ -286,6 +273,40 @@ impl Mover<'_> {
         }
     }
 
+    /// Declares what moves out of the statements before the anchor, and marks that with an empty group.
+    fn spine(&mut self, body: &mut Body, first: usize) {
+        let before = (self.plan.anchor - first).min(body.stmts.len());
+        let passes_anchor = first + body.stmts.len() >= self.plan.anchor;
+        let mut done = Vec::new();
+        for mut stmt in body.stmts.drain(..before) {
+            self.stmt(&mut stmt);
+            match &mut stmt {
+                Stmt::Fun(group) => group.append(&mut self.moved),
+                _ => done.extend(self.declare_moved()),
+            }
+            done.push(stmt);
+        }
+        if passes_anchor {
+            self.body(body);
+            done.push(Stmt::Fun(Vec::new()));
+            body.stmts.splice(..0, done);
+            return;
+        }
+        let (next, mut index, mut rest) = (next_on_spine(body), 0.., None);
+        body.tail.operands_mut().iter_mut().for_each(|atom| self.value(atom));
+        body.tail.each_child_mut(|child| match index.next() == next {
+            true => rest = Some(child),
+            false => self.body(child),
+        });
+        done.extend(self.declare_moved());
+        body.stmts = done;
+        self.spine(rest.expect("a spine that reaches the anchor"), first + before + 1);
+    }
+
+    fn declare_moved(&mut self) -> Option<Stmt> {
+        (!self.moved.is_empty()).then(|| Stmt::Fun(std::mem::take(&mut self.moved)))
+    }
+
     fn body(&mut self, body: &mut Body) {
         body.stmts.retain_mut(|stmt| self.stmt(stmt));
         body.tail.operands_mut().iter_mut().for_each(|atom| self.value(atom));
@@ -295,8 +316,13 @@ impl Mover<'_> {
     /// Gives whether the statement stays.
     fn stmt(&mut self, stmt: &mut Stmt) -> bool {
         match stmt {
-            Stmt::Fun(group) if group.first().is_some_and(|first| self.captured(first.var).is_empty()) => {
+            Stmt::Fun(group) if self.captured(group[0].var).is_empty() => {
                 self.known.extend(group.iter().map(|function| function.var));
+            }
+            Stmt::Fun(group) => self.name_code(&group[0]),
+            Stmt::Call { callee: Atom::Var(callee), args, .. } if self.code.contains_key(callee) => {
+                args.insert_many(0, atoms(self.captured(*callee)));
+                *callee = self.code[callee];
             }
             Stmt::Call { callee, args, .. }
                 if self.tables.type_of(*callee) == self.plan.ty
@@ -311,15 +337,21 @@ impl Mover<'_> {
         }
         stmt.each_child_mut(|child| self.body(child));
         let Stmt::Fun(group) = stmt else { return true };
-        match group.first().map(|first| first.var) {
-            Some(first) if self.plan.moved.contains(&first) => {
-                self.moved.append(group);
-                return false;
-            }
-            Some(first) if !self.captured(first).is_empty() => *stmt = self.lift(group.remove(0)),
-            _ => {}
+        if self.plan.moved.contains(&group[0].var) {
+            self.moved.append(group);
+            return false;
+        }
+        if self.code.contains_key(&group[0].var) {
+            *stmt = self.lift(group.remove(0));
         }
         true
+    }
+
+    /// The name comes before the code, which may call itself.
+    fn name_code(&mut self, function: &Function) {
+        let params = [self.captured(function.var), &function.params].concat();
+        let code = self.tables.variant(function.var, &params, self.tables.result_type(function.var));
+        self.code.insert(function.var, code);
     }
 
     /// Moves the code of `function`, and gives the statement that builds its closure.
@@ -330,8 +362,8 @@ impl Mover<'_> {
         // The body may mention its own closure. Copying gives the code variables of its own.
         function.body.stmts.insert(0, build.clone());
         function.params.insert_many(0, captured);
-        function.var = self.tables.variant(var, &function.params, self.tables.result_type(var));
-        let code = Copier::new(self.tables, Span::GENERATED).function(&function);
+        function.var = self.code[&var];
+        let code = Copier::new(self.tables, Span::GENERATED).recursive_function(&function);
         self.code.insert(var, code.var);
         self.moved.push(code);
         build

@@ -26,6 +26,7 @@ mod prune;
 mod refs;
 mod retype;
 mod rounding;
+mod scope;
 mod simplify;
 mod sink;
 mod sums;
@@ -137,7 +138,11 @@ fn simplify(program: &mut Program, fuel: &mut usize) -> usize {
 fn check(program: &Program, pass: &str) {
     if cfg!(debug_assertions) && std::env::var_os("RHOML_CHECK_PASSES").is_some() {
         let mut copy = program.clone();
+        // Dead code may still mention a parameter that the pass has dropped.
         Census::take(&mut copy);
+        if let Some(var) = scope::stray(&copy) {
+            panic!("after the pass `{pass}`: {var} is not in scope");
+        }
         if let Err(fault) = lambda::check(&emit::emit(copy)) {
             panic!("after the pass `{pass}`: {fault}");
         }

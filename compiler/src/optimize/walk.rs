@@ -80,7 +80,7 @@ impl Tail {
         }
     }
 
-    pub fn each_child_mut(&mut self, mut each: impl FnMut(&mut Body)) {
+    pub fn each_child_mut<'a>(&'a mut self, mut each: impl FnMut(&'a mut Body)) {
         match self {
             Tail::Jump(..) | Tail::Raise(_) => {}
             Tail::Case(_, arms, default) => {

@@ -70,7 +70,8 @@ fn capped(program: impl AsRef<std::ffi::OsStr>) -> Command {
 
 pub fn worker(file: &Path) -> Command {
     let mut command = capped(env::current_exe().expect("the path of this program"));
-    command.arg("--worker").arg(file);
+    // In a debug build, this names the pass that goes wrong, even if a later one hides the fault.
+    command.arg("--worker").arg(file).env("RHOML_CHECK_PASSES", "1");
     command
 }
 
