@@ -159,8 +159,8 @@ fn front_end(session: &mut Session<()>, file: &Path) -> Result<lambda::Program, 
 }
 
 enum Code {
-    Source(lambda::Program),
-    Target(target::Program),
+    Source(Box<lambda::Program>),
+    Target(Box<target::Program>),
     Object(Vec<u8>),
 }
 
@@ -171,7 +171,7 @@ fn compile(
     file: &Path,
 ) -> Result<Code, Failure> {
     let form = match way {
-        Way::Source => return Ok(Code::Source(program)),
+        Way::Source => return Ok(Code::Source(Box::new(program))),
         Way::Target if Language::of(file) == Some(Language::Sexp) => Form::Boxed,
         Way::Target => Form::Readable,
         Way::Unoptimized => Form::Compiled(Level::None),
@@ -181,7 +181,7 @@ fn compile(
     if matches!(way, Way::Target | Way::OptimizedTarget) {
         // No leak is a fault here, but the analysis must survive the program.
         session.find_leaks(&term);
-        return Ok(Code::Target(term));
+        return Ok(Code::Target(Box::new(term)));
     }
     let lowered = session.lower(&term, false);
     Ok(Code::Object(
