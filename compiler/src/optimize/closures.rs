@@ -227,29 +227,22 @@ fn apply(program: &mut Program, plan: &Plan, pins: &Pins) {
         tables,
         plan,
         dispatch,
+        params,
         tags,
         known: EntitySet::new(),
         code: FxHashMap::default(),
         moved: Vec::new(),
     };
     mover.spine(&mut program.main, 0);
-    let function = mover.dispatcher(params, span);
-    let mut group = mover.moved;
-    group.push(function);
-    program.main.walk_mut(&mut |body| {
-        if let Some(mark) =
-            body.stmts.iter_mut().find(|stmt| matches!(stmt, Stmt::Fun(each) if each.is_empty()))
-        {
-            *mark = Stmt::Fun(std::mem::take(&mut group));
-        }
-    });
     retype::replace(program, pins, [(plan.ty, data)].into_iter().collect());
 }
 
 struct Mover<'a> {
     tables: &'a mut Tables,
     plan: &'a Plan,
+    /// The function that dispatches, and its parameters.
     dispatch: Var,
+    params: Vars,
     tags: FxHashMap<Var, u32>,
     /// The functions that are still called by name.
     known: EntitySet<Var>,
@@ -273,7 +266,7 @@ impl Mover<'_> {
         }
     }
 
-    /// Declares what moves out of the statements before the anchor, and marks that with an empty group.
+    /// Declares what moves out of the statements before the anchor, and at the anchor all the rest.
     fn spine(&mut self, body: &mut Body, first: usize) {
         let before = (self.plan.anchor - first).min(body.stmts.len());
         let passes_anchor = first + body.stmts.len() >= self.plan.anchor;
@@ -288,7 +281,9 @@ impl Mover<'_> {
         }
         if passes_anchor {
             self.body(body);
-            done.push(Stmt::Fun(Vec::new()));
+            let dispatcher = self.dispatcher();
+            self.moved.push(dispatcher);
+            done.extend(self.declare_moved());
             body.stmts.splice(..0, done);
             return;
         }
@@ -369,7 +364,8 @@ impl Mover<'_> {
         build
     }
 
-    fn dispatcher(&mut self, params: Vars, span: Span) -> Function {
+    fn dispatcher(&mut self) -> Function {
+        let (params, span) = (self.params.clone(), self.tables.vars[self.dispatch].span);
         let exit = self.tables.label(span);
         let types = self.tables.parts(self.tables.result_type(self.dispatch));
         let mut arms = Vec::new();
