@@ -9,6 +9,7 @@ mod back_end;
 mod failure;
 mod files;
 mod library;
+pub(crate) mod link;
 mod path_variables;
 mod profiled;
 mod project;

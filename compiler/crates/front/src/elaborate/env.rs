@@ -1,0 +1,223 @@
+//! Environments (Definition, §4.2 and §5.1), and looking up long identifiers in them.
+
+use std::rc::Rc;
+
+use super::Elaborator;
+use super::map::NameMap;
+use super::modules::{Functor, Signature};
+use super::typed::{Ty, Var};
+use super::types::{Classes, Scheme, Tycon};
+use rhoml_ir::lambda::Prim;
+use rhoml_source::Span;
+use rhoml_source::diagnostic::Diagnostic;
+use rhoml_syntax::ast::{Ident, LongIdent, Name};
+
+/// What is in scope, what a declaration adds, or what a structure or signature holds.
+#[derive(Clone, Default)]
+pub struct Env {
+    pub values: NameMap<Rc<Value>>,
+    pub types: NameMap<TypeStructure>,
+    pub structures: NameMap<Env>,
+    pub signatures: NameMap<Rc<Signature>>,
+    pub functors: NameMap<Rc<Functor>>,
+    /// An error has hidden some of the bindings, so a missing name is no news.
+    pub incomplete: bool,
+}
+
+impl Env {
+    /// Stands in for a structure that could not be elaborated.
+    pub fn unknown() -> Env {
+        Env { incomplete: true, ..Env::default() }
+    }
+
+    pub fn extend(&mut self, later: &Env) {
+        self.values.extend(&later.values);
+        self.types.extend(&later.types);
+        self.structures.extend(&later.structures);
+        self.signatures.extend(&later.signatures);
+        self.functors.extend(&later.functors);
+        self.incomplete |= later.incomplete;
+    }
+
+    /// `self + later` in the Definition's notation.
+    pub fn plus(&self, later: &Env) -> Env {
+        let mut sum = self.clone();
+        sum.extend(later);
+        sum
+    }
+
+    /// Binds a type together with its constructors.
+    pub fn bind_type(&mut self, name: Name, structure: TypeStructure) {
+        for (name, constructor) in structure.constructors.iter() {
+            self.values.insert(*name, constructor.clone());
+        }
+        self.types.insert(name, structure);
+    }
+
+    /// The value of a long identifier, if it has one.
+    pub fn value(&self, path: &[Name], name: Name) -> Option<&Rc<Value>> {
+        path.iter().try_fold(self, |env, &step| env.structures.get(step))?.values.get(name)
+    }
+}
+
+#[derive(Clone)]
+pub struct Value {
+    pub scheme: Scheme,
+    pub status: Status,
+    pub meaning: Meaning,
+    pub span: Span,
+}
+
+/// The identifier status of §4.1. A signature can turn either kind of constructor into a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Variable,
+    Constructor,
+    Exception,
+}
+
+/// What a use of a value becomes in the typed tree.
+#[derive(Clone)]
+pub enum Meaning {
+    /// A variable and its type arguments, which are written in the parameters of the value's scheme.
+    Var(Var, Rc<[Ty]>),
+    Constructor(u32),
+    Exception(Var),
+    Prim(Prim),
+    /// The scheme's one parameter ranges over the types of these classes.
+    Overloaded(Classes),
+    /// Only specified. Code that uses it is checked and then dropped.
+    Specified,
+}
+
+/// A type function, which always has a [`Tycon`] to stand for it, and the visible constructors.
+#[derive(Clone)]
+pub struct TypeStructure {
+    pub tycon: Tycon,
+    pub constructors: Rc<[(Name, Rc<Value>)]>,
+    pub span: Span,
+}
+
+impl TypeStructure {
+    pub fn plain(tycon: Tycon, span: Span) -> Self {
+        TypeStructure { tycon, constructors: Rc::default(), span }
+    }
+}
+
+/// Optional parts of the Basis Library, and other compilers' libraries, that are absent or partial here.
+const UNSUPPORTED: &[&str] = &[
+    "CML",
+    "Compiler",
+    "GenericSock",
+    "INetSock",
+    "MLton",
+    "NetHostDB",
+    "NetProtDB",
+    "NetServDB",
+    "PolyML",
+    "Posix",
+    "SML90",
+    "SMLofNJ",
+    "Socket",
+    "Thread",
+    "Unix",
+    "UnixSock",
+    "Unsafe",
+    "WideChar",
+    "WideCharArray",
+    "WideCharArraySlice",
+    "WideCharVector",
+    "WideCharVectorSlice",
+    "WideString",
+    "WideSubstring",
+    "WideText",
+    "WideTextIO",
+    "WideTextPrimIO",
+    "Windows",
+];
+
+/// Also numbers of unusual widths, such as `Word5` and `Real128Array`.
+/// Whether the name is like `Word5`: that of an optional structure for numbers of some width.
+fn names_a_width(structure: &str) -> bool {
+    let has_width = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
+    let structure = structure.strip_prefix("Pack").unwrap_or(structure);
+    ["Int", "Word", "Real"].iter().any(|kind| structure.strip_prefix(kind).is_some_and(has_width))
+}
+
+impl Elaborator {
+    pub(super) fn find_value<'e>(&mut self, env: &'e Env, id: &LongIdent) -> Option<&'e Rc<Value>> {
+        self.find(env, id, "value", |env| &env.values)
+    }
+
+    pub(super) fn find_type<'e>(&mut self, env: &'e Env, id: &LongIdent) -> Option<&'e TypeStructure> {
+        self.find(env, id, "type", |env| &env.types)
+    }
+
+    pub(super) fn find_structure(&mut self, env: &Env, id: &LongIdent) -> Env {
+        self.find(env, id, "structure", |env| &env.structures).cloned().unwrap_or_else(Env::unknown)
+    }
+
+    pub(super) fn find_signature(&mut self, env: &Env, id: Ident) -> Option<Rc<Signature>> {
+        self.find(env, &id.into(), "signature", |env| &env.signatures).cloned()
+    }
+
+    pub(super) fn find_functor(&mut self, env: &Env, id: Ident) -> Option<Rc<Functor>> {
+        self.find(env, &id.into(), "functor", |env| &env.functors).cloned()
+    }
+
+    /// Looks `id` up among the names of one kind, and reports it if it is not there.
+    pub(super) fn find<'e, V: Clone>(
+        &mut self,
+        mut env: &'e Env,
+        id: &LongIdent,
+        kind: &str,
+        names: impl Fn(&'e Env) -> &'e NameMap<V>,
+    ) -> Option<&'e V> {
+        for (depth, &step) in id.path.iter().enumerate() {
+            let Some(inner) = env.structures.get(step) else {
+                if !env.incomplete {
+                    self.errors.push(unbound("structure", &id.path[..depth], step, id.span, &env.structures));
+                }
+                return None;
+            };
+            env = inner;
+        }
+        let found = names(env).get(id.name);
+        if found.is_none() && !env.incomplete {
+            self.errors.push(unbound(kind, &id.path, id.name, id.span, names(env)));
+        }
+        found
+    }
+}
+
+fn unbound<V: Clone>(kind: &str, path: &[Name], name: Name, span: Span, known: &NameMap<V>) -> Diagnostic {
+    let full = LongIdent { path: path.to_vec(), name, span };
+    let outermost = path.first().copied().or((kind == "structure").then_some(name));
+    let is_unsupported =
+        |structure: &str| UNSUPPORTED.contains(&structure) || (path.is_empty() && names_a_width(structure));
+    if outermost.is_some_and(|structure| is_unsupported(structure.as_str())) {
+        let message = format!("rhoml's Basis Library does not provide the {kind} `{full}`");
+        return Diagnostic::error("unsupported-structure", span, message)
+            .note("it has every required structure, and the common optional ones for numbers and arrays");
+    }
+    let error = Diagnostic::error("unbound-name", span, format!("the {kind} `{full}` is not declared"));
+    let similar = known.iter().map(|(other, _)| other).filter(|other| is_slip(name.as_str(), other.as_str()));
+    match similar.min() {
+        Some(other) => error.help(format!("did you mean `{other}`?")),
+        None => error,
+    }
+}
+
+/// Whether two names differ only in case, by one character, or by two neighbours swapped.
+fn is_slip(written: &str, known: &str) -> bool {
+    let (a, b) = (written.as_bytes(), known.as_bytes());
+    let prefix = a.iter().zip(b).take_while(|(x, y)| x == y).count();
+    let (a, b) = (&a[prefix..], &b[prefix..]);
+    let suffix = a.iter().rev().zip(b.iter().rev()).take_while(|(x, y)| x == y).count();
+    let one_slip = match (&a[..a.len() - suffix], &b[..b.len() - suffix]) {
+        ([] | [_], [] | [_]) => true,
+        ([x, y], [z, w]) => x == w && y == z,
+        _ => false,
+    };
+    written.eq_ignore_ascii_case(known) || (one_slip && written.len() > 2)
+}

@@ -1,0 +1,143 @@
+//! The static semantics of Standard ML '97: the Core (Definition, §4) and Modules (§5).
+//!
+//! Input: syntax trees, a file at a time, each with the [`Basis`] in which it is to be read.
+//! Output: one [`typed::Program`] without modules, or every error that was found.
+//!
+//! Invariants:
+//! - A phrase in error gets a type that agrees with every other, so one fault gives one message.
+//! - A unification variable knows its level, which decides whether it is generalised, and the first
+//!   type name declared after it arose, which keeps type names inside their scopes.
+//! - Overloading and flexible records are resolved by the end of each structure-level declaration.
+//! - No type of the output has more than 100,000 nodes.
+
+mod core;
+mod env;
+mod finish;
+mod initial;
+mod map;
+mod modules;
+mod report;
+pub mod typed;
+mod types;
+
+use cranelift_entity::PrimaryMap;
+
+use self::core::{FlexibleRecords, Overloading};
+use env::Env;
+use initial::Builtins;
+use rhoml_ir::lambda::TyVar;
+use rhoml_source::Span;
+use rhoml_source::diagnostic::Diagnostic;
+use rhoml_syntax::ast::{self, Ident, Name};
+use typed::{Dec, Exp, Var, VarInfo};
+use types::Store;
+
+/// Values, types, structures, signatures and functors by name. Cloning takes constant time.
+#[derive(Clone, Default)]
+pub struct Basis(Env);
+
+impl Basis {
+    /// Adds the bindings of `later`, which hide those of the same names.
+    pub fn extend(&mut self, later: &Basis) {
+        self.0.extend(&later.0);
+    }
+}
+
+/// The kinds of name that an MLB file may bind anew.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ModuleKind {
+    Structure,
+    Signature,
+    Functor,
+}
+
+/// Elaborates the files of one program, in the order in which they run.
+pub struct Elaborator {
+    store: Store,
+    builtins: Builtins,
+    initial: Env,
+    /// The explicit type variables in scope, innermost last.
+    tyvars: Vec<(Name, TyVar)>,
+    overloading: Overloading,
+    records: FlexibleRecords,
+    /// How many times a functor has been applied.
+    applications: u32,
+    errors: Vec<Diagnostic>,
+    vars: PrimaryMap<Var, VarInfo>,
+    decs: Vec<Dec>,
+    finish: Option<Exp>,
+    uncaught: Option<Exp>,
+}
+
+impl Default for Elaborator {
+    fn default() -> Self {
+        let mut store = Store::default();
+        let (initial, builtins) = initial::initial_env(&mut store);
+        Elaborator {
+            store,
+            builtins,
+            initial,
+            tyvars: Vec::new(),
+            overloading: Overloading::default(),
+            records: FlexibleRecords::default(),
+            applications: 0,
+            errors: Vec::new(),
+            vars: PrimaryMap::new(),
+            decs: Vec::new(),
+            finish: None,
+            uncaught: None,
+        }
+    }
+}
+
+impl Elaborator {
+    /// The primitive types, constructors and overloaded identifiers that the Basis Library builds on.
+    pub fn initial_basis(&self) -> Basis {
+        Basis(self.initial.clone())
+    }
+
+    /// Elaborates a file in `basis`, and returns only what the file declares.
+    pub fn file(&mut self, basis: &Basis, file: &ast::Program) -> Basis {
+        let (mut scope, mut declared, mut code) = (basis.0.clone(), Env::default(), Vec::new());
+        for group in &file.groups {
+            declared.extend(&self.topdecs(&mut scope, group, &mut code));
+        }
+        self.decs.append(&mut code);
+        Basis(declared)
+    }
+
+    /// The MLB binding `structure new = old`, or its like: a basis that holds only `new`.
+    pub fn rename(&mut self, basis: &Basis, kind: ModuleKind, new: Ident, old: Ident) -> Basis {
+        let mut renamed = Env::default();
+        match kind {
+            ModuleKind::Structure => {
+                renamed.structures.insert(new.name, self.find_structure(&basis.0, &old.into()))
+            }
+            ModuleKind::Signature => match self.find_signature(&basis.0, old) {
+                Some(signature) => renamed.signatures.insert(new.name, signature),
+                None => renamed.incomplete = true,
+            },
+            ModuleKind::Functor => match self.find_functor(&basis.0, old) {
+                Some(functor) => renamed.functors.insert(new.name, functor),
+                None => renamed.incomplete = true,
+            },
+        }
+        Basis(renamed)
+    }
+
+    /// Marks the end of the Basis Library, which declared `library`, and looks up `Runtime` in it.
+    pub fn end_of_library(&mut self, library: &Basis) {
+        let mut hook = |name: &str| {
+            let value = library.0.value(&["Runtime".into()], name.into())?;
+            Some(self.use_value(value, name.into(), Span::GENERATED))
+        };
+        (self.finish, self.uncaught) = (hook("finish"), hook("uncaught"));
+        // Messages say `option`, although the type may have been declared as `Option.option`.
+        for (name, structure) in library.0.types.iter() {
+            let info = &mut self.store.tycons[structure.tycon];
+            if info.name.contains('.') {
+                info.name = name.as_str().into();
+            }
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! Functors (rules 54 and 86), which are applied at compile time.
+//!
+//! A functor's body is elaborated once where it is declared, to find its errors, and again at each
+//! application, to get code and new type names. The argument is matched opaquely, so that the body
+//! sees just what it saw the first time and means the same. Only afterwards are the parameter's
+//! types made equal to the argument's, which applies the realisation of rule 54 to the result.
+
+use std::rc::Rc;
+
+use super::Signature;
+use crate::elaborate::Elaborator;
+use crate::elaborate::env::Env;
+use crate::elaborate::typed::Dec;
+use crate::elaborate::types::Definition;
+use rhoml_source::Span;
+use rhoml_syntax::ast::{Ascription, FunctorBind, Ident, StrExp};
+
+/// Functors that apply each other can multiply a program exponentially, so applications are counted.
+const MAX_APPLICATIONS: u32 = 50_000;
+
+pub struct Functor {
+    /// The environment of the declaration.
+    env: Env,
+    param: Option<Ident>,
+    signature: Rc<Signature>,
+    body: StrExp,
+    /// The body has errors, which are not to be reported again.
+    faulty: bool,
+}
+
+/// The environment of a functor's body. A parameter without a name is opened.
+fn body_env(env: &Env, param: Option<Ident>, argument: Env) -> Env {
+    let mut scope = env.clone();
+    match param {
+        Some(param) => scope.structures.insert(param.name, argument),
+        None => scope.extend(&argument),
+    }
+    scope
+}
+
+impl Elaborator {
+    pub(super) fn functor(&mut self, env: &Env, bind: &FunctorBind) -> Functor {
+        let reported = self.errors.len();
+        let signature = self.signature(env, &bind.param_sig);
+        let first = self.store.tycons.next_key();
+        let formal = self.fresh_instance(&signature);
+        if let Some(param) = bind.param {
+            self.store.qualify(first, param.name);
+        }
+        self.strexp(&body_env(env, bind.param, formal), &bind.body, &mut Vec::new());
+        let faulty = self.errors.len() > reported;
+        Functor { env: env.clone(), param: bind.param, signature, body: bind.body.clone(), faulty }
+    }
+
+    pub(super) fn apply_functor(
+        &mut self,
+        functor: &Functor,
+        argument: &Env,
+        span: Span,
+        out: &mut Vec<Dec>,
+    ) -> Env {
+        self.applications = self.applications.saturating_add(1);
+        if self.applications > MAX_APPLICATIONS {
+            if self.applications == MAX_APPLICATIONS + 1 {
+                let message = format!("the program applies functors more than {MAX_APPLICATIONS} times");
+                self.error("program-too-large", span, message);
+            }
+            return Env::unknown();
+        }
+        let matched = self.match_signature(argument, &functor.signature, Ascription::Opaque, span);
+        let reported = self.errors.len();
+        let result = self.strexp(&body_env(&functor.env, functor.param, matched.env), &functor.body, out);
+        if functor.faulty {
+            self.errors.truncate(reported);
+        }
+        for tycon in matched.hidden {
+            let definition = &mut self.store.tycons[tycon].definition;
+            if let Definition::Opaque(actual) = *definition {
+                *definition = Definition::Realised(actual);
+            }
+        }
+        result
+    }
+}

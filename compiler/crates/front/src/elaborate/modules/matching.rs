@@ -1,0 +1,306 @@
+//! Signature matching (§5.6): find the realisation, then check that the structure enriches the
+//! realised signature (§5.5).
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::Signature;
+use super::realisation::Realisation;
+use crate::elaborate::Elaborator;
+use crate::elaborate::env::{Env, Meaning, Status, TypeStructure, Value};
+use crate::elaborate::report::explain;
+use crate::elaborate::types::{Definition, Equality, Node, Printer, Tycon, TyconInfo};
+use rhoml_source::Span;
+use rhoml_source::diagnostic::Diagnostic;
+use rhoml_syntax::ast::{Ascription, Name};
+
+/// A structure as seen through a signature.
+pub struct Matched {
+    pub env: Env,
+    /// The new type names of an opaque match.
+    pub hidden: Vec<Tycon>,
+}
+
+struct Matcher<'a> {
+    elaborator: &'a mut Elaborator,
+    signature: &'a Signature,
+    /// The structure expression.
+    span: Span,
+    /// The substructure being matched.
+    path: Vec<Name>,
+    /// Takes the bound names to the structure's types.
+    actual: Realisation,
+    /// Takes them to new names, if the match is opaque.
+    opaque: Option<Realisation>,
+    hidden: Vec<Tycon>,
+}
+
+impl Elaborator {
+    pub(super) fn match_signature(
+        &mut self,
+        structure: &Env,
+        signature: &Signature,
+        ascription: Ascription,
+        span: Span,
+    ) -> Matched {
+        let actual = Realisation::new(signature);
+        let opaque = (ascription == Ascription::Opaque).then(|| Realisation::new(signature));
+        let mut matcher = Matcher {
+            elaborator: self,
+            signature,
+            span,
+            path: Vec::new(),
+            actual,
+            opaque,
+            hidden: Vec::new(),
+        };
+        matcher.realise(&signature.env, structure);
+        let env = matcher.env(&signature.env, structure);
+        let hidden = matcher.hidden;
+        self.check_type_sizes(span);
+        Matched { env, hidden }
+    }
+}
+
+impl Matcher<'_> {
+    /// Takes each bound name to the type that the structure has in its place.
+    fn realise(&mut self, specified: &Env, structure: &Env) {
+        for (name, spec) in specified.types.iter() {
+            if !self.elaborator.is_bound(self.signature, spec.tycon) || self.actual.has_image(spec.tycon) {
+                continue;
+            }
+            let store = &mut self.elaborator.store;
+            let info = store.tycons[spec.tycon].clone();
+            let image = match structure.types.get(name) {
+                Some(found) if store.arity(found.tycon) == info.params.len() => found.tycon,
+                _ => {
+                    store.tycon(&info.name, info.params.clone(), Definition::Realised(store.error), info.span)
+                }
+            };
+            self.actual.set(spec.tycon, image);
+            if let Some(opaque) = &mut self.opaque {
+                let definition = Definition::Opaque(store.applied(image, &info.params));
+                let new = store.tycons.push(TyconInfo { definition, span: self.span, ..info });
+                opaque.set(spec.tycon, new);
+                self.hidden.push(new);
+            }
+        }
+        for (name, inner) in specified.structures.iter() {
+            self.realise(inner, structure.structures.get(name).unwrap_or(&Env::unknown()));
+        }
+    }
+
+    fn env(&mut self, specified: &Env, structure: &Env) -> Env {
+        let types = specified.types.map(&mut |name, spec| {
+            let found = structure.types.get(name);
+            if found.is_none() && !structure.incomplete {
+                let text = self.describe_type(name, spec);
+                self.missing("type", name, Some((spec.span, text)));
+            }
+            self.type_structure(name, spec, found)
+        });
+        let values = specified.values.map(&mut |name, spec| {
+            let found = structure.values.get(name);
+            // A constructor that is missing has been reported with its datatype.
+            if found.is_none() && !structure.incomplete && spec.status != Status::Constructor {
+                let text = describe_value(&mut Printer::new(&mut self.elaborator.store, &[]), name, spec);
+                self.missing(kind_of(spec), name, Some((spec.span, text)));
+            }
+            self.value(name, spec, found)
+        });
+        let structures = specified.structures.map(&mut |name, spec| {
+            let found = structure.structures.get(name);
+            if found.is_none() && !structure.incomplete {
+                self.missing("structure", name, None);
+            }
+            self.path.push(name);
+            let inner = self.env(spec, found.unwrap_or(&Env::unknown()));
+            self.path.pop();
+            inner
+        });
+        Env { types, values, structures, incomplete: specified.incomplete, ..Env::default() }
+    }
+
+    fn type_structure(
+        &mut self,
+        name: Name,
+        spec: &TypeStructure,
+        found: Option<&TypeStructure>,
+    ) -> TypeStructure {
+        let mut declared = FxHashMap::default();
+        if let Some(found) = found {
+            if !spec.constructors.is_empty() {
+                declared.extend(found.constructors.iter().map(|(name, con)| (*name, con)));
+            }
+            let same_constructors = declared.len() == spec.constructors.len()
+                && spec.constructors.iter().all(|(name, _)| declared.contains_key(name));
+            let fault = self
+                .type_fault(spec, found)
+                .or((!same_constructors).then_some("does not have the constructors specified"));
+            if let Some(fault) = fault {
+                let texts = [self.describe_type(name, spec), self.describe_type(name, found)];
+                let error = self.mismatch("type", name, fault, [spec.span, found.span], texts);
+                self.elaborator.errors.push(error);
+            }
+        }
+        let constructors = spec
+            .constructors
+            .iter()
+            .map(|(name, con)| (*name, self.value(*name, con, declared.get(name).copied())))
+            .collect();
+        let visible = self.opaque.as_mut().unwrap_or(&mut self.actual);
+        TypeStructure {
+            tycon: visible.tycon(&mut self.elaborator.store, spec.tycon),
+            constructors,
+            span: spec.span,
+        }
+    }
+
+    fn type_fault(&mut self, spec: &TypeStructure, found: &TypeStructure) -> Option<&'static str> {
+        let is_bound = self.elaborator.is_bound(self.signature, spec.tycon);
+        let store = &mut self.elaborator.store;
+        let TyconInfo { params, equality, .. } = store.tycons[spec.tycon].clone();
+        if store.arity(found.tycon) != params.len() {
+            return Some("takes a different number of arguments than specified");
+        }
+        let realised = self.actual.tycon(store, spec.tycon);
+        let (wanted, declared) = (store.applied(realised, &params), store.applied(found.tycon, &params));
+        if store.unify(wanted, declared).is_err() {
+            return Some("is not the type that the signature requires");
+        }
+        (is_bound && equality != Equality::Never && !store.admits_equality(declared, &params))
+            .then_some("does not admit equality")
+    }
+
+    /// The value as the signature shows it. It keeps its meaning, at the specified instance of its type.
+    fn value(&mut self, name: Name, spec: &Value, found: Option<&Rc<Value>>) -> Rc<Value> {
+        let mut value =
+            Value { scheme: self.actual.scheme(&mut self.elaborator.store, &spec.scheme), ..spec.clone() };
+        if let Some(found) = found {
+            value.meaning = self.instance(name, &value, found);
+        }
+        if let Some(opaque) = &mut self.opaque {
+            value.scheme = opaque.scheme(&mut self.elaborator.store, &spec.scheme);
+        }
+        Rc::new(value)
+    }
+
+    fn instance(&mut self, name: Name, spec: &Value, found: &Value) -> Meaning {
+        let params = &found.scheme.params;
+        let args = self.elaborator.one_level_in(&[], |elaborator| elaborator.store.fresh_args(params));
+        let store = &mut self.elaborator.store;
+        let instance = store.substitute(found.scheme.body, params, &args);
+        let outcome = store.unify(spec.scheme.body, instance);
+        let fault = match spec.status {
+            Status::Constructor | Status::Exception if found.status != spec.status => {
+                "is declared as another kind of value"
+            }
+            _ if outcome.is_err() => "does not have the type specified",
+            _ => {
+                let Meaning::Var(var, types) = &found.meaning else { return found.meaning.clone() };
+                return Meaning::Var(
+                    *var,
+                    types.iter().map(|&ty| store.substitute(ty, params, &args)).collect(),
+                );
+            }
+        };
+        let types = [spec.scheme.body, found.scheme.body];
+        let mut printer = Printer::new(store, &types);
+        let texts = [spec, found].map(|value| describe_value(&mut printer, name, value));
+        let mut error = self.mismatch(kind_of(spec), name, fault, [spec.span, found.span], texts);
+        if let Err(mismatch) = outcome {
+            let mut printer = Printer::new(&mut self.elaborator.store, &types);
+            let shown = types.map(|ty| printer.show(ty));
+            error = explain(error, &mut printer, &mismatch, [&shown[0], &shown[1]]);
+        }
+        self.elaborator.errors.push(error);
+        Meaning::Specified
+    }
+
+    fn long_name(&self, name: Name) -> String {
+        self.path.iter().chain([&name]).map(|name| name.as_str()).collect::<Vec<_>>().join(".")
+    }
+
+    fn missing(&mut self, kind: &str, name: Name, specification: Option<(Span, String)>) {
+        let message = format!(
+            "the structure lacks the {kind} `{}`, which its signature specifies",
+            self.long_name(name)
+        );
+        let mut error = Diagnostic::error("signature-mismatch", self.span, message);
+        if let Some((span, text)) = specification {
+            error = cite(error, span, format!("specified as `{text}`"));
+        }
+        self.elaborator.errors.push(error);
+    }
+
+    /// An error that shows the specification beside the declaration.
+    fn mismatch(
+        &self,
+        kind: &str,
+        name: Name,
+        fault: &str,
+        spans: [Span; 2],
+        texts: [String; 2],
+    ) -> Diagnostic {
+        let message = format!("the {kind} `{}` {fault}", self.long_name(name));
+        let error = Diagnostic::error("signature-mismatch", self.span, message);
+        let error = cite(error, spans[0], format!("specified as `{}`", texts[0]));
+        cite(error, spans[1], format!("declared as `{}`", texts[1]))
+    }
+
+    fn describe_type(&mut self, name: Name, structure: &TypeStructure) -> String {
+        let store = &mut self.elaborator.store;
+        let TyconInfo { params, equality, definition, .. } = store.tycons[structure.tycon].clone();
+        let params = store.param_types(&params);
+        let mut printer = Printer::new(store, &params);
+        let params: Vec<String> = params.iter().map(|&param| printer.show(param)).collect();
+        let head = match &params[..] {
+            [] => name.to_string(),
+            [param] => format!("{param} {name}"),
+            _ => format!("({}) {name}", params.join(", ")),
+        };
+        if !structure.constructors.is_empty() {
+            let constructors = structure
+                .constructors
+                .iter()
+                .map(|(name, con)| describe_constructor(&mut printer, *name, con));
+            return format!("datatype {head} = {}", constructors.collect::<Vec<_>>().join(" | "));
+        }
+        match definition {
+            Definition::Abbreviation(body) | Definition::Realised(body) => {
+                format!("type {head} = {}", printer.show(body))
+            }
+            _ if equality == Equality::Never => format!("type {head}"),
+            _ => format!("eqtype {head}"),
+        }
+    }
+}
+
+/// Says `text` at `span`, or in a note if the span lies in the library.
+fn cite(error: Diagnostic, span: Span, text: String) -> Diagnostic {
+    if span.in_basis { error.note(format!("it is {text}")) } else { error.label(span, text) }
+}
+
+fn kind_of(value: &Value) -> &'static str {
+    match value.status {
+        Status::Variable => "value",
+        Status::Constructor => "constructor",
+        Status::Exception => "exception",
+    }
+}
+
+fn describe_value(printer: &mut Printer, name: Name, value: &Value) -> String {
+    match value.status {
+        Status::Variable => format!("val {name} : {}", printer.show(value.scheme.body)),
+        Status::Constructor => describe_constructor(printer, name, value),
+        Status::Exception => format!("exception {}", describe_constructor(printer, name, value)),
+    }
+}
+
+fn describe_constructor(printer: &mut Printer, name: Name, constructor: &Value) -> String {
+    match printer.store.view(constructor.scheme.body) {
+        Node::Arrow(arg, _) => format!("{name} of {}", printer.show(arg)),
+        _ => name.to_string(),
+    }
+}

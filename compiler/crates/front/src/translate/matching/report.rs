@@ -1,0 +1,186 @@
+//! The warnings of the Definition (§4.11): values that no clause matches, and clauses that match none.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Failure;
+use super::tree::{Node, NodeId, Outcome, Part, Path, TestId, Tree};
+use crate::elaborate::typed::{self, Notation, Rule};
+use crate::translate::Translator;
+use rhoml_ir::lambda::{Const, Type, TypeKind, Types};
+use rhoml_source::Span;
+use rhoml_source::diagnostic::Diagnostic;
+
+impl Translator<'_> {
+    pub(in crate::translate) fn warn_of_missing_case(&mut self, tree: &Tree, failure: Failure, span: Span) {
+        let (what, exception, help) = match failure {
+            _ if span.in_basis || !tree.can_fail() || !tree.fallbacks.is_empty() => return,
+            Failure::Match => ("match", "Match", "add a clause for it, or a last one that matches `_`"),
+            Failure::Bind => ("pattern", "Bind", "use `case`, with a clause for the other values"),
+            Failure::Propagate(_) | Failure::Impossible => return,
+        };
+        let value = Witness::new(self.typed, &self.program.types, tree).show_subjects();
+        let message = format!("this {what} does not cover `{value}`");
+        let warning = Diagnostic::warning("non-exhaustive-match", span, message);
+        self.warn(warning.label(span, format!("raises `{exception}` for `{value}`")).help(help));
+    }
+
+    pub(super) fn warn_of_redundant_rules(&mut self, tree: &Tree, rules: &[Rule]) {
+        let patterns = |rule: &Rule| rule.pats[0].span.to(rule.pats[rule.pats.len() - 1].span);
+        for (clause, rule) in tree.clauses.iter().zip(rules) {
+            if clause.node.is_some() || rule.span.in_basis {
+                continue;
+            }
+            let mut warning =
+                Diagnostic::warning("redundant-match", patterns(rule), "this clause can never be reached")
+                    .label(patterns(rule), "earlier clauses take every value that this matches")
+                    .help("remove the clause, or move it above the more general one");
+            if let Some(earlier) = clause.shadowed_by {
+                warning = warning.label(patterns(&rules[earlier]), "this one is tried first");
+            }
+            self.warn(warning);
+        }
+    }
+}
+
+/// How tightly the context of a pattern binds.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Context {
+    Free,
+    /// Left of `::`.
+    Head,
+    Argument,
+}
+
+/// A value that no clause matches, as the outcomes of the tests on a path to failure.
+struct Witness<'a> {
+    typed: &'a typed::Program,
+    types: &'a Types,
+    tree: &'a Tree,
+    /// An exception that no pattern names has no entry, like any part that does not matter.
+    outcomes: FxHashMap<Part, Outcome>,
+}
+
+impl<'a> Witness<'a> {
+    fn new(typed: &'a typed::Program, types: &'a Types, tree: &'a Tree) -> Self {
+        let mut fails = SecondaryMap::<NodeId, bool>::new();
+        for (id, node) in &tree.nodes {
+            fails[id] = matches!(node, Node::Fail) || node.children().any(|child| fails[child]);
+        }
+        let (mut outcomes, mut id) = (FxHashMap::default(), tree.root());
+        while let Node::Branch { part, arms, default } = &tree.nodes[id] {
+            let (outcome, child) = match (default, arms.iter().find(|arm| fails[arm.1])) {
+                (Some(default), _) if fails[*default] => (other_outcome(tree, arms), *default),
+                (_, Some(&(test, child))) => (Some(tree.tests[test].outcome.clone()), child),
+                (_, None) => break,
+            };
+            outcomes.extend(outcome.map(|outcome| (*part, outcome)));
+            id = child;
+        }
+        Witness { typed, types, tree, outcomes }
+    }
+
+    fn show_subjects(&self) -> String {
+        let context = if self.tree.subjects.len() == 1 { Context::Free } else { Context::Argument };
+        self.tree.subjects.iter().map(|&part| self.show(part, context)).collect::<Vec<_>>().join(" ")
+    }
+
+    fn show_at(&self, path: Path, context: Context) -> String {
+        self.tree.by_path.get(&path).map_or_else(|| "_".into(), |&part| self.show(part, context))
+    }
+
+    fn show(&self, part: Part, context: Context) -> String {
+        let ty = self.tree.parts[part].ty;
+        let applied = |name: &str, argument: Path| {
+            let text = format!("{name} {}", self.show_at(argument, Context::Argument));
+            if context == Context::Argument { format!("({text})") } else { text }
+        };
+        match (self.outcomes.get(&part), self.types.kind(ty)) {
+            (Some(&Outcome::Tag(tag)), TypeKind::Data(data, _)) => {
+                let constructor = &self.types.datatypes[*data].constructors[tag as usize];
+                match &*constructor.name {
+                    "nil" => "[]".into(),
+                    "::" => self.show_cons(part, tag, context),
+                    name if constructor.fields.is_empty() => name.into(),
+                    name => applied(name, Path::Argument(part, tag)),
+                }
+            }
+            (Some(&Outcome::Exception(name)), _) => {
+                let (payload, name) = (Path::Payload(part, name), &*self.typed.vars[name].name);
+                if self.tree.by_path.contains_key(&payload) { applied(name, payload) } else { name.into() }
+            }
+            (Some(Outcome::Integer(value) | Outcome::Equal(Const::Int(value))), _) => {
+                self.show_number(part, *value)
+            }
+            (Some(Outcome::Equal(Const::String(text))), _) if ty == Type::STRING => {
+                format!("\"{}\"", escape(text))
+            }
+            (Some(Outcome::Equal(Const::String(digits))), _) => escape(digits).replace('-', "~"),
+            (None, TypeKind::Tuple(fields)) => self.show_record(part, fields.len()),
+            (None, TypeKind::Ref(_)) if self.show_at(Path::Contents(part), Context::Free) != "_" => {
+                applied("ref", Path::Contents(part))
+            }
+            _ => "_".into(),
+        }
+    }
+
+    fn show_cons(&self, list: Part, tag: u32, context: Context) -> String {
+        let text = match *self.tree.constructor_fields(list, tag) {
+            [head, tail] => {
+                format!("{} :: {}", self.show(head, Context::Head), self.show(tail, Context::Free))
+            }
+            _ => "_ :: _".into(),
+        };
+        if context >= Context::Head { format!("({text})") } else { text }
+    }
+
+    fn show_record(&self, part: Part, width: usize) -> String {
+        let fields: Vec<_> =
+            (0..width).map(|index| self.show_at(Path::Field(part, index), Context::Free)).collect();
+        if fields.iter().all(|field| field == "_") {
+            return "_".into();
+        }
+        let Some(Notation::Record(labels)) = &self.tree.parts[part].notation else {
+            return format!("({})", fields.join(", "));
+        };
+        let telling = labels.iter().zip(&fields).filter(|(_, field)| *field != "_");
+        let shown: Vec<_> = telling.map(|(label, field)| format!("{label} = {field}")).collect();
+        format!("{{{}{}}}", shown.join(", "), if shown.len() < width { ", ..." } else { "" })
+    }
+
+    fn show_number(&self, part: Part, value: i64) -> String {
+        match (&self.tree.parts[part].notation, self.tree.parts[part].ty) {
+            (Some(Notation::Word), _) => format!("0w{}", value.cast_unsigned()),
+            (_, Type::BYTE) => format!("#\"{}\"", escape(&[value as u8])),
+            _ => value.to_string().replace('-', "~"),
+        }
+    }
+}
+
+/// An outcome that none of `arms` has. There is no naming an exception that they lack.
+fn other_outcome(tree: &Tree, arms: &[(TestId, NodeId)]) -> Option<Outcome> {
+    let taken: FxHashSet<&Outcome> = arms.iter().map(|arm| &tree.tests[arm.0].outcome).collect();
+    let first = &tree.tests[arms[0].0];
+    let candidate = |index: usize| match (&first.outcome, tree.parts[first.part].ty) {
+        (Outcome::Tag(_), _) => Some(Outcome::Tag(index as u32)),
+        // Letters read better than control characters.
+        (Outcome::Integer(_), Type::BYTE) if tree.parts[first.part].notation.is_none() => {
+            Some(Outcome::Integer((index as i64 + i64::from(b'a')) % 256))
+        }
+        (Outcome::Integer(_), _) => Some(Outcome::Integer(index as i64)),
+        (Outcome::Equal(_), Type::STRING) => Some(Outcome::Equal(Const::String(vec![b'a'; index].into()))),
+        (Outcome::Equal(_), _) => Some(Outcome::Equal(Const::Int(index as i64))),
+        (Outcome::Exception(_), _) => None,
+    };
+    (0..).map_while(candidate).find(|outcome| !taken.contains(outcome))
+}
+
+fn escape(text: &[u8]) -> String {
+    let escaped = |&byte: &u8| match byte {
+        b'"' | b'\\' => format!("\\{}", char::from(byte)),
+        b'\n' => "\\n".into(),
+        b' '..=b'~' => char::from(byte).into(),
+        _ => format!("\\{byte:03}"),
+    };
+    text.iter().map(escaped).collect()
+}

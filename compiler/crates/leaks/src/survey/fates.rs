@@ -1,0 +1,139 @@
+//! What becomes of values: which are kept by a store or by the next round, and which are lost there.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Walker;
+use crate::events::{Action, Context, Event, Loss};
+use crate::lineage::SEARCH_DEPTH;
+use crate::rounds::{Dropped, Round, Rounds};
+use rhoml_ir::lambda::{Prim, TypeKind, Var};
+use rhoml_ir::target::{Exp, ExpKind, Placed, Region, Slot};
+
+/// A loop that goes on with a part of its state loses the rest only if it also adds to that state.
+/// Otherwise it walks over data that its caller may still have.
+#[derive(Default)]
+pub struct Stacks {
+    /// The losses that keep a part, by their place among the events, each with its loop.
+    pops: FxHashMap<usize, Context>,
+    pushed: FxHashSet<(Context, Region)>,
+}
+
+impl Stacks {
+    /// Whether an event is a loss that has turned out to be a step of a walk.
+    pub fn is_step(&self, index: usize, event: &Event) -> bool {
+        self.pops.get(&index).is_some_and(|&context| !self.pushed.contains(&(context, event.region)))
+    }
+}
+
+impl<'a> Walker<'a, '_> {
+    /// Notes that a value is kept, with all that its closures capture.
+    pub(super) fn keep(&mut self, value: &'a Exp, how: Action) {
+        let (mut pending, mut seen) = (value.ty.slots.clone(), FxHashSet::default());
+        if value.ty.slots.iter().any(|slot| slot.effect().is_some()) {
+            // A closure does not hold its arguments, though its type and its effect have their regions.
+            let mut held = Vec::new();
+            self.held_slots(&value.ty, &mut held);
+            seen.extend(pending.iter().filter(|slot| !held.contains(slot)));
+        }
+        while let Some(slot) = pending.pop() {
+            match slot {
+                _ if !seen.insert(slot) => {}
+                Slot::Region(region) => self.note(region, how, value),
+                Slot::Effect(effect) => {
+                    pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
+                }
+            }
+        }
+    }
+
+    /// The slots of a type, less those of the parameters of its arrows.
+    fn held_slots(&mut self, ty: &Placed, held: &mut Vec<Slot>) {
+        let parts = self.layouts.parts(ty);
+        let own = ty.slots.len() - parts.iter().map(|part| part.slots.len()).sum::<usize>();
+        held.extend(&ty.slots[..own]);
+        let is_arrow = matches!(self.program.types.kind(ty.ty), TypeKind::Arrow(..));
+        let params = if is_arrow { parts.len() - 1 } else { 0 };
+        parts[params..]
+            .iter()
+            .filter(|part| !part.slots.is_empty())
+            .for_each(|part| self.held_slots(part, held));
+    }
+
+    /// Compares what a loop or a recursion goes on with to what it had.
+    pub(super) fn round(
+        &mut self,
+        context: Context,
+        params: &[Var],
+        args: &'a [Exp],
+        at: &'a Exp,
+        survives: &dyn Fn(Region) -> bool,
+    ) {
+        let round = Round { program: self.program, lineage: &self.lineage, params };
+        let info = &mut self.survey.contexts[context];
+        info.rounds =
+            info.rounds.max(if self.filling.contains(&context) { Rounds::Walk } else { round.bound(args) });
+
+        let (group, mut lost) = (info.group, Vec::new());
+        for &param in params {
+            for region in self.program.placed[param].regions().filter(|&region| survives(region)) {
+                lost.extend(round.drops(args, param, region).map(|dropped| (region, param, dropped)));
+            }
+        }
+        let built: Vec<&Exp> = args.iter().filter(|arg| round.origin(arg).is_none()).collect();
+        for arg in &built {
+            round.additions(arg, SEARCH_DEPTH, &mut |region| _ = self.stacks.pushed.insert((group, region)));
+        }
+        for (region, param, dropped) in lost {
+            if dropped == Dropped::Top {
+                self.stacks.pops.insert(self.survey.events.len(), group);
+            }
+            self.note(region, Action::Lose(Loss::Replaced(param)), at);
+        }
+        for arg in built {
+            self.keep(arg, Action::Carry(context));
+        }
+    }
+
+    pub(super) fn store(&mut self, args: &'a [Exp], at: &'a Exp) {
+        let (cell, value) = (&args[0], &args[args.len() - 1]);
+        let root = self.lineage.root(cell);
+        let initializes = matches!(root.exp.kind, ExpKind::Prim(Prim::ArrayNew, ..));
+        // A new array's elements are kept no longer than it is, which only its uses can tell.
+        let is_made_here = initializes || args.len() == 3 && matches!(root.exp.kind, ExpKind::Call(..));
+        if is_made_here && at.span.in_basis || initializes && at.span == root.exp.span {
+            let looped = self.context.filter(|&context| !self.survey.contexts[context].span.is_users());
+            return self.filling.extend(looped);
+        }
+        self.keep(value, Action::Keep);
+        // The references of the Basis itself are no business of the user's.
+        if args.len() == 2 && !at.span.is_users() {
+            return;
+        }
+        // A loop that steps through an array overwrites each cell once, and one of a new array nothing.
+        let outer = self
+            .context
+            .filter(|_| self.steps_through(args))
+            .map(|looped| self.survey.contexts[looped].callers.first().copied());
+        if outer.is_some_and(|outer| self.arrays.get(&std::ptr::from_ref(root.exp)) == Some(&outer))
+            || self.empty_cells.iter().any(|empty| empty.ty == cell.ty)
+            || self.lineage.includes(value, &|part| self.lineage.is_contents_of(part, cell))
+        {
+            return;
+        }
+        for region in value.ty.regions() {
+            let action = Action::Lose(Loss::Overwritten(root.var));
+            self.survey.events.push(Event { region, action, at, context: outer.unwrap_or(self.context) });
+        }
+    }
+
+    /// Whether the index of an update is a parameter of the innermost loop.
+    fn steps_through(&self, args: &'a [Exp]) -> bool {
+        let [_, index, _] = args else { return false };
+        let index = self.lineage.root(index);
+        let params = self
+            .context
+            .and_then(|context| self.running.get(&context))
+            .map_or(&[][..], |&(params, _)| params);
+        matches!(index.exp.kind, ExpKind::Var(var, _) if params.contains(&var))
+    }
+}

@@ -1,0 +1,179 @@
+//! Writes the blocks of one function, and drops code that nothing reaches.
+
+use cranelift_entity::EntitySet;
+
+use crate::storage::{
+    Address, Binary, Block, BlockId, Comparison, Function, Kind, Memory, Operand, Operands, Statement, Temp,
+    Transfer, Unary,
+};
+use rhoml_ir::target::Region;
+use rhoml_source::Span;
+
+/// Adjacent allocations in one region share a check up to this many bytes.
+const MOST_MERGED: i64 = 256;
+
+#[derive(Default)]
+pub struct Builder {
+    pub function: Function,
+    /// `None` in code that cannot be reached.
+    current: Option<BlockId>,
+    reached: EntitySet<BlockId>,
+    /// The `Allocate` statements of the current block that can still grow, by their indices.
+    allocations: Vec<(Region, usize)>,
+    /// The number of statements and blocks so far.
+    pub size: usize,
+}
+
+impl Builder {
+    /// Also returns the function's parameters.
+    pub fn new(name: String, params: &[Kind], results: Vec<Kind>) -> (Builder, Operands) {
+        let mut builder =
+            Builder { function: Function { name, results, ..Function::default() }, ..Builder::default() };
+        let entry = builder.block(params);
+        builder.reached.insert(entry);
+        let params = builder.enter(entry);
+        (builder, params)
+    }
+
+    pub fn temp(&mut self, kind: Kind) -> Temp {
+        self.function.temps.push(kind)
+    }
+
+    pub fn block(&mut self, params: &[Kind]) -> BlockId {
+        let params = params.iter().map(|&kind| self.temp(kind)).collect();
+        self.size += 1;
+        self.function.blocks.push(Block { params, ..Block::default() })
+    }
+
+    /// Notes that the current code can lead to `block`.
+    pub fn reach(&mut self, block: BlockId) {
+        if self.current.is_some() {
+            self.reached.insert(block);
+        }
+    }
+
+    pub fn is_reachable(&self) -> bool {
+        self.current.is_some()
+    }
+
+    /// Continues in `block`, after all that leads to it from outside. Returns its parameters.
+    pub fn enter(&mut self, block: BlockId) -> Operands {
+        self.current = self.reached.contains(block).then_some(block);
+        self.function.order.extend(self.current);
+        self.allocations.clear();
+        self.function.blocks[block].params.iter().copied().map(Operand::Temp).collect()
+    }
+
+    /// Starts a cold block on the side. `resume` goes back to the result's second part.
+    pub fn digress(&mut self) -> (BlockId, Option<BlockId>) {
+        let (block, interrupted) = (self.block(&[]), self.current);
+        self.function.blocks[block].cold = true;
+        self.reach(block);
+        self.enter(block);
+        (block, interrupted)
+    }
+
+    pub fn resume(&mut self, interrupted: Option<BlockId>) {
+        self.current = interrupted;
+    }
+
+    pub fn emit(&mut self, statement: Statement) {
+        let Some(block) = self.current else { return };
+        match &statement {
+            Statement::Call { unwind, .. } => {
+                unwind.handler.into_iter().for_each(|handler| self.reach(handler));
+                self.allocations.clear();
+            }
+            Statement::Open(_) | Statement::Splice(..) => self.allocations.clear(),
+            _ => {}
+        }
+        self.size += 1;
+        self.function.blocks[block].statements.push(statement);
+    }
+
+    pub fn finish(&mut self, transfer: Transfer) {
+        let Some(block) = self.current else { return };
+        match &transfer {
+            Transfer::Jump(target, _) => self.reach(*target),
+            Transfer::Branch(.., targets) => targets.iter().for_each(|&target| self.reach(target)),
+            Transfer::Switch(_, arms, default) => {
+                arms.iter().for_each(|&(_, target)| self.reach(target));
+                self.reach(*default);
+            }
+            Transfer::Table(_, targets, default) => {
+                targets.iter().chain([default]).for_each(|&target| self.reach(target))
+            }
+            Transfer::Raise(..) => self.function.blocks[block].cold |= block != self.function.order[0],
+            Transfer::Return(_) | Transfer::TailCall(..) | Transfer::Unreachable => {}
+        }
+        self.function.blocks[block].transfer = transfer;
+        self.current = None;
+    }
+
+    pub fn define(&mut self, kind: Kind, statement: impl FnOnce(Temp) -> Statement) -> Operand {
+        let temp = self.temp(kind);
+        self.emit(statement(temp));
+        Operand::Temp(temp)
+    }
+
+    pub fn unary(&mut self, op: Unary, operand: Operand) -> Operand {
+        let kind = if matches!(op, Unary::RealToInt | Unary::ToBits) { Kind::Word } else { Kind::Real };
+        self.define(kind, |temp| Statement::Unary(temp, op, operand))
+    }
+
+    pub fn binary(&mut self, op: Binary, left: Operand, right: Operand) -> Operand {
+        self.define(self.function.kind(left), |temp| Statement::Binary(temp, op, left, right))
+    }
+
+    pub fn compare(&mut self, op: Comparison, left: Operand, right: Operand) -> Operand {
+        self.define(Kind::Word, |temp| Statement::Compare(temp, op, left, right))
+    }
+
+    /// `operand + offset`, which is constant if the operand is.
+    pub fn offset(&mut self, operand: Operand, offset: i32) -> Operand {
+        match operand {
+            _ if offset == 0 => operand,
+            Operand::Word(word) => Operand::Word(word.wrapping_add(offset.into())),
+            // An arm that cannot be taken removes the wrong tag, and may so step before the first byte.
+            Operand::Data(at) if let Some(at) = at.checked_add_signed(offset) => Operand::Data(at),
+            Operand::Frame(at) if let Some(at) = at.checked_add_signed(offset) => Operand::Frame(at),
+            _ => self.binary(Binary::Add, operand, Operand::Word(offset.into())),
+        }
+    }
+
+    /// The same bits as a value of `kind`.
+    pub fn reinterpret(&mut self, operand: Operand, kind: Kind) -> Operand {
+        match (operand, kind) {
+            _ if self.function.kind(operand) == kind => operand,
+            (Operand::Real(bits), _) => Operand::Word(bits.cast_signed()),
+            (_, Kind::Word) => self.unary(Unary::ToBits, operand),
+            (_, Kind::Real) => self.unary(Unary::FromBits, operand),
+        }
+    }
+
+    pub fn load(&mut self, kind: Kind, memory: Memory, base: Operand, offset: i32) -> Operand {
+        self.define(kind, |temp| Statement::Load(temp, Address { base, offset, memory }))
+    }
+
+    pub fn store(&mut self, memory: Memory, base: Operand, offset: i32, value: Operand) {
+        self.emit(Statement::Store(Address { base, offset, memory }, value));
+    }
+
+    /// Allocates `bytes` in `region`. Returns the address as a base and an offset.
+    pub fn allocate(&mut self, region: Region, handle: Operand, bytes: u32, span: Span) -> (Operand, i32) {
+        let bytes = i64::from(bytes);
+        if let Some(block) = self.current {
+            let statements = &mut self.function.blocks[block].statements;
+            if let Some(&(_, index)) = self.allocations.iter().rev().take(8).find(|entry| entry.0 == region)
+                && let Statement::Allocate { result, size: Operand::Word(size), .. } = &mut statements[index]
+                && *size + bytes <= MOST_MERGED
+            {
+                *size += bytes;
+                return (Operand::Temp(*result), (*size - bytes) as i32);
+            }
+            self.allocations.push((region, statements.len()));
+        }
+        let size = Operand::Word(bytes);
+        (self.define(Kind::Word, |result| Statement::Allocate { result, handle, size, span }), 0)
+    }
+}

@@ -1,0 +1,20 @@
+//! The passes over the form of `ir`. The crate's root gives their order.
+
+pub mod cells;
+pub mod closures;
+pub mod contify;
+pub mod handlers;
+pub mod loops;
+pub mod nest;
+pub mod outline;
+pub mod params;
+pub mod prune;
+pub mod refs;
+pub mod rounding;
+pub mod simplify;
+pub mod sink;
+pub mod sums;
+pub mod thread;
+pub mod toplevel;
+pub mod uncurry;
+pub mod unroll;

@@ -1,0 +1,366 @@
+//! Decides which views, splices and hand-overs stand, by the rules of `docs/regions.md`.
+//! Wherever one would be unsound or useless, the regions are unified, as the paper would have it.
+
+use std::rc::Rc;
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::constraints::{Exit, Flow, Loop, View};
+use super::graph::{Graph, Level};
+use rhoml_ir::target::{Atom, Reason, Region, Slot, Splice};
+
+enum Verdict {
+    Same,
+    Outlives,
+    /// The target is a function's formal, so it is for the function's instances to show that.
+    Loan,
+    /// The flow leaves the loop that owns its source.
+    Leaves(Exit),
+    MustUnify,
+}
+
+type Edges = FxHashMap<Region, Vec<Region>>;
+
+pub struct Borrowing<'a> {
+    views: Vec<View>,
+    loops: &'a [Loop],
+}
+
+impl<'a> Borrowing<'a> {
+    pub fn new(views: Vec<View>, loops: &'a [Loop]) -> Self {
+        Borrowing { views, loops }
+    }
+
+    /// Unifies the two ends of each flow whose source would not live long enough.
+    /// The longest-lived targets go first: a source that joins one may then outlive its others.
+    pub fn unify_short_lived(&mut self, graph: &mut Graph) {
+        let must_unify = |graph: &mut Graph, view: &View, flow: Flow| {
+            // An exact flow out of a loop's region may yet become a splice, if its target escapes.
+            let from = graph.region_level(flow.from);
+            let may_leave = flow.exact && view.exits.iter().any(|exit| exit.loop_level == from);
+            !may_leave && matches!(judge(graph, view, flow), Verdict::MustUnify)
+        };
+        loop {
+            let mut outermost = Level::UNSEEN;
+            self.views.retain_mut(|view| {
+                view.flows.retain(|flow| graph.region(flow.from) != graph.region(flow.to));
+                !view.flows.is_empty()
+            });
+            for (view, flow) in self.flows() {
+                if must_unify(graph, view, flow) {
+                    outermost = outermost.min(graph.region_level(flow.to));
+                }
+            }
+            if outermost == Level::UNSEEN {
+                return;
+            }
+            // Values flow forwards through the text, so lifetimes spread fastest backwards.
+            for (view, flow) in self.flows().rev() {
+                if graph.region_level(flow.to) <= outermost && must_unify(graph, view, flow) {
+                    graph.unify_regions(flow.from, flow.to, view.reason);
+                }
+            }
+        }
+    }
+
+    /// Takes from each loop the formals that it may not own, or gains nothing by owning.
+    pub fn restrict_formals(&mut self, graph: &mut Graph) {
+        if self.loops.is_empty() {
+            return;
+        }
+        let viewed = self.view_sources(graph);
+        for looped in self.loops {
+            for param in looped.blocks.iter().flatten().filter(|param| param.invariant) {
+                if graph.has_put(param.region) || viewed.contains_key(&graph.region(param.region)) {
+                    graph.lower(Slot::Region(param.region), looped.outside);
+                }
+            }
+            merge_aliased_formals(graph, looped);
+            disown_never_freed(graph, looped);
+        }
+    }
+
+    /// Splices where a flow leaves a loop, and makes what the spliced region borrows flow along.
+    pub fn settle_splices(&mut self, graph: &mut Graph) {
+        let (viewed, before) = (self.view_sources(graph), graph.changes);
+        let passes: Vec<_> = self.loops.iter().map(|looped| passes(graph, looped)).collect();
+        let (filled, sources) = (filled(graph, &passes), self.sources(graph, &viewed, &passes));
+        let mut targets = FxHashMap::default();
+        for view in &mut self.views {
+            let mut index = 0;
+            while let Some(&flow) = view.flows.get(index) {
+                index += 1;
+                let Verdict::Leaves(exit) = judge(graph, view, flow) else { continue };
+                let from = graph.region(flow.from);
+                let holds_values = graph.has_put(from) || filled.contains(&from);
+                // While the loop still runs, its cells have two types, and nothing may be added under the old one.
+                let may_grow = !exit.is_last && (graph.has_put(from) || viewed.contains_key(&from));
+                if !holds_values || flow.exact && may_grow {
+                    graph.unify_regions(flow.from, flow.to, view.reason);
+                    continue;
+                }
+                graph.add_atom(exit.effect, Atom::Put(flow.to));
+                let target = *targets.entry((exit.effect, from)).or_insert(flow.to);
+                graph.unify_regions(flow.to, target, Reason::SameValue);
+                for &source in sources.get(&from).into_iter().flatten() {
+                    graph.changes +=
+                        u64::from(add_flow(graph, &mut view.flows, Flow { from: source, ..flow }));
+                    graph.add_atom(exit.effect, Atom::Get(source));
+                }
+            }
+        }
+        if graph.changes == before {
+            for (view, flow) in self.flows() {
+                if flow.exact && matches!(judge(graph, view, flow), Verdict::MustUnify) {
+                    graph.unify_regions(flow.from, flow.to, view.reason);
+                }
+            }
+        }
+        if graph.changes == before {
+            self.unify_invariant_lenders(graph, &sources);
+        }
+    }
+
+    /// An invariant region that is spliced may borrow from its target only. So a lender that an
+    /// enclosing loop owns cannot be spliced along with it.
+    fn unify_invariant_lenders(&self, graph: &mut Graph, sources: &Edges) {
+        for (view, flow) in self.flows() {
+            if flow.exact && matches!(judge(graph, view, flow), Verdict::Leaves(_)) {
+                for &lender in sources.get(&graph.region(flow.from)).into_iter().flatten() {
+                    graph.unify_regions(lender, flow.to, view.reason);
+                }
+            }
+        }
+    }
+
+    /// Removes local regions that never hold a value: each would cost a `letregion`, and keep a
+    /// call from being a tail call. One that borrows becomes its lender.
+    pub fn drop_empty_regions(&mut self, graph: &mut Graph, first_region: usize, constants: Region) {
+        let sources = self.view_sources(graph);
+        let params = self
+            .loops
+            .iter()
+            .flat_map(|looped| looped.blocks.iter().flatten().map(move |param| (looped, param)));
+        let mut formals = FxHashSet::default();
+        for (looped, param) in params {
+            if graph.region_level(param.region) == looped.level() {
+                formals.insert(graph.region(param.region));
+            }
+        }
+        let mut unions = Vec::new();
+        for region in graph.regions_from(first_region) {
+            let level = graph.region_level(region);
+            if level == Level::GLOBAL
+                || level.is_scheme()
+                || graph.has_put(region)
+                || formals.contains(&region)
+            {
+                continue;
+            }
+            let mut lenders = sources.get(&region).cloned().unwrap_or_default();
+            lenders.retain(|&lender| graph.region_level(lender) != Level::GLOBAL);
+            lenders.sort_unstable();
+            lenders.dedup();
+            match lenders[..] {
+                [] => unions.push((region, constants)),
+                [lender] if sources[&region].iter().all(|&other| other == lender) => {
+                    unions.push((region, lender))
+                }
+                _ => {}
+            }
+        }
+        for (region, lender) in unions {
+            graph.unify_regions(region, lender, Reason::SameValue);
+        }
+    }
+
+    pub fn report(
+        &self,
+        graph: &mut Graph,
+        splices: &mut FxHashMap<Region, Vec<Splice>>,
+        borrows: &mut Vec<(Region, Region)>,
+    ) {
+        for (view, flow) in self.flows() {
+            match judge(graph, view, flow) {
+                Verdict::Outlives | Verdict::Loan => borrows.push((flow.to, flow.from)),
+                Verdict::Leaves(_) => {
+                    splices.entry(view.key).or_default().push(Splice { from: flow.from, into: flow.to })
+                }
+                Verdict::Same | Verdict::MustUnify => {}
+            }
+        }
+    }
+
+    /// The flows into functions' formals that no scope vouches for.
+    pub fn loans(&self, graph: &mut Graph) -> Vec<Flow> {
+        let loans = self.flows().filter(|&(view, flow)| matches!(judge(graph, view, flow), Verdict::Loan));
+        loans.map(|(_, flow)| flow).collect()
+    }
+
+    /// Adds a flow that happens inside a call, where no splice can run.
+    pub fn add_inner_flow(&mut self, graph: &mut Graph, flow: Flow, reason: Reason) {
+        graph.changes += 1;
+        self.views.push(View { key: flow.to, flows: vec![flow], exits: Rc::default(), reason });
+    }
+
+    fn flows(&self) -> impl DoubleEndedIterator<Item = (&View, Flow)> {
+        self.views.iter().flat_map(|view| view.flows.iter().map(move |&flow| (view, flow)))
+    }
+
+    /// What each region borrows from through views.
+    fn view_sources(&self, graph: &mut Graph) -> Edges {
+        let mut sources = Edges::default();
+        for (view, flow) in self.flows() {
+            if let Verdict::Outlives = judge(graph, view, flow) {
+                sources.entry(graph.region(flow.to)).or_default().push(graph.region(flow.from));
+            }
+        }
+        sources
+    }
+
+    /// What each region borrows from: through views, through splices and through jumps.
+    fn sources(&self, graph: &mut Graph, viewed: &Edges, passes: &[Vec<Pass>]) -> Edges {
+        let mut sources = viewed.clone();
+        // Until its loop ends, a spliced region is still in use, and its values lie in the target.
+        for (view, flow) in self.flows() {
+            if matches!(judge(graph, view, flow), Verdict::Leaves(exit) if !exit.is_last) {
+                sources.entry(graph.region(flow.from)).or_default().push(graph.region(flow.to));
+            }
+        }
+        for passes in passes {
+            let mut grew = true;
+            while std::mem::take(&mut grew) {
+                for pass in passes {
+                    let lent = if pass.handed {
+                        sources.get(&pass.actual).cloned().unwrap_or_default()
+                    } else {
+                        vec![pass.actual]
+                    };
+                    let known = sources.entry(pass.formal).or_default();
+                    for lender in lent {
+                        if !known.contains(&lender) {
+                            known.push(lender);
+                            grew = true;
+                        }
+                    }
+                }
+            }
+        }
+        sources
+    }
+}
+
+/// The formals that may be handed something.
+fn filled(graph: &mut Graph, passes: &[Vec<Pass>]) -> FxHashSet<Region> {
+    let mut filled = FxHashSet::default();
+    for passes in passes {
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for pass in passes.iter().filter(|pass| pass.handed) {
+                if graph.has_put(pass.actual) || filled.contains(&pass.actual) {
+                    grew |= filled.insert(pass.formal);
+                }
+            }
+        }
+    }
+    filled
+}
+
+fn judge(graph: &mut Graph, view: &View, flow: Flow) -> Verdict {
+    if graph.region(flow.from) == graph.region(flow.to) {
+        return Verdict::Same;
+    }
+    let (from, to) = (graph.region_level(flow.from), graph.region_level(flow.to));
+    if !flow.exact && (from == Level::GLOBAL || from < to && !to.is_scheme()) {
+        return Verdict::Outlives;
+    }
+    if !flow.exact && from <= to {
+        return if to.is_scheme() { Verdict::Loan } else { Verdict::MustUnify };
+    }
+    match view.exits.iter().find(|exit| exit.loop_level == from) {
+        Some(&exit) if to < from => Verdict::Leaves(exit),
+        _ => Verdict::MustUnify,
+    }
+}
+
+/// Whether the flow is new.
+fn add_flow(graph: &mut Graph, flows: &mut Vec<Flow>, flow: Flow) -> bool {
+    let (from, to) = (graph.region(flow.from), graph.region(flow.to));
+    let known = from == to
+        || flows.iter().any(|other| {
+            other.exact >= flow.exact && graph.region(other.from) == from && graph.region(other.to) == to
+        });
+    flows.extend((!known).then_some(flow));
+    !known
+}
+
+/// An actual that a jump gives to a formal.
+struct Pass {
+    jump: usize,
+    actual: Region,
+    formal: Region,
+    handed: bool,
+}
+
+fn passes(graph: &mut Graph, looped: &Loop) -> Vec<Pass> {
+    let mut passes = Vec::new();
+    for (index, jump) in looped.jumps.iter().enumerate() {
+        for (param, &actual) in looped.blocks[jump.to].iter().zip(&jump.actuals) {
+            if graph.region_level(param.region) == looped.level() {
+                let handed = graph.region_level(actual) == looped.level();
+                passes.push(Pass {
+                    jump: index,
+                    actual: graph.region(actual),
+                    formal: graph.region(param.region),
+                    handed,
+                });
+            }
+        }
+    }
+    passes
+}
+
+/// A region's contents can move to one formal only.
+fn merge_aliased_formals(graph: &mut Graph, looped: &Loop) {
+    let mut receiver = FxHashMap::default();
+    for pass in passes(graph, looped).into_iter().filter(|pass| pass.handed) {
+        let first = *receiver.entry((pass.jump, pass.actual)).or_insert(pass.formal);
+        graph.unify_regions(pass.formal, first, Reason::SameValue);
+    }
+}
+
+/// Moves out of the loop each family of formals that its jumps only ever pass among themselves,
+/// such as an accumulator's. It can then be built in its final region, with no splice.
+fn disown_never_freed(graph: &mut Graph, looped: &Loop) {
+    let passes = passes(graph, looped);
+    let mut index = FxHashMap::default();
+    for pass in &passes {
+        let next = index.len();
+        index.entry(pass.formal).or_insert(next);
+    }
+    let mut families = UnionFind::new(index.len());
+    let (mut worth_owning, mut passed_on) = (Vec::new(), FxHashSet::default());
+    for pass in passes.iter().filter(|pass| pass.handed) {
+        passed_on.insert((pass.jump, pass.actual));
+        match index.get(&pass.actual) {
+            Some(&giver) => _ = families.union(giver, index[&pass.formal]),
+            None => worth_owning.push(index[&pass.formal]),
+        }
+    }
+    for (number, jump) in looped.jumps.iter().enumerate() {
+        for param in jump.from.into_iter().flat_map(|from| &looped.blocks[from]) {
+            let formal = graph.region(param.region);
+            if !passed_on.contains(&(number, formal)) {
+                worth_owning.extend(index.get(&formal));
+            }
+        }
+    }
+    let worth_owning: FxHashSet<usize> =
+        worth_owning.into_iter().map(|member| families.find(member)).collect();
+    for (&formal, &member) in &index {
+        if !worth_owning.contains(&families.find(member)) {
+            graph.lower(Slot::Region(formal), looped.outside);
+        }
+    }
+}

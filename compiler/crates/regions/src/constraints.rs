@@ -1,0 +1,90 @@
+//! What spreading leaves for resolution: the constraints of one top-level declaration.
+
+use std::rc::Rc;
+
+use super::graph::Level;
+use rhoml_ir::lambda::Var;
+use rhoml_ir::target::{Effect, Reason, Region, Slot};
+
+#[derive(Default)]
+pub struct Constraints {
+    /// The number of regions made before this declaration.
+    pub first_region: usize,
+    /// In the order of the text, with each function after all that is inside it.
+    pub steps: Vec<Step>,
+    pub views: Vec<View>,
+    pub loops: Vec<Loop>,
+}
+
+pub enum Step {
+    /// Rules 23, 27 and 28: the arrow effect contains what is visible of the body's effect.
+    Body { arrow: Effect, body: Effect, visible: Level },
+    /// Rule 26: the function's scheme binds the variables of its type that are at `level`.
+    Generalize { function: Var, slots: Vec<Slot>, level: Level },
+    /// Rule 22.
+    Use(Use),
+}
+
+/// A type that must be an instance of a function's scheme.
+pub struct Use {
+    pub function: Var,
+    /// One for each slot of the function's type.
+    pub actuals: Vec<Slot>,
+    /// The actual for the bound regions that only latent effects mention.
+    pub hidden: Region,
+}
+
+/// A place where values may be seen in other regions than their own.
+pub struct View {
+    /// The first fresh region of the view's type, which tells this view from all others.
+    pub key: Region,
+    pub flows: Vec<Flow>,
+    /// The loops that control is sure to be leaving here.
+    pub exits: Rc<[Exit]>,
+    /// To be given if a flow's ends are unified.
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy)]
+pub struct Flow {
+    pub from: Region,
+    pub to: Region,
+    /// The position is invariant, so it is not enough that `from` outlives `to`.
+    pub exact: bool,
+}
+
+/// An expression in a loop after which the loop does not go round again.
+#[derive(Clone, Copy)]
+pub struct Exit {
+    pub loop_level: Level,
+    pub effect: Effect,
+    /// Whether the view is in tail position of the exit, so that nothing runs between it and the loop's end.
+    pub is_last: bool,
+}
+
+pub struct Loop {
+    pub outside: Level,
+    /// The slots of each block's parameters.
+    pub blocks: Vec<Vec<Param>>,
+    pub jumps: Vec<Jump>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Param {
+    pub region: Region,
+    pub invariant: bool,
+}
+
+pub struct Jump {
+    /// The index of the block that jumps, or `None` on entry to the loop.
+    pub from: Option<usize>,
+    pub to: usize,
+    /// One for each `Param` of the target.
+    pub actuals: Vec<Region>,
+}
+
+impl Loop {
+    pub fn level(&self) -> Level {
+        self.outside.inner()
+    }
+}

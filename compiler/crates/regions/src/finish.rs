@@ -1,0 +1,254 @@
+//! Writes the solution into the spread term: numbers the variables that are left densely, and
+//! keeps of each list of formals or actuals the part that its scheme binds.
+
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
+
+use super::graph::Level;
+use super::resolve::Solver;
+use rhoml_ir::lambda::Label;
+use rhoml_ir::target::{
+    Atom, Block, Callee, Decl, Effect, Exp, ExpKind, Function, History, Instance, Loan, Placed, Program,
+    Region, Slot,
+};
+
+pub struct Solved {
+    /// Complete but for its `Letregion`s, of which it has only the marks of exits.
+    pub program: Program,
+    pub levels: PrimaryMap<Region, Level>,
+    /// What each region borrows from directly.
+    pub borrows: SecondaryMap<Region, Vec<Region>>,
+}
+
+struct Finisher {
+    solver: Solver,
+    history: History,
+    regions: SecondaryMap<Region, Option<Region>>,
+    levels: PrimaryMap<Region, Level>,
+    effects: SecondaryMap<Effect, Option<Effect>>,
+    /// The representative that each new effect variable stands for.
+    effect_roots: Vec<Effect>,
+    /// For each block of a loop, its formals as drafts, with the index of the actual that each takes.
+    taken: FxHashMap<Label, Vec<(Region, usize)>>,
+    level: Level,
+}
+
+pub fn program(mut program: Program, solver: Solver) -> Solved {
+    let mut finisher = Finisher {
+        solver,
+        history: History { types: program.placed.clone(), ..History::default() },
+        regions: SecondaryMap::new(),
+        levels: PrimaryMap::new(),
+        effects: SecondaryMap::new(),
+        effect_roots: Vec::new(),
+        taken: FxHashMap::default(),
+        level: Level::GLOBAL,
+    };
+    for decl in &mut program.decls {
+        finisher.decl(decl);
+        decl.each_exp_mut(&mut |exp| finisher.inner(exp));
+    }
+    finisher.inner(&mut program.body);
+    if let Some(handler) = &mut program.uncaught {
+        finisher.region(&mut handler.at);
+        finisher.inner(&mut handler.body);
+    }
+    for ty in program.placed.values_mut() {
+        finisher.placed(ty);
+    }
+    while let Some(&root) = finisher.effect_roots.get(program.effects.len()) {
+        program.effects.push(finisher.atoms(root));
+    }
+    let mut borrows = SecondaryMap::<Region, Vec<Region>>::new();
+    for (mut borrower, mut lender) in std::mem::take(&mut finisher.solver.borrows) {
+        finisher.region(&mut borrower);
+        finisher.region(&mut lender);
+        borrows[borrower].push(lender);
+    }
+    let mut note_loans = |decl: &mut Decl| note_loans(decl, &borrows, &finisher.levels);
+    program.decls.iter_mut().for_each(&mut note_loans);
+    program.each_exp_mut(&mut |exp| each_decl(exp, &mut note_loans));
+    let Finisher { levels, mut solver, mut history, regions, .. } = finisher;
+    for draft in (0..solver.graph.region_count()).map(Region::new) {
+        history.solution[draft] = regions[solver.graph.region(draft)];
+    }
+    program.history = History { unions: solver.graph.unions, ..history };
+    program.region_count = levels.len();
+    program.globals = levels.keys().filter(|&region| levels[region] == Level::GLOBAL).collect();
+    program.non_principal = solver.merged.into_iter().collect();
+    program.non_principal.sort_unstable();
+    Solved { program, levels, borrows }
+}
+
+fn each_decl(exp: &mut Exp, visit: &mut impl FnMut(&mut Decl)) {
+    if let ExpKind::Let(decls, _) = &mut exp.kind {
+        decls.iter_mut().for_each(&mut *visit);
+    }
+    exp.each_child_mut(&mut |child| each_decl(child, visit));
+}
+
+/// A formal needs a loan for all that it borrows, except from global regions.
+fn note_loans(
+    decl: &mut Decl,
+    borrows: &SecondaryMap<Region, Vec<Region>>,
+    levels: &PrimaryMap<Region, Level>,
+) {
+    let Decl::Fun(functions, _) = decl else { return };
+    for function in functions {
+        for &borrower in &function.regions {
+            let lenders = borrows[borrower].iter().filter(|&&lender| levels[lender] != Level::GLOBAL);
+            function.loans.extend(lenders.map(|&lender| Loan { lender, borrower }));
+        }
+        function.loans.sort_unstable();
+        function.loans.dedup();
+    }
+}
+
+impl Finisher {
+    fn region(&mut self, region: &mut Region) {
+        let root = self.solver.graph.region(*region);
+        *region =
+            *self.regions[root].get_or_insert_with(|| self.levels.push(self.solver.graph.region_level(root)));
+    }
+
+    fn effect(&mut self, effect: &mut Effect) {
+        let root = self.solver.graph.effect(*effect);
+        *effect = *self.effects[root].get_or_insert_with(|| {
+            self.effect_roots.push(root);
+            Effect::from_u32(self.effect_roots.len() as u32 - 1)
+        });
+    }
+
+    fn placed(&mut self, ty: &mut Placed) {
+        for slot in &mut ty.slots {
+            match slot {
+                Slot::Region(region) => self.region(region),
+                Slot::Effect(effect) => self.effect(effect),
+            }
+        }
+    }
+
+    fn atoms(&mut self, root: Effect) -> Vec<Atom> {
+        let mut atoms = self.solver.graph.atoms(root);
+        atoms.retain(|&atom| atom != Atom::Effect(root));
+        for atom in &mut atoms {
+            match atom {
+                Atom::Put(region) | Atom::Get(region) => self.region(region),
+                Atom::Effect(effect) => self.effect(effect),
+            }
+        }
+        atoms.sort_unstable();
+        atoms.dedup();
+        atoms
+    }
+
+    /// Finishes an expression that is a scope of its own.
+    fn inner(&mut self, exp: &mut Exp) {
+        let outer = self.level;
+        self.level = outer.inner();
+        self.exp(exp);
+        self.level = outer;
+    }
+
+    fn decl(&mut self, decl: &mut Decl) {
+        if let Decl::Fun(functions, at) = decl {
+            functions.iter_mut().for_each(|function| self.formals(function));
+            at.iter_mut().for_each(|at| self.region(at));
+        }
+    }
+
+    fn formals(&mut self, function: &mut Function) {
+        let scheme = &self.solver.schemes[&function.var];
+        let bound = || scheme.bound_slots().map(|index| self.history.types[function.var].slots[index]);
+        function.regions =
+            bound().filter_map(Slot::region).chain(scheme.hidden_regions.iter().copied()).collect();
+        function.effects = bound().filter_map(Slot::effect).collect();
+        function.inner_effects = scheme.hidden_effects.clone();
+        function.regions.iter_mut().for_each(|region| self.region(region));
+        function.effects.iter_mut().chain(&mut function.inner_effects).for_each(|effect| self.effect(effect));
+    }
+
+    fn actuals(&mut self, instance: &mut Instance) {
+        let scheme = &self.solver.schemes[&instance.function];
+        let (mut regions, mut effects) = (instance.regions.iter().copied(), instance.effects.iter().copied());
+        let actual = |slot: &Slot| match slot {
+            Slot::Region(_) => regions.next().map(Slot::Region),
+            Slot::Effect(_) => effects.next().map(Slot::Effect),
+        };
+        let actuals: Vec<Slot> =
+            self.history.types[instance.function].slots.iter().filter_map(actual).collect();
+        let hidden: Vec<Region> = regions.take(scheme.hidden_regions.len()).collect();
+        let formals = self.history.types[instance.function].regions();
+        let passes = formals.zip(actuals.iter().filter_map(|actual| actual.region())).skip(1);
+        self.history.passes.extend(passes.chain(scheme.hidden_regions.iter().copied().zip(hidden.clone())));
+        let bound = || scheme.bound_slots().map(|index| actuals[index]);
+        instance.regions = bound().filter_map(Slot::region).chain(hidden).collect();
+        instance.effects = bound().filter_map(Slot::effect).collect();
+        instance.regions.iter_mut().for_each(|region| self.region(region));
+        instance.effects.iter_mut().for_each(|effect| self.effect(effect));
+        instance.types.iter_mut().for_each(|ty| self.placed(ty));
+    }
+
+    fn block_formals(&mut self, block: &mut Block) {
+        let mut taken = Vec::new();
+        for (index, draft) in std::mem::take(&mut block.regions).into_iter().enumerate() {
+            let mut region = draft;
+            self.region(&mut region);
+            if self.levels[region] == self.level.inner() && !block.regions.contains(&region) {
+                block.regions.push(region);
+                taken.push((draft, index));
+            }
+        }
+        self.taken.insert(block.label, taken);
+    }
+
+    fn exp(&mut self, exp: &mut Exp) {
+        self.history.puts.extend(exp.kind.at().map(|at| (exp.span, at)));
+        match &mut exp.kind {
+            ExpKind::Const(_, at)
+            | ExpKind::Prim(_, _, at)
+            | ExpKind::Tuple(_, at)
+            | ExpKind::Construct(_, _, at) => {
+                at.iter_mut().for_each(|at| self.region(at));
+            }
+            ExpKind::Var(_, types) => types.iter_mut().for_each(|ty| self.placed(ty)),
+            ExpKind::Instance(instance, at) => {
+                self.actuals(instance);
+                self.region(at);
+            }
+            ExpKind::Lambda(_, _, at) => self.region(at),
+            ExpKind::Call(Callee::Function(instance), ..) => self.actuals(instance),
+            ExpKind::Let(decls, _) => decls.iter_mut().for_each(|decl| self.decl(decl)),
+            ExpKind::View(seen, splices) => {
+                let key = exp.ty.regions().zip(seen.ty.regions()).find(|(new, old)| new != old);
+                for mut splice in
+                    key.and_then(|(key, _)| self.solver.splices.remove(&key)).unwrap_or_default()
+                {
+                    self.history.passes.push((splice.from, splice.into));
+                    self.region(&mut splice.from);
+                    self.region(&mut splice.into);
+                    if !splices.contains(&splice) {
+                        splices.push(splice);
+                    }
+                }
+            }
+            ExpKind::Loop(blocks, _) => blocks.iter_mut().for_each(|block| self.block_formals(block)),
+            ExpKind::Jump(label, actuals, _) => {
+                let taken = self.taken.get(label).map_or(&[][..], Vec::as_slice);
+                self.history.passes.extend(taken.iter().map(|&(formal, index)| (actuals[index], formal)));
+                *actuals = taken.iter().map(|&(_, index)| actuals[index]).collect();
+                actuals.iter_mut().for_each(|actual| self.region(actual));
+            }
+            ExpKind::Handle(_, handler) => self.region(&mut handler.at),
+            _ => {}
+        }
+        self.placed(&mut exp.ty);
+        let mut scopes = super::place::child_scopes(exp).into_iter();
+        exp.each_child_mut(&mut |child| {
+            if scopes.next() == Some(true) { self.inner(child) } else { self.exp(child) }
+        });
+        if matches!(&exp.kind, ExpKind::View(seen, splices) if seen.ty == exp.ty && splices.is_empty()) {
+            exp.unwrap();
+        }
+    }
+}

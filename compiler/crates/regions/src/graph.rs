@@ -1,0 +1,254 @@
+//! Region and effect variables under unification.
+//!
+//! Each variable has a level, as in ML's generalisation: the outermost scope that can reach it.
+//! An effect variable's atoms are never at a deeper level than it is, so "free in the type
+//! environment" (rules 26 and 27) is a comparison of levels.
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+use ena::unify::{InPlaceUnificationTable, UnifyKey};
+use rustc_hash::FxHashSet;
+
+use rhoml_ir::target::{Atom, Effect, Reason, Region, Slot};
+
+/// The depth of a scope. Odd levels hold the variables of a function's type scheme; even ones
+/// those of a function's body, a loop or a loop's exit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Level(u32);
+
+impl Level {
+    pub const GLOBAL: Level = Level(0);
+    /// For the effect of an expression, which constrains nothing that it mentions.
+    pub const UNSEEN: Level = Level(u32::MAX - 1);
+
+    pub fn scheme(self) -> Level {
+        Level(self.0 + 1)
+    }
+
+    pub fn inner(self) -> Level {
+        Level(self.0 + 2)
+    }
+
+    pub fn is_scheme(self) -> bool {
+        self.0 % 2 == 1
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Key(u32);
+
+impl UnifyKey for Key {
+    type Value = ();
+
+    fn index(&self) -> u32 {
+        self.0
+    }
+
+    fn from_index(index: u32) -> Self {
+        Key(index)
+    }
+
+    fn tag() -> &'static str {
+        "variable"
+    }
+}
+
+struct RegionData {
+    level: Level,
+    has_put: bool,
+}
+
+struct EffectData {
+    level: Level,
+    /// May name variables that have since been unified with others.
+    atoms: FxHashSet<Atom>,
+}
+
+pub struct Graph {
+    region_sets: InPlaceUnificationTable<Key>,
+    effect_sets: InPlaceUnificationTable<Key>,
+    regions: PrimaryMap<Region, RegionData>,
+    effects: PrimaryMap<Effect, EffectData>,
+    keep_global_reads: bool,
+    /// Grows whenever anything is learnt, so that a fixed point can be seen.
+    pub changes: u64,
+    /// Why regions were unified, for `History::unions`.
+    pub unions: Vec<(Region, Region, Reason)>,
+}
+
+impl Graph {
+    pub fn new(keep_global_reads: bool) -> Self {
+        Graph {
+            region_sets: InPlaceUnificationTable::new(),
+            effect_sets: InPlaceUnificationTable::new(),
+            regions: PrimaryMap::new(),
+            effects: PrimaryMap::new(),
+            keep_global_reads,
+            changes: 0,
+            unions: Vec::new(),
+        }
+    }
+
+    pub fn region_count(&self) -> usize {
+        self.regions.len()
+    }
+
+    pub fn fresh_region(&mut self, level: Level) -> Region {
+        self.region_sets.new_key(());
+        self.regions.push(RegionData { level, has_put: false })
+    }
+
+    pub fn fresh_effect(&mut self, level: Level) -> Effect {
+        self.effect_sets.new_key(());
+        self.effects.push(EffectData { level, atoms: FxHashSet::default() })
+    }
+
+    pub fn region(&mut self, region: Region) -> Region {
+        Region::from_u32(self.region_sets.find(Key(region.as_u32())).0)
+    }
+
+    pub fn effect(&mut self, effect: Effect) -> Effect {
+        Effect::from_u32(self.effect_sets.find(Key(effect.as_u32())).0)
+    }
+
+    pub fn slot(&mut self, slot: Slot) -> Slot {
+        match slot {
+            Slot::Region(region) => Slot::Region(self.region(region)),
+            Slot::Effect(effect) => Slot::Effect(self.effect(effect)),
+        }
+    }
+
+    fn atom(&mut self, atom: Atom) -> Atom {
+        match atom {
+            Atom::Put(region) => Atom::Put(self.region(region)),
+            Atom::Get(region) => Atom::Get(self.region(region)),
+            Atom::Effect(effect) => Atom::Effect(self.effect(effect)),
+        }
+    }
+
+    pub fn level(&mut self, slot: Slot) -> Level {
+        match self.slot(slot) {
+            Slot::Region(region) => self.regions[region].level,
+            Slot::Effect(effect) => self.effects[effect].level,
+        }
+    }
+
+    pub fn region_level(&mut self, region: Region) -> Level {
+        self.level(Slot::Region(region))
+    }
+
+    /// Whether any effect has ever put into the region.
+    pub fn has_put(&mut self, region: Region) -> bool {
+        let region = self.region(region);
+        self.regions[region].has_put
+    }
+
+    /// The representatives of the regions made since `first`.
+    pub fn regions_from(&mut self, first: usize) -> Vec<Region> {
+        (first..self.regions.len()).map(Region::new).filter(|&region| self.region(region) == region).collect()
+    }
+
+    /// The atoms of an effect variable, by their representatives, perhaps with repeats.
+    pub fn atoms(&mut self, effect: Effect) -> Vec<Atom> {
+        let effect = self.effect(effect);
+        let mut atoms: Vec<Atom> = self.effects[effect].atoms.iter().copied().collect();
+        for atom in &mut atoms {
+            *atom = self.atom(*atom);
+        }
+        atoms
+    }
+
+    /// The atoms of `effect`, with each effect variable that `expand` picks replaced by its own.
+    pub fn flatten(&mut self, effect: Effect, mut expand: impl FnMut(Effect, Level) -> bool) -> Vec<Atom> {
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        let mut pending = self.atoms(effect);
+        while let Some(atom) = pending.pop() {
+            if !seen.insert(atom) {
+                continue;
+            }
+            match atom {
+                Atom::Effect(inner) if expand(inner, self.effects[inner].level) => {
+                    pending.extend(self.atoms(inner))
+                }
+                _ => found.push(atom),
+            }
+        }
+        found
+    }
+
+    pub fn add_atom(&mut self, effect: Effect, atom: Atom) {
+        let (effect, atom) = (self.effect(effect), self.atom(atom));
+        if let Atom::Put(region) = atom {
+            self.regions[region].has_put = true;
+        }
+        self.lower(atom.slot(), self.effects[effect].level);
+        // Reading a global region is always safe. Puts stay, for the sake of the leak warnings.
+        let needless = !self.keep_global_reads
+            && matches!(atom, Atom::Get(_))
+            && self.level(atom.slot()) == Level::GLOBAL;
+        if !needless && atom != Atom::Effect(effect) && self.effects[effect].atoms.insert(atom) {
+            self.changes += 1;
+        }
+    }
+
+    /// Makes the variable, and all that it reaches, visible at `level`.
+    pub fn lower(&mut self, slot: Slot, level: Level) {
+        if self.level(slot) <= level {
+            return;
+        }
+        self.changes += 1;
+        match self.slot(slot) {
+            Slot::Region(region) => self.regions[region].level = level,
+            Slot::Effect(effect) => {
+                self.effects[effect].level = level;
+                for atom in self.atoms(effect) {
+                    self.lower(atom.slot(), level);
+                }
+                if level == Level::GLOBAL && !self.keep_global_reads {
+                    self.effects[effect].atoms.retain(|atom| !matches!(atom, Atom::Get(_)));
+                }
+            }
+        }
+    }
+
+    pub fn unify_regions(&mut self, left: Region, right: Region, reason: Reason) {
+        let union = (left, right, reason);
+        let (left, right) = (self.region(left), self.region(right));
+        if left == right {
+            return;
+        }
+        self.unions.push(union);
+        self.changes += 1;
+        let level = self.regions[left].level.min(self.regions[right].level);
+        let has_put = self.regions[left].has_put || self.regions[right].has_put;
+        self.region_sets.union(Key(left.as_u32()), Key(right.as_u32()));
+        let root = self.region(left);
+        self.regions[root] = RegionData { level, has_put };
+    }
+
+    fn unify_effects(&mut self, left: Effect, right: Effect) {
+        let (left, right) = (self.effect(left), self.effect(right));
+        if left == right {
+            return;
+        }
+        self.changes += 1;
+        self.lower(Slot::Effect(left), self.effects[right].level);
+        self.lower(Slot::Effect(right), self.effects[left].level);
+        let mut larger = std::mem::take(&mut self.effects[left].atoms);
+        let mut smaller = std::mem::take(&mut self.effects[right].atoms);
+        if larger.len() < smaller.len() {
+            std::mem::swap(&mut larger, &mut smaller);
+        }
+        larger.extend(smaller);
+        self.effect_sets.union(Key(left.as_u32()), Key(right.as_u32()));
+        let root = self.effect(left);
+        self.effects[root].atoms = larger;
+    }
+
+    pub fn unify(&mut self, left: Slot, right: Slot, reason: Reason) {
+        match (left, right) {
+            (Slot::Region(left), Slot::Region(right)) => self.unify_regions(left, right, reason),
+            (Slot::Effect(left), Slot::Effect(right)) => self.unify_effects(left, right),
+            _ => panic!("equal ML types have slots of equal kinds"),
+        }
+    }
+}

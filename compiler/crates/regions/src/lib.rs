@@ -1,0 +1,65 @@
+//! Region inference (Tofte and Talpin 1997, §5 and §10).
+//!
+//! Input: a well-typed `lambda::Program`, polymorphic or not. Output: a `target::Program` that
+//! `verify` accepts. Each top-level declaration is taken in turn:
+//!
+//! 1. `spread` gives every type fresh variables, unifies where the rules demand equal types, and
+//!    collects the other constraints. No later step makes a variable, so inference ends.
+//! 2. `resolve` solves those constraints by unification, up to a fixed point.
+//!
+//! Then, over the whole program, `finish` writes the solution into the term, `place` binds each
+//! local region as tightly as rule 27 allows, and `release` adds resets and tail calls.
+
+mod borrow;
+mod constraints;
+mod exits;
+mod finish;
+mod graph;
+mod loans;
+mod place;
+mod release;
+mod resolve;
+mod scheme;
+mod spread;
+
+use rhoml_ir::{lambda, target};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// Every value has a region, and every use of a `letrec` function makes a closure.
+    boxed: bool,
+    /// Whether views and splices stand in for unification where they can.
+    views: bool,
+    /// Whether the term is to be compiled: it gets resets and tail calls, and no gets of globals.
+    native: bool,
+}
+
+impl Options {
+    /// Exactly the paper's rules.
+    pub fn paper() -> Self {
+        Options { boxed: true, views: false, native: false }
+    }
+
+    /// The paper's rules, with no regions for numbers and constant data.
+    pub fn readable() -> Self {
+        Options { boxed: false, views: false, native: false }
+    }
+
+    pub fn unoptimized() -> Self {
+        Options { boxed: false, views: false, native: true }
+    }
+
+    pub fn compiled() -> Self {
+        Options { boxed: false, views: true, native: true }
+    }
+}
+
+pub fn infer(source: lambda::Program, options: Options) -> target::Program {
+    let (program, solver) = spread::program(source, options);
+    let mut solved = finish::program(program, solver);
+    place::letregions(&mut solved.program, &solved.levels);
+    if options.native {
+        release::early(&mut solved.program, &solved.borrows);
+    }
+    solved.program
+}

@@ -1,0 +1,131 @@
+//! Fixed-point resolution (§10): unifies until every constraint of a declaration holds.
+//!
+//! A recursive use starts as an instance of the most general scheme and is only ever made less
+//! general. Nested functions take part in the same iteration, each going on from its last
+//! scheme, so nesting costs no exponential time.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Options;
+use super::borrow::Borrowing;
+use super::constraints::{Constraints, Loop, Step};
+use super::graph::{Graph, Level};
+use super::loans::Loans;
+use super::scheme::Scheme;
+use rhoml_ir::lambda::Var;
+use rhoml_ir::target::{Reason, Region, Splice};
+
+pub struct Solver {
+    pub graph: Graph,
+    pub schemes: FxHashMap<Var, Scheme>,
+    /// By the key of the view that runs them.
+    pub splices: FxHashMap<Region, Vec<Splice>>,
+    /// Pairs of a region and one that it borrows from.
+    pub borrows: Vec<(Region, Region)>,
+    /// Recursive functions whose hidden regions were merged, so that a more general scheme may exist.
+    pub merged: FxHashSet<Var>,
+    /// A global region that stands for those in which there is only ever constant data.
+    pub constants: Region,
+    loans: Loans,
+    options: Options,
+}
+
+impl Solver {
+    pub fn new(options: Options) -> Self {
+        let mut graph = Graph::new(!options.native);
+        let constants = graph.fresh_region(Level::GLOBAL);
+        let (schemes, splices, merged, loans) = Default::default();
+        Solver { graph, schemes, splices, borrows: Vec::new(), merged, constants, loans, options }
+    }
+
+    pub fn resolve(&mut self, constraints: Constraints) {
+        let Constraints { first_region, steps, views, loops } = constraints;
+        let mut borrowing = Borrowing::new(views, &loops);
+        // The later rules give up precision, so each waits until those before it have no more to say.
+        loop {
+            let changed = self.learns(|solver| solver.apply_schemes(&steps, &loops))
+                || self.learns(|solver| borrowing.unify_short_lived(&mut solver.graph))
+                || self.learns(|solver| {
+                    solver.loans.pass_on(&mut solver.graph, &solver.schemes, &steps, &mut borrowing)
+                })
+                || self.learns(|solver| borrowing.restrict_formals(&mut solver.graph))
+                || self.learns(|solver| borrowing.settle_splices(&mut solver.graph))
+                || self.learns(|solver| solver.merge_hidden_regions(&steps))
+                || self.options.native
+                    && self.learns(|solver| {
+                        borrowing.drop_empty_regions(&mut solver.graph, first_region, solver.constants)
+                    });
+            if !changed {
+                break;
+            }
+        }
+        borrowing.report(&mut self.graph, &mut self.splices, &mut self.borrows);
+    }
+
+    fn learns(&mut self, rule: impl FnOnce(&mut Self)) -> bool {
+        let before = self.graph.changes;
+        rule(self);
+        self.graph.changes != before
+    }
+
+    fn apply_schemes(&mut self, steps: &[Step], loops: &[Loop]) {
+        for step in steps {
+            match step {
+                &Step::Body { arrow, body, visible } => {
+                    for atom in self.graph.flatten(body, |_, level| level > visible) {
+                        if self.graph.level(atom.slot()) <= visible {
+                            self.graph.add_atom(arrow, atom);
+                        }
+                    }
+                }
+                Step::Generalize { function, slots, level } => {
+                    let scheme = Scheme::generalize(&mut self.graph, slots, *level);
+                    // A use that came earlier in this round has not met any scheme yet.
+                    self.graph.changes += u64::from(self.schemes.insert(*function, scheme).is_none());
+                }
+                Step::Use(used) => {
+                    if let Some(scheme) = self.schemes.get(&used.function) {
+                        scheme.constrain(&mut self.graph, used);
+                    }
+                }
+            }
+        }
+        for looped in loops {
+            self.instantiate_blocks(looped);
+        }
+    }
+
+    /// Makes the arguments of each jump an instance of its block's parameters.
+    fn instantiate_blocks(&mut self, looped: &Loop) {
+        let mut actual_of = FxHashMap::default();
+        for jump in &looped.jumps {
+            actual_of.clear();
+            for (param, &actual) in looped.blocks[jump.to].iter().zip(&jump.actuals) {
+                let formal = self.graph.region(param.region);
+                let bound = self.graph.region_level(formal) == looped.level();
+                let expected = if bound { *actual_of.entry(formal).or_insert(actual) } else { param.region };
+                self.graph.unify_regions(actual, expected, Reason::SameValue);
+            }
+        }
+    }
+
+    /// Since hidden regions share an actual, they may as well be one formal.
+    fn merge_hidden_regions(&mut self, steps: &[Step]) {
+        let mut recursive = FxHashSet::default();
+        for step in steps {
+            match step {
+                // Only a function's own group uses it before it is generalised.
+                Step::Use(used) => _ = recursive.insert(used.function),
+                Step::Generalize { function, .. } => {
+                    for pair in self.schemes[function].hidden_regions.windows(2) {
+                        self.graph.unify_regions(pair[0], pair[1], Reason::Hidden(*function));
+                        if recursive.contains(function) && !self.options.native {
+                            self.merged.insert(*function);
+                        }
+                    }
+                }
+                Step::Body { .. } => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Type schemes that are polymorphic in regions and effects, and their instances (§5.2).
+
+use rustc_hash::FxHashMap;
+
+use super::constraints::Use;
+use super::graph::{Graph, Level};
+use rhoml_ir::target::{Atom, Effect, Reason, Region, Slot};
+
+/// What a scheme says of one slot of its type.
+#[derive(Clone, Copy)]
+enum Position {
+    Free,
+    /// A bound variable, and the index of the first slot that it fills.
+    Bound(usize),
+}
+
+/// An atom of a bound effect variable.
+#[derive(Clone, Copy)]
+enum Latent {
+    Free(Atom),
+    /// On the bound variable that first fills the slot at this index.
+    Bound(Atom, usize),
+    Hidden(Atom),
+}
+
+pub struct Scheme {
+    slots: Vec<Slot>,
+    positions: Vec<Position>,
+    latent: Vec<(usize, Vec<Latent>)>,
+    /// Bound regions that only latent effects mention. Every instance has one actual for all of
+    /// them: they are what could otherwise multiply without end in a recursion (§10).
+    pub hidden_regions: Vec<Region>,
+    /// Bound effect variables that only latent effects mention.
+    pub hidden_effects: Vec<Effect>,
+}
+
+impl Scheme {
+    /// Binds the variables at `level` that a type with these slots reaches.
+    pub fn generalize(graph: &mut Graph, slots: &[Slot], level: Level) -> Scheme {
+        let mut first = FxHashMap::default();
+        let mut positions = Vec::with_capacity(slots.len());
+        for (index, &slot) in slots.iter().enumerate() {
+            let slot = graph.slot(slot);
+            let bound = graph.level(slot) == level;
+            positions.push(if bound {
+                Position::Bound(*first.entry(slot).or_insert(index))
+            } else {
+                Position::Free
+            });
+        }
+        let mut scheme = Scheme {
+            slots: slots.to_vec(),
+            positions,
+            latent: Vec::new(),
+            hidden_regions: Vec::new(),
+            hidden_effects: Vec::new(),
+        };
+        for index in scheme.bound_slots().collect::<Vec<_>>() {
+            let Slot::Effect(effect) = slots[index] else { continue };
+            let atoms = graph.flatten(effect, |inner, inner_level| {
+                let hidden = inner_level == level && !first.contains_key(&Slot::Effect(inner));
+                scheme.hidden_effects.extend(hidden.then_some(inner));
+                hidden
+            });
+            let classify = |atom: Atom| match first.get(&atom.slot()) {
+                Some(&index) => Latent::Bound(atom, index),
+                None if graph.level(atom.slot()) < level => Latent::Free(atom),
+                None => {
+                    scheme.hidden_regions.extend(atom.slot().region());
+                    Latent::Hidden(atom)
+                }
+            };
+            let atoms = atoms.into_iter().map(classify).collect();
+            scheme.latent.push((index, atoms));
+        }
+        scheme.hidden_regions.sort_unstable();
+        scheme.hidden_regions.dedup();
+        scheme.hidden_effects.sort_unstable();
+        scheme.hidden_effects.dedup();
+        scheme
+    }
+
+    /// The index of the first slot that each bound variable fills.
+    pub fn bound_slots(&self) -> impl Iterator<Item = usize> + '_ {
+        let is_first =
+            |&index: &usize| matches!(self.positions[index], Position::Bound(first) if first == index);
+        (0..self.positions.len()).filter(is_first)
+    }
+
+    /// Makes the type of a use an instance of this scheme, by unifying and by adding atoms.
+    pub fn constrain(&self, graph: &mut Graph, used: &Use) {
+        // The first slot is the place of the region closure, which is no part of the scheme.
+        for (slot, &actual) in used.actuals.iter().enumerate().skip(1) {
+            match self.positions[slot] {
+                Position::Free => graph.unify(actual, self.slots[slot], Reason::SameValue),
+                Position::Bound(first) => {
+                    let formals = self.slots[slot].region().zip(self.slots[first].region());
+                    let tie = |because| Reason::Scheme { function: used.function, slot, because };
+                    graph.unify(actual, used.actuals[first], formals.map_or(Reason::SameValue, tie));
+                }
+            }
+        }
+        for (index, atoms) in &self.latent {
+            let effect = used.actuals[*index].effect().expect("latent effects belong to effect slots");
+            for &latent in atoms {
+                let atom = match latent {
+                    Latent::Free(atom) => atom,
+                    Latent::Bound(atom, first) => same_access(atom, used.actuals[first]),
+                    Latent::Hidden(atom) => same_access(atom, Slot::Region(used.hidden)),
+                };
+                graph.add_atom(effect, atom);
+            }
+        }
+    }
+}
+
+/// An atom that does to `slot` what `atom` does to its own variable.
+fn same_access(atom: Atom, slot: Slot) -> Atom {
+    match (atom, slot) {
+        (Atom::Put(_), Slot::Region(region)) => Atom::Put(region),
+        (_, Slot::Region(region)) => Atom::Get(region),
+        (_, Slot::Effect(effect)) => Atom::Effect(effect),
+    }
+}

@@ -1,0 +1,191 @@
+//! Spreading branches, loops and handlers.
+
+use super::{Spreader, is_projection, variable_of};
+use crate::constraints::{Exit, Jump, Loop, Param};
+use crate::exits;
+use rhoml_ir::lambda::{self, Label, Type, Var};
+use rhoml_ir::target::{Arm, Atom, Block, Exp, ExpKind, Handler, Placed, Reason, Region, Slot, SlotKind};
+
+pub(super) struct Destination {
+    params: Vec<Var>,
+    /// For a loop's block: the loop's index among the constraints, and the block's in the loop.
+    in_loop: Option<(usize, usize)>,
+}
+
+impl Spreader<'_> {
+    /// An expression in tail position of another.
+    pub(super) fn tail(&mut self, exp: &lambda::Exp) -> Exp {
+        let Some(loop_levels) = self.exits_ahead.remove(&std::ptr::from_ref(exp)) else {
+            let spread = self.exp(exp);
+            if !is_projection(exp) {
+                return spread;
+            }
+            let is_last = |exit: &Exit| self.exit_ends.contains(&(std::ptr::from_ref(exp), exit.effect));
+            let exits =
+                self.scope.exits.iter().map(|exit| Exit { is_last: is_last(exit), ..*exit }).collect();
+            return self.view(spread, exits);
+        };
+        let (inner, effect) = self.in_scope(self.scope.level.inner(), self.scope.exits.clone(), |this| {
+            let effect = this.scope.effect;
+            this.exit_ends.extend(exits::ends(exp).into_iter().map(|end| (std::ptr::from_ref(end), effect)));
+            let left = loop_levels.into_iter().map(|loop_level| Exit { loop_level, effect, is_last: false });
+            this.scope.exits = this.scope.exits.iter().copied().chain(left).collect();
+            this.tail(exp)
+        });
+        self.perform(Atom::Effect(effect));
+        for &slot in &inner.ty.slots {
+            self.solver.graph.lower(slot, self.scope.level);
+        }
+        Exp { ty: inner.ty.clone(), span: inner.span, kind: ExpKind::Letregion(Vec::new(), Box::new(inner)) }
+    }
+
+    fn branch(&mut self, exp: &lambda::Exp, result: &Placed) -> Exp {
+        let exp = self.tail(exp);
+        self.unify(&exp.ty, result, Reason::Branch(exp.as_var(), exp.span));
+        exp
+    }
+
+    pub(super) fn case(
+        &mut self,
+        scrutinee: &lambda::Exp,
+        arms: &[lambda::Arm],
+        default: Option<&lambda::Exp>,
+        ty: Type,
+    ) -> (ExpKind, Placed) {
+        let (scrutinee, ty) = (self.read(scrutinee), self.fresh(ty));
+        let arm = |arm: &lambda::Arm| {
+            let fields = self.layouts.fields(&scrutinee.ty, arm.tag);
+            self.bind_each(&arm.fields, fields);
+            Arm { tag: arm.tag, fields: arm.fields.clone(), body: self.branch(&arm.body, &ty) }
+        };
+        let arms = arms.iter().map(arm).collect();
+        let default = default.map(|default| Box::new(self.branch(default, &ty)));
+        (ExpKind::Case(Box::new(scrutinee), arms, default), ty)
+    }
+
+    pub(super) fn switch(
+        &mut self,
+        scrutinee: &lambda::Exp,
+        arms: &[(i64, lambda::Exp)],
+        default: &lambda::Exp,
+        ty: Type,
+    ) -> (ExpKind, Placed) {
+        let (scrutinee, ty) = (self.read(scrutinee), self.fresh(ty));
+        let arms = arms.iter().map(|(value, body)| (*value, self.branch(body, &ty))).collect();
+        (ExpKind::Switch(Box::new(scrutinee), arms, Box::new(self.branch(default, &ty))), ty)
+    }
+
+    pub(super) fn join(&mut self, block: &lambda::Block, body: &lambda::Exp, ty: Type) -> (ExpKind, Placed) {
+        let ty = self.fresh(ty);
+        let params: Vec<Placed> = block.params.iter().map(|&param| self.fresh(self.vars[param].ty)).collect();
+        self.bind_each(&block.params, params);
+        self.labels.insert(block.label, Destination { params: block.params.clone(), in_loop: None });
+        let body = self.branch(body, &ty);
+        (ExpKind::Join(Box::new(self.block(block, Vec::new(), &ty)), Box::new(body)), ty)
+    }
+
+    /// The blocks are polymorphic in regions, like functions (rule 26), but not in effects: a jump
+    /// must name every region that it keeps, and an effect variable could hide some.
+    pub(super) fn looped(
+        &mut self,
+        blocks: &[lambda::Block],
+        entry: &lambda::Exp,
+        ty: Type,
+    ) -> (ExpKind, Placed) {
+        let (ty, outside, index) = (self.fresh(ty), self.scope.level, self.constraints.loops.len());
+        let formals: Vec<Vec<Param>> = blocks
+            .iter()
+            .enumerate()
+            .map(|(number, block)| self.declare_block(block, (index, number)))
+            .collect();
+        self.constraints.loops.push(Loop { outside, blocks: formals.clone(), jumps: Vec::new() });
+        let entry = self.branch(entry, &ty);
+
+        for exit in exits::of_loop(blocks) {
+            self.exits_ahead.entry(std::ptr::from_ref(exit)).or_default().push(outside.inner());
+        }
+        self.scope.level = outside.inner();
+        let spread = |(number, (block, formals)): (usize, (&lambda::Block, Vec<Param>))| {
+            self.current_block.insert(index, number);
+            self.block(block, formals.iter().map(|param| param.region).collect(), &ty)
+        };
+        let blocks = blocks.iter().zip(formals).enumerate().map(spread).collect();
+        self.current_block.remove(&index);
+        self.scope.level = outside;
+        (ExpKind::Loop(blocks, Box::new(entry)), ty)
+    }
+
+    fn declare_block(&mut self, block: &lambda::Block, position: (usize, usize)) -> Vec<Param> {
+        let (mut params, mut formals, outside) = (Vec::new(), Vec::new(), self.scope.level);
+        for &var in &block.params {
+            let ty = self.fresh_at(self.vars[var].ty, outside.inner(), outside);
+            for (slot, &kind) in ty.slots.iter().zip(&*self.layouts.shape(ty.ty)) {
+                formals.extend(
+                    slot.region().map(|region| Param { region, invariant: kind == SlotKind::Invariant }),
+                );
+            }
+            params.push(ty);
+        }
+        self.bind_each(&block.params, params);
+        self.labels
+            .insert(block.label, Destination { params: block.params.clone(), in_loop: Some(position) });
+        formals
+    }
+
+    fn block(&mut self, block: &lambda::Block, regions: Vec<Region>, result: &Placed) -> Block {
+        Block {
+            label: block.label,
+            regions,
+            params: block.params.clone(),
+            body: self.branch(&block.body, result),
+        }
+    }
+
+    pub(super) fn jump(&mut self, label: Label, args: &[lambda::Exp]) -> ExpKind {
+        let Destination { params, in_loop } = &self.labels[&label];
+        let (vars, in_loop, mut actuals) = (params.clone(), *in_loop, Vec::new());
+        let mut params: Vec<Placed> = vars.iter().map(|&var| self.placed[var].clone()).collect();
+        if let Some((index, to)) = in_loop {
+            let (looped, from) =
+                (&mut self.constraints.loops[index], self.current_block.get(&index).copied());
+            // What enters the loop is borrowed, so it has to be bound outside.
+            let level = if from.is_some() { looped.level() } else { looped.outside };
+            for slot in params.iter_mut().flat_map(|param| &mut param.slots) {
+                if let Slot::Region(region) = slot {
+                    *region = self.solver.graph.fresh_region(level);
+                    actuals.push(*region);
+                }
+            }
+            looped.jumps.push(Jump { from, to, actuals: actuals.clone() });
+        }
+        // What the block reads as a formal may lie in the borrowed actual.
+        actuals.iter().for_each(|&actual| self.perform(Atom::Get(actual)));
+        let pass = |((arg, param), var): ((&lambda::Exp, &Placed), Var)| {
+            let branch = Reason::Branch(variable_of(arg), arg.span);
+            self.passed_as(arg, param, in_loop.map_or(branch, |_| Reason::NextRound(var)))
+        };
+        let args = args.iter().zip(&params).zip(vars).map(pass).collect();
+        ExpKind::Jump(label, actuals, args)
+    }
+
+    pub(super) fn handle(
+        &mut self,
+        body: &lambda::Exp,
+        var: Var,
+        handler: &lambda::Exp,
+        ty: Type,
+    ) -> (ExpKind, Placed) {
+        let ty = self.fresh(ty);
+        let body = self.passed_as(body, &ty, Reason::Branch(variable_of(body), body.span));
+        let at = self.bind_exception(var);
+        let handler = Handler { var, at, body: self.branch(handler, &ty) };
+        (ExpKind::Handle(Box::new(body), Box::new(handler)), ty)
+    }
+
+    pub(super) fn bind_exception(&mut self, var: Var) -> Region {
+        let ty = self.fresh(Type::EXN);
+        let at = self.allocate(&ty).expect("an exception value has a place");
+        self.placed[var] = ty;
+        at
+    }
+}

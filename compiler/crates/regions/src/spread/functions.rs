@@ -1,0 +1,127 @@
+//! Spreading variables, functions and calls: rules 21 to 24, and 26.
+
+use std::rc::Rc;
+
+use super::{Spreader, reading};
+use crate::constraints::{Step, Use};
+use crate::graph::Level;
+use rhoml_ir::lambda::{self, Type, Var};
+use rhoml_ir::target::{
+    Atom, CallKind, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Reason, Region, Slot,
+};
+
+impl Spreader<'_> {
+    pub(super) fn variable(&mut self, var: Var, types: &[Type]) -> (ExpKind, Placed) {
+        if self.is_function[var] {
+            let (instance, ty) = self.instance(var, types);
+            let at = self.allocate(&ty).expect("a closure has a place");
+            return (ExpKind::Instance(instance, at), ty);
+        }
+        // Rule 21.
+        let (types, ty) = self.substitute(var, &self.placed[var].clone(), types);
+        (ExpKind::Var(var, types), ty)
+    }
+
+    /// Rule 22. The instance starts as general as its ML type allows.
+    fn instance(&mut self, function: Var, types: &[Type]) -> (Instance, Placed) {
+        let closure = self.layouts.place(&self.placed[function]).expect("a function has a place");
+        self.perform(Atom::Get(closure));
+        let actuals = self.fresh(self.placed[function].ty);
+        let (types, ty) = self.substitute(function, &actuals, types);
+        let hidden = self.fresh_region();
+        let regions = actuals.regions().chain([hidden]).collect();
+        let effects = actuals.slots.iter().filter_map(|slot| slot.effect()).collect();
+        let used = Use { function, actuals: actuals.slots, hidden };
+        self.constraints.steps.push(Step::Use(used));
+        (Instance { function, regions, effects, types, gives: Vec::new() }, ty)
+    }
+
+    fn substitute(&mut self, var: Var, scheme: &Placed, types: &[Type]) -> (Vec<Placed>, Placed) {
+        let types: Vec<Placed> = types.iter().map(|&ty| self.fresh(ty)).collect();
+        let graph = &mut self.solver.graph;
+        let ty = self.layouts.substitute(scheme, &self.vars[var].tyvars, &types, &mut |effect, compared| {
+            for &slot in compared {
+                graph.add_atom(effect, reading(slot));
+            }
+        });
+        (types, ty)
+    }
+
+    /// Rule 23.
+    pub(super) fn lambda(&mut self, params: &[Var], body: &lambda::Exp, ty: Type) -> (ExpKind, Placed) {
+        let ty = self.fresh(ty);
+        let body = self.function_body(&ty, params, body, self.scope.level);
+        let at = self.allocate(&ty).expect("a closure has a place");
+        (ExpKind::Lambda(params.to_vec(), Box::new(body), at), ty)
+    }
+
+    /// Rule 24.
+    pub(super) fn apply(&mut self, callee: &lambda::Exp, args: &[lambda::Exp]) -> (ExpKind, Placed) {
+        let (callee, signature) = match &callee.kind {
+            lambda::ExpKind::Var(var, types) if self.is_function[*var] && !self.options.boxed => {
+                let (instance, ty) = self.instance(*var, types);
+                (Callee::Function(instance), self.layouts.signature(&ty))
+            }
+            _ => {
+                let closure = self.read(callee);
+                let signature = self.layouts.signature(&closure.ty);
+                (Callee::Closure(Box::new(closure)), signature)
+            }
+        };
+        let reason = match &callee {
+            Callee::Function(_) => Reason::SameValue,
+            Callee::Closure(closure) => Reason::Argument(closure.as_var()),
+        };
+        let args = args
+            .iter()
+            .zip(&signature.params)
+            .map(|(arg, param)| self.passed_as(arg, param, reason))
+            .collect();
+        self.perform(Atom::Effect(signature.effect));
+        (ExpKind::Call(callee, args, CallKind::Returning), signature.result)
+    }
+
+    /// Rule 26. The closure goes into `shared`, or else into a region of its own.
+    pub(super) fn functions(&mut self, group: &[lambda::Function], shared: Option<Region>) -> Decl {
+        let level = self.scope.level.scheme();
+        let needs_closure = self.options.boxed || self.scope.level != Level::GLOBAL;
+        let place =
+            if needs_closure { shared.unwrap_or_else(|| self.fresh_region()) } else { self.solver.constants };
+        if needs_closure {
+            self.perform(Atom::Put(place));
+        }
+        for function in group {
+            let mut ty = self.fresh_at(self.vars[function.var].ty, level, level);
+            ty.slots[0] = Slot::Region(place);
+            self.placed[function.var] = ty;
+            self.is_function[function.var] = true;
+        }
+        let spread = |function: &lambda::Function| {
+            let (var, ty) = (function.var, self.placed[function.var].clone());
+            let body = self.function_body(&ty, &function.params, &function.body, level);
+            self.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, level });
+            let (regions, effects, inner_effects, loans, gifts) = Default::default();
+            Function {
+                var,
+                regions,
+                effects,
+                inner_effects,
+                loans,
+                gifts,
+                params: function.params.clone(),
+                body,
+            }
+        };
+        Decl::Fun(group.iter().map(spread).collect(), needs_closure.then_some(place))
+    }
+
+    /// Variables deeper than `visible` are local to the body, and masked from the arrow effect.
+    fn function_body(&mut self, arrow: &Placed, params: &[Var], body: &lambda::Exp, visible: Level) -> Exp {
+        let signature = self.layouts.signature(arrow);
+        self.bind_each(params, signature.params);
+        let (body, effect) = self.in_scope(self.scope.level.inner(), Rc::new([]), |this| this.tail(body));
+        self.unify(&body.ty, &signature.result, Reason::SameValue);
+        self.constraints.steps.push(Step::Body { arrow: signature.effect, body: effect, visible });
+        body
+    }
+}

@@ -1,0 +1,23 @@
+//! The grammar of Standard ML (Definition, Appendix B and §3.4), factored so that it needs no backtracking.
+
+mod declarations;
+mod expressions;
+mod infix;
+mod modules;
+mod names;
+mod patterns;
+mod signatures;
+mod types;
+
+use super::ast::Program;
+use super::combinators::run;
+use super::token::Tokens;
+use rhoml_source::diagnostic::Diagnostic;
+
+/// Parses a file whose tokens `Fixities::mark` has seen.
+pub fn parse(Tokens(tokens): &Tokens) -> Result<Program, Vec<Diagnostic>> {
+    let ty = types::ty();
+    let pat = patterns::Patterns::new(&ty);
+    let core = declarations::Core::new(&ty, &pat);
+    run(modules::program(&core, &signatures::Signatures::new(&ty)), tokens, "a declaration")
+}

@@ -1,0 +1,115 @@
+//! The lexical analysis of Standard ML (Definition, §2.1–2.5): each token is the longest possible.
+
+use num_bigint::BigInt;
+
+use super::ast::{Literal, Name};
+use super::scanner::{Scanner, is_alphanumeric, scan};
+use super::token::{Kind, Reserved, Tokens};
+use rhoml_source::SourceFile;
+use rhoml_source::diagnostic::Diagnostic;
+
+/// Converting digits to binary takes quadratic time, so a constant may have only this many.
+const DIGIT_LIMIT: usize = 100_000;
+
+pub fn lex(file: &SourceFile) -> Result<Tokens, Vec<Diagnostic>> {
+    scan(file, token).map(Tokens)
+}
+
+fn token(scanner: &mut Scanner) -> Option<Kind> {
+    let literal = |literal| Kind::Literal(Box::new(literal));
+    match scanner.rest() {
+        [b'0'..=b'9', ..] | [b'~', b'0'..=b'9', ..] => number(scanner).map(literal),
+        [b'"', ..] => scanner.string().map(Literal::String).map(literal),
+        [b'#', b'"', ..] => character(scanner).map(literal),
+        [b'\'', ..] => Some(Kind::TyVar(Name::new(scanner.take_while(is_alphanumeric)))),
+        [b'_', b'a'..=b'z', ..] if scanner.file.in_basis => {
+            let word = Reserved::only_in_basis(scanner.take_while(is_alphanumeric));
+            word.map(Kind::Reserved).or_else(|| scanner.reject("syntax-error", "unknown extension"))
+        }
+        [b'.', b'.', b'.', ..] => Some(word(scanner.advance(3))),
+        [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b',' | b';' | b'_', ..] => Some(word(scanner.advance(1))),
+        [first, ..] if first.is_ascii_alphabetic() => identifier(scanner),
+        [first, ..] if is_symbolic(*first) => Some(word(scanner.take_while(is_symbolic))),
+        _ => scanner.stray(),
+    }
+}
+
+fn is_symbolic(byte: u8) -> bool {
+    b"!%&$#+-/:<=>?@\\~`^|*".contains(&byte)
+}
+
+fn word(text: &str) -> Kind {
+    Reserved::in_standard_ml(text).map_or_else(|| Kind::Ident(Name::new(text)), Kind::Reserved)
+}
+
+/// A word, or a long identifier that starts with one.
+fn identifier(scanner: &mut Scanner) -> Option<Kind> {
+    let mut path = Vec::new();
+    let mut last = scanner.take_while(is_alphanumeric);
+    while let [b'.', next, ..] = *scanner.rest()
+        && (next.is_ascii_alphabetic() || is_symbolic(next))
+    {
+        path.push(Name::new(last));
+        scanner.advance(1);
+        if is_symbolic(next) {
+            last = scanner.take_while(is_symbolic);
+            break;
+        }
+        last = scanner.take_while(is_alphanumeric);
+    }
+    if path.is_empty() {
+        return Some(word(last));
+    }
+    match scanner.lexeme().split('.').find(|part| *part != "=" && Reserved::in_standard_ml(part).is_some()) {
+        Some(part) => {
+            scanner.reject("syntax-error", format!("`{part}` is reserved, and cannot be part of a name"))
+        }
+        None => Some(Kind::Long(path.into(), Name::new(last))),
+    }
+}
+
+fn character(scanner: &mut Scanner) -> Option<Literal> {
+    scanner.advance(1);
+    match scanner.string()?[..] {
+        [byte] => Some(Literal::Char(byte)),
+        ref bytes => {
+            let message =
+                format!("a character constant holds exactly one byte, but this has {}", bytes.len());
+            scanner.reject("invalid-literal", message)
+        }
+    }
+}
+
+fn number(scanner: &mut Scanner) -> Option<Literal> {
+    let negative = scanner.eat("~");
+    let (prefix, radix, is_word) = match scanner.rest() {
+        [b'0', b'w', b'x', digit, ..] if !negative && digit.is_ascii_hexdigit() => (3, 16, true),
+        [b'0', b'w', b'0'..=b'9', ..] if !negative => (2, 10, true),
+        [b'0', b'x', digit, ..] if digit.is_ascii_hexdigit() => (2, 16, false),
+        _ => (0, 10, false),
+    };
+    scanner.advance(prefix);
+    let digits = scanner.take_while(|byte| char::from(byte).is_digit(radix));
+    if prefix == 0 && fraction_or_exponent(scanner) {
+        return Some(Literal::Real(scanner.lexeme().replace('~', "-")));
+    }
+    if digits.len() > DIGIT_LIMIT {
+        return scanner.reject("limit-exceeded", format!("a number can have at most {DIGIT_LIMIT} digits"));
+    }
+    let value = BigInt::parse_bytes(digits.as_bytes(), radix).expect("the digits are of this radix");
+    Some(if is_word { Literal::Word(value) } else { Literal::Int(if negative { -value } else { value }) })
+}
+
+/// Consumes what turns a decimal integer into a real, and tells whether there was any.
+fn fraction_or_exponent(scanner: &mut Scanner) -> bool {
+    let integer_length = scanner.lexeme().len();
+    if let [b'.', b'0'..=b'9', ..] = scanner.rest() {
+        scanner.advance(1);
+        scanner.take_while(|byte| byte.is_ascii_digit());
+    }
+    if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'~', b'0'..=b'9', ..] = scanner.rest() {
+        scanner.advance(2);
+        scanner.take_while(|byte| byte.is_ascii_digit());
+    }
+    scanner.lexeme().len() > integer_length
+}

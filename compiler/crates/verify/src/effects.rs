@@ -1,0 +1,115 @@
+//! Whether an atom is within an arrow effect.
+//!
+//! An effect variable that no instance replaces is only a name for its atoms (rule 28): it is within
+//! an effect if they are. Global regions are never freed, so atoms on them are within every effect.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::scopes::{Scope, Scopes};
+use super::{Checked, Fault, Frame, Rule};
+use rhoml_ir::target::{Atom, Effect, Program, Region, Slot};
+use rhoml_source::Span;
+
+/// The part of an arrow effect's closure that has been needed so far.
+struct Closure {
+    atoms: FxHashSet<Atom>,
+    /// Variables among `atoms` whose own atoms have not been added yet.
+    unopened: VecDeque<Effect>,
+}
+
+pub struct Effects<'p> {
+    program: &'p Program,
+    closures: FxHashMap<Effect, Closure>,
+    /// The variables whose atoms have been charged to the function with this body.
+    charged: FxHashSet<(Scope, Effect)>,
+}
+
+impl<'p> Effects<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        Effects { program, closures: FxHashMap::default(), charged: FxHashSet::default() }
+    }
+
+    /// Rule 23: what the body of `frame` causes is in its arrow effect, less the regions that it
+    /// binds itself (rule 27). `on_put` gets each of those that is put into.
+    pub fn cause(
+        &mut self,
+        scopes: &mut Scopes,
+        frame: Frame,
+        atom: Atom,
+        span: Span,
+        on_put: &mut impl FnMut(Region),
+    ) -> Checked {
+        if scopes.reach(atom.slot(), span)? < frame.body {
+            let Some(arrow) = frame.effect else { return Ok(()) };
+            return self.require(scopes, arrow, atom, Rule::Abstraction, span);
+        }
+        match atom {
+            Atom::Put(region) => on_put(region),
+            // It reaches a region of the body, so no scheme around the body binds it (rule 28).
+            Atom::Effect(effect) if self.charged.insert((frame.body, effect)) => {
+                for &inner in &self.program.effects[effect] {
+                    self.cause(scopes, frame, inner, span, on_put)?;
+                }
+            }
+            Atom::Get(_) | Atom::Effect(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Checks that `atom` is within the arrow effect whose handle is `arrow`.
+    pub fn require(
+        &mut self,
+        scopes: &mut Scopes,
+        arrow: Effect,
+        atom: Atom,
+        rule: Rule,
+        span: Span,
+    ) -> Checked {
+        if scopes.reach(atom.slot(), span)? == Scope::GLOBAL || self.contains(scopes, arrow, atom, span)? {
+            return Ok(());
+        }
+        let missing = match atom {
+            Atom::Effect(effect) if !scopes.is_parameter(effect) => {
+                // It counts as found from here on, which ends the search in a cycle.
+                self.closures.entry(arrow).and_modify(|closure| closure.atoms.extend([atom]));
+                let mut atoms = self.program.effects[effect].iter();
+                return atoms.try_for_each(|&inner| self.require(scopes, arrow, inner, rule, span));
+            }
+            Atom::Effect(_) => "may happen",
+            Atom::Get(_) => "is read",
+            Atom::Put(_) => "is put into",
+        };
+        Err(Fault::about(
+            rule,
+            atom.slot(),
+            span,
+            format!("{missing}, which latent effect {arrow} does not say"),
+        ))
+    }
+
+    /// Searches breadth first, and no further than it must: most atoms are found at the first step.
+    fn contains(&mut self, scopes: &mut Scopes, arrow: Effect, atom: Atom, span: Span) -> Checked<bool> {
+        let closure = self.closures.entry(arrow).or_insert_with(|| Closure {
+            atoms: FxHashSet::from_iter([Atom::Effect(arrow)]),
+            unopened: VecDeque::from([arrow]),
+        });
+        while !closure.atoms.contains(&atom) {
+            let Some(next) = closure.unopened.pop_front() else { return Ok(false) };
+            if scopes.reach(Slot::Effect(next), span)? != Scope::GLOBAL {
+                let new = self.program.effects[next].iter().filter(|&&inner| closure.atoms.insert(inner));
+                closure.unopened.extend(new.filter_map(|inner| inner.slot().effect()));
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// What comparing a value does with one of its slots.
+pub fn inspection(slot: Slot) -> Atom {
+    match slot {
+        Slot::Region(region) => Atom::Get(region),
+        Slot::Effect(effect) => Atom::Effect(effect),
+    }
+}
