@@ -40,10 +40,10 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 }
 
 impl Case {
-    /// A source file is a case, and so is a folder with a `main.mlb`.
+    /// A source file or a script is a case, and so is a folder with a `main.mlb`.
     fn at(entry: PathBuf) -> Option<Case> {
         let path = if entry.is_dir() { entry.join("main.mlb") } else { entry.clone() };
-        ["sml", "sexp", "mlb"].contains(&path.extension()?.to_str()?).then_some(())?;
+        ["sml", "sexp", "mlb", "sh"].contains(&path.extension()?.to_str()?).then_some(())?;
         Some(Case {
             group: entry.parent()?.file_name()?.to_str()?.to_owned(),
             name: entry.file_stem()?.to_str()?.to_owned(),
@@ -58,6 +58,9 @@ impl Case {
             "diagnostics" => return vec![("snapshot", Case::diagnostics_snapshot)],
             "regions" => return vec![("snapshot", Case::regions_snapshot)],
             "benchmarks" => return vec![("native", Case::native)],
+            _ if self.path.extension().is_some_and(|extension| extension == "sh") => {
+                return vec![("script", Case::script)];
+            }
             _ if self.has("reject-line") => return vec![("reject", Case::rejected)],
             _ => {}
         }
@@ -102,6 +105,10 @@ impl Case {
         self.directives("stderr").fold(run, Finished::says)
     }
 
+    fn script(&self, sandbox: &Sandbox) {
+        finish(sandbox.command("sh", &[]).arg(&self.path).arg(RHOML)).exits(0);
+    }
+
     fn rejected(&self, sandbox: &Sandbox) {
         let errors = self.check(sandbox, "-O1").exits(1).diagnostics("error");
         assert_eq!(
@@ -125,7 +132,9 @@ impl Case {
     }
 
     fn native(&self, sandbox: &Sandbox) {
-        self.rhoml(sandbox, &["build", "-o", "program"]).exits(0);
+        let built = self.rhoml(sandbox, &["build", "-o", "program"]).exits(0).peak_mib;
+        let bound = self.number("max-build-mib").unwrap_or(u64::MAX);
+        assert!(built <= bound, "the build took {built} MiB, above the bound of {bound}");
         let peak = self.ran_correctly(sandbox.execute("program")).peak_mib;
         if let Some(bound) = self.number("max-rss-mib").filter(|&bound| peak > bound) {
             assert!(self.name.starts_with("hard-"), "the peak is {peak} MiB, above the bound of {bound}");
