@@ -2,6 +2,26 @@
 //!
 //! [`driver::Session`] takes a program through the passes. Each pass is a crate of its own, which
 //! this one gives under a short name; `docs/architecture.md` describes them.
+//!
+//! This compiles a string and prints it with its regions. The pair is needed only to compute the sum,
+//! so a `letregion` frees it.
+//!
+//! ```
+//! use rhoml::driver::{Failure, Form, Input, Session};
+//! use rhoml::target::print;
+//!
+//! let mut session = Session::new(());
+//! session.set_source("sum.sml", "val sum = let val pair = (2, 3) in #1 pair + #2 pair end");
+//! let program = session.translate(&Input { files: vec!["sum.sml".into()], ..Input::default() })?;
+//! let term = session.annotate(program, Form::Boxed)?;
+//!
+//! let text = print::program(&term, print::Options::default());
+//! println!("{text}");
+//! assert!(text.contains("letregion"));
+//! # Ok::<(), Failure>(())
+//! ```
+//!
+//! After a [`driver::Failure::Rejected`], the errors are in [`driver::Session::diagnostics`].
 
 pub mod driver;
 mod explain;

@@ -32,6 +32,10 @@ pub fn classify(path: &Path) -> Result<Language, String> {
     if fs::metadata(path).map_err(|error| reason(&error))?.is_dir() {
         return Err("it is a folder; name the source files in it, or its .mlb file".to_owned());
     }
+    language_by_name(path)
+}
+
+pub fn language_by_name(path: &Path) -> Result<Language, String> {
     Language::of(path).ok_or_else(|| {
         "its extension is unknown; a source file ends in .sml, .sig, .fun, .mlb or .sexp".to_owned()
     })
@@ -43,13 +47,17 @@ pub fn read(path: &Path) -> Result<Text, String> {
     File::open(path)
         .and_then(|file| file.take(FILE_SIZE_LIMIT + 1).read_to_end(&mut bytes))
         .map_err(|error| reason(&error))?;
+    decode(&bytes)
+}
+
+pub fn decode(bytes: &[u8]) -> Result<Text, String> {
     if bytes.len() as u64 > FILE_SIZE_LIMIT {
         return Err(format!(
             "it is larger than the limit of {} MiB for a source file",
             FILE_SIZE_LIMIT >> 20
         ));
     }
-    Text::decode(&bytes).ok_or_else(|| "it is a binary file, not text".to_owned())
+    Text::decode(bytes).ok_or_else(|| "it is a binary file, not text".to_owned())
 }
 
 /// Refuses an output path that would cost the user a source file, or that cannot be written.

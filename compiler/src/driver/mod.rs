@@ -10,12 +10,13 @@ mod failure;
 mod files;
 mod library;
 pub(crate) mod link;
+mod overlay;
 mod path_variables;
 mod profiled;
 mod project;
 mod scopes;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use back_end::Form;
 pub use failure::{Failure, reason};
@@ -27,6 +28,7 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Elaborator;
 use crate::source::SourceMap;
 use crate::{lambda, syntax, translate};
+use overlay::Overlay;
 
 /// The program to compile.
 #[derive(Clone, Debug, Default)]
@@ -40,10 +42,14 @@ pub struct Input {
 
 impl Input {
     pub fn language(&self) -> Result<Language, Failure> {
+        self.language_in(&Overlay::default())
+    }
+
+    fn language_in(&self, overlay: &Overlay) -> Result<Language, Failure> {
         let languages = self
             .files
             .iter()
-            .map(|path| files::classify(path).map_err(|reason| Failure::unreadable(path, &reason)));
+            .map(|path| overlay.classify(path).map_err(|reason| Failure::unreadable(path, &reason)));
         match languages.collect::<Result<Vec<_>, _>>()?[..] {
             [only] => Ok(only),
             ref all if all.iter().all(|language| *language == Language::StandardMl) => {
@@ -109,16 +115,28 @@ pub struct Session<O> {
     pub sources: SourceMap,
     pub diagnostics: Vec<Diagnostic>,
     pub observer: O,
+    overlay: Overlay,
 }
 
 impl<O: Observer> Session<O> {
     pub fn new(observer: O) -> Self {
-        Session { sources: SourceMap::default(), diagnostics: Vec::new(), observer }
+        Session {
+            sources: SourceMap::default(),
+            diagnostics: Vec::new(),
+            observer,
+            overlay: Overlay::default(),
+        }
+    }
+
+    /// Has `text` stand for the file at `path`, which need not exist. That holds wherever the file is
+    /// named, and however its path is spelled: in the [`Input`], or in another file of the program.
+    pub fn set_source(&mut self, path: impl AsRef<Path>, text: impl Into<String>) {
+        self.overlay.insert(path.as_ref(), text.into());
     }
 
     /// Runs the front end. The result is polymorphic, and holds all of the library that was loaded.
     pub fn translate(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
-        let program = match input.language()? {
+        let program = match input.language_in(&self.overlay)? {
             Language::Sexp => self.sexp(input)?,
             Language::StandardMl | Language::Mlb => self.standard_ml(input)?,
         };
@@ -129,7 +147,7 @@ impl<O: Observer> Session<O> {
     fn sexp(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
         let path = &input.files[0];
         let text = self
-            .pass(Pass::Load, |_| files::read(path))
+            .pass(Pass::Load, |this| this.overlay.read(path))
             .map_err(|reason| Failure::unreadable(path, &reason))?;
         let parsed = self.pass(Pass::Parse, |this| {
             syntax::sexp::parse(this.sources.add(path.display().to_string(), text, false))
@@ -141,8 +159,9 @@ impl<O: Observer> Session<O> {
     }
 
     fn standard_ml(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
-        let mut project =
-            self.pass(Pass::Load, |this| project::load(input, &mut this.sources, &mut this.diagnostics))?;
+        let mut project = self.pass(Pass::Load, |this| {
+            project::load(input, &this.overlay, &mut this.sources, &mut this.diagnostics)
+        })?;
         self.stop_on_errors()?;
 
         let trees: Vec<_> = self.pass(Pass::Parse, |this| {

@@ -3,6 +3,7 @@
 use std::env;
 use std::path::{Component, Path, PathBuf};
 
+use super::overlay::Overlay;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
@@ -34,6 +35,7 @@ pub fn resolve(
     span: Span,
     folder: &Path,
     defined: &[(String, String)],
+    overlay: &Overlay,
 ) -> Result<PathBuf, Box<Diagnostic>> {
     let error = |message: String| Diagnostic::error("path-variable", span, message);
     let mut path = written.to_owned();
@@ -41,7 +43,7 @@ pub fn resolve(
         let variable = path.split_once("$(").and_then(|(before, rest)| Some((before, rest.split_once(')')?)));
         let Some((before, (name, after))) = variable else {
             // Whoever defines a variable on the command line thinks of the current folder.
-            let from_here = written.starts_with('$') && !folder.join(&path).exists();
+            let from_here = written.starts_with('$') && !overlay.exists(&folder.join(&path));
             return Ok(if from_here { path.into() } else { join(folder, Path::new(&path)) });
         };
         let given = defined.iter().rfind(|(defined, _)| defined == name).map(|(_, value)| value.clone());

@@ -1,13 +1,13 @@
 //! Loading a Standard ML program: its files, those that its ML Basis files name, and the library.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Input;
 use super::failure::{Failure, cannot_read};
-use super::files::{self, Language};
+use super::files::Language;
+use super::overlay::{self, Overlay};
 use super::path_variables::{self, Builtin};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::{SourceMap, Span, Text};
@@ -38,11 +38,13 @@ pub struct Project {
 /// Reads and lexes all files of a program. The faults found in them are added to `diagnostics`.
 pub fn load(
     input: &Input,
+    overlay: &Overlay,
     sources: &mut SourceMap,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Project, Failure> {
     let mut loader = Loader {
         input,
+        overlay,
         sources,
         diagnostics,
         project: Project::default(),
@@ -67,6 +69,7 @@ pub fn load(
 
 struct Loader<'a> {
     input: &'a Input,
+    overlay: &'a Overlay,
     sources: &'a mut SourceMap,
     diagnostics: &'a mut Vec<Diagnostic>,
     project: Project,
@@ -103,9 +106,9 @@ impl Loader<'_> {
 
     /// Loads the file that is named at `span`, or says why it cannot be read.
     fn file(&mut self, path: &Path, span: Span) -> Result<Unit, String> {
-        match files::classify(path)? {
+        match self.overlay.classify(path)? {
             Language::StandardMl => {
-                Ok(Unit::Source(self.source(path.display().to_string(), files::read(path)?, false)))
+                Ok(Unit::Source(self.source(path.display().to_string(), self.overlay.read(path)?, false)))
             }
             Language::Mlb => self.mlb(path, span).map(Unit::Mlb),
             Language::Sexp => Err("an SExp program cannot be part of a project".to_owned()),
@@ -113,7 +116,7 @@ impl Loader<'_> {
     }
 
     fn mlb(&mut self, path: &Path, span: Span) -> Result<usize, String> {
-        let canonical = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let canonical = overlay::identity(path);
         if let Some(&index) = self.loaded.get(&canonical) {
             if let Some(start) = self.open.iter().position(|(open, _)| *open == index) {
                 let files = self.open[start..].iter().chain([&self.open[start]]);
@@ -123,7 +126,7 @@ impl Loader<'_> {
             }
             return Ok(index);
         }
-        let decs = mlb::parse(self.sources.add(path.display().to_string(), files::read(path)?, false));
+        let decs = mlb::parse(self.sources.add(path.display().to_string(), self.overlay.read(path)?, false));
         let decs = self.unwrap_or_report(decs);
         let index = self.project.mlbs.len();
         self.project.mlbs.push(Vec::new());
@@ -199,7 +202,13 @@ impl Loader<'_> {
                 Err(Box::new(Diagnostic::new(Severity::Note, "ignored-library", span, message)))
             }
             None => {
-                let path = path_variables::resolve(name.as_str(), span, folder, &self.input.path_variables)?;
+                let path = path_variables::resolve(
+                    name.as_str(),
+                    span,
+                    folder,
+                    &self.input.path_variables,
+                    self.overlay,
+                )?;
                 let unreadable = |reason: String| {
                     Box::new(Diagnostic::error("unreadable-file", span, cannot_read(&path, &reason)))
                 };

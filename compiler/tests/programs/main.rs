@@ -7,6 +7,7 @@ mod explanations;
 mod leaks;
 mod limits;
 mod mutations;
+mod overlay;
 mod profiles;
 mod sandbox;
 mod sizes;
@@ -45,6 +46,7 @@ fn main() -> std::process::ExitCode {
         leaks::trials(),
         limits::trials(),
         mutations::trials(),
+        overlay::trials(),
         sizes::trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit_code()
