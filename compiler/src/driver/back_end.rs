@@ -26,7 +26,7 @@ impl<O: Observer> Session<O> {
         let prepared = self.pass(Pass::Optimize, |_| match form {
             Form::Boxed | Form::Readable => {
                 optimize::prune(&mut program, true);
-                Ok(program)
+                lambda::check_used_sizes(&program).map(|()| program)
             }
             Form::Compiled(level) => optimize::run(program, level),
         });

@@ -58,9 +58,13 @@ fn deep_syntax_errors_are_found_at_once(sandbox: &Sandbox) {
 
 fn types_that_double_are_refused(sandbox: &Sandbox) {
     let instances = "fun f x = f' (x, x) val f' = f\n".repeat(60);
+    let kept = "fun f' x = List.exists (fn y => x = y) (map (fn _ => x) (CommandLine.arguments ()))";
+    let compositions = "fun f x = f' (f' x) val f' = f\n".repeat(60);
+    let abbreviations = "type 'a t = 'a t t\n".repeat(60);
     for (name, text) in [
-        ("values.sml", format!("val v = 1 {}", "val v = (v, v) ".repeat(60))),
-        ("instances.sml", format!("fun f' x = x = x\n{instances} val _ = print (Bool.toString (f 1))")),
+        ("compositions.sml", format!("fun f' x = [x]\n{compositions}")),
+        ("abbreviations.sml", format!("type 'a t = 'a list\n{abbreviations} val v : int t list = []")),
+        ("instances.sml", format!("{kept}\n{instances} val _ = print (Bool.toString (f 1))")),
         ("values.sexp", format!("let v = 1 in {} end", nested("let v = (v, v) in ", "v", " end", 60))),
         ("results.sexp", format!("letrec f(x) = (x, x) in {} end", nested("f (", "1", ")", 60))),
     ] {

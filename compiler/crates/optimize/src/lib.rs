@@ -40,20 +40,24 @@ const EARLY_ROUNDS: usize = 4;
 /// The size from which build time counts for more than the last few changes.
 const LARGE: usize = 30_000;
 
-/// Fails if a polymorphic function is used at a type that is too large, or at too many types.
+/// Fails if a type stays too large for region inference, or a polymorphic function is used at too many types.
 pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Vec<Diagnostic>> {
     prune(&mut source, false);
     let mut program = lower::lower(&source, level)?;
-    lambda::check_sizes(&mut program.tables.types, &program.tables.vars, source.body.span)?;
+    // Such types come of combinators that pass continuations, and go when those are inlined.
+    let has_huge_types =
+        lambda::check_sizes(&mut program.tables.types, &program.tables.vars, source.body.span).is_err();
     rounding::run(&mut program);
     outline::run(&mut program);
     groups::run(&mut program);
-    if level == Level::Full {
+    if level == Level::Full || has_huge_types {
         improve(&mut program);
     }
     loops::run(&mut program, loops::Scope::All);
     groups::run(&mut program);
-    Ok(emit::emit(program))
+    let program = emit::emit(program);
+    lambda::check_used_sizes(&program)?;
+    Ok(program)
 }
 
 /// A pass gives the number of changes that it has made.

@@ -24,7 +24,15 @@ pub struct Env {
     pub incomplete: bool,
 }
 
+/// Tells the environments of structures apart without a look at their contents, for as long as they live.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct EnvId([usize; 3], bool);
+
 impl Env {
+    pub fn id(&self) -> EnvId {
+        EnvId([self.values.address(), self.types.address(), self.structures.address()], self.incomplete)
+    }
+
     /// Stands in for a structure that could not be elaborated.
     pub fn unknown() -> Env {
         Env { incomplete: true, ..Env::default() }

@@ -46,6 +46,11 @@ impl<V: Clone> NameMap<V> {
         Some(&node.value)
     }
 
+    /// The same for a map and its unchanged copies, and different for all other maps that are alive.
+    pub fn address(&self) -> usize {
+        self.0.as_ref().map_or(0, |root| Rc::as_ptr(root).addr())
+    }
+
     pub fn insert(&mut self, name: Name, value: V) {
         let mut next = route(name);
         let mut slot = &mut self.0;

@@ -8,7 +8,7 @@
 //! - A unification variable knows its level, which decides whether it is generalised, and the first
 //!   type name declared after it arose, which keeps type names inside their scopes.
 //! - Overloading and flexible records are resolved by the end of each structure-level declaration.
-//! - No type of the output has more than 100,000 nodes.
+//! - A type counts at its size as a graph, which is limited. Written out, it may be far larger.
 
 mod core;
 mod env;

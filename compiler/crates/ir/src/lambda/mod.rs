@@ -21,7 +21,7 @@ pub use check::check;
 pub use check::prim_fits;
 pub use prim::{BuiltinExn, Const, Prim};
 use rhoml_source::Span;
-pub use size::{MAX_TYPE_SIZE, check_sizes, type_too_large};
+pub use size::{MAX_TYPE_SIZE, check_sizes, check_used_sizes, type_too_large};
 pub use types::{Constructor, DataId, Datatype, TyVar, TyVarInfo, Type, TypeKind, Types};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,12 +1,12 @@
-//! The limit on the size of types. Types are shared here, but region inference writes them out.
+//! The limit on the size of types. Until region inference, which writes them out, types are graphs.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
-use super::{Type, Types, Var, VarInfo};
+use super::{Decl, Exp, ExpKind, Program, Type, TypeKind, Types, Var, VarInfo};
 use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
 
-/// The most nodes that a type may have when it is written out as a tree.
+/// The most nodes that a type may have: as a graph, and written out as a tree for region inference.
 pub const MAX_TYPE_SIZE: u32 = 100_000;
 
 pub fn type_too_large(span: Span) -> Diagnostic {
@@ -20,18 +20,98 @@ pub fn check_sizes(
     vars: &PrimaryMap<Var, VarInfo>,
     whole: Span,
 ) -> Result<(), Vec<Diagnostic>> {
-    let mut sizes: SecondaryMap<Type, u32> = SecondaryMap::new();
-    for ty in types.all() {
-        let mut size = 1u32;
-        types.map_children(ty, &mut |_, part| {
-            size = size.saturating_add(sizes[part]);
-            part
-        });
-        sizes[ty] = size;
-    }
+    let sizes = tree_sizes(types);
     if sizes.values().all(|&size| size <= MAX_TYPE_SIZE) {
         return Ok(());
     }
     let culprit = vars.values().find(|var| sizes[var.ty] > MAX_TYPE_SIZE && var.span != Span::GENERATED);
     Err(vec![type_too_large(culprit.map_or(whole, |var| var.span))])
+}
+
+/// Like [`check_sizes`], but for the types that the code has, not all that were ever made.
+pub fn check_used_sizes(program: &Program) -> Result<(), Vec<Diagnostic>> {
+    let sizes = tree_sizes(&program.types);
+    let is_huge = |ty: Type| sizes[ty] > MAX_TYPE_SIZE;
+    if !program.types.all().any(is_huge) {
+        return Ok(());
+    }
+    let mut search = Search { program, is_huge: &is_huge, places: Vec::new() };
+    search.decls(&program.decls);
+    search.exp(&program.body);
+    // The user's own code comes first.
+    let place = search.places.into_iter().min_by_key(|span| !span.is_users());
+    place.map_or(Ok(()), |span| Err(vec![type_too_large(span)]))
+}
+
+fn tree_sizes(types: &Types) -> SecondaryMap<Type, u32> {
+    let mut sizes: SecondaryMap<Type, u32> = SecondaryMap::new();
+    for ty in types.all() {
+        sizes[ty] = types.kind(ty).parts().fold(1, |size, part| sizes[part].saturating_add(size));
+    }
+    sizes
+}
+
+/// Collects the places that have a huge type.
+struct Search<'a> {
+    program: &'a Program,
+    is_huge: &'a dyn Fn(Type) -> bool,
+    places: Vec<Span>,
+}
+
+impl Search<'_> {
+    fn vars(&mut self, vars: &[Var]) {
+        let infos = vars.iter().map(|&var| &self.program.vars[var]);
+        self.places.extend(infos.filter(|info| (self.is_huge)(info.ty)).map(|info| info.span));
+    }
+
+    fn decls(&mut self, decls: &[Decl]) {
+        for decl in decls {
+            match decl {
+                Decl::Val(_, exp) => self.exp(exp),
+                Decl::Fun(functions) => functions.iter().for_each(|function| {
+                    self.vars(&[function.var]);
+                    self.exp(&function.body);
+                }),
+            }
+        }
+    }
+
+    fn has_huge_field(&self, ty: Type) -> bool {
+        let TypeKind::Data(data, _) = self.program.types.kind(ty) else { return false };
+        let constructors = &self.program.types.datatypes[*data].constructors;
+        constructors.iter().flat_map(|constructor| &constructor.fields).any(|&field| (self.is_huge)(field))
+    }
+
+    fn exp(&mut self, exp: &Exp) {
+        if (self.is_huge)(exp.ty) || self.has_huge_field(exp.ty) {
+            self.places.push(exp.span);
+        }
+        let mut parts: Vec<&Exp> = Vec::new();
+        match &exp.kind {
+            ExpKind::Const(_) | ExpKind::Var(..) => {}
+            ExpKind::Lambda(_, part) | ExpKind::Select(_, part) | ExpKind::Raise(part) => parts.push(part),
+            ExpKind::Apply(callee, args) => parts.extend(args.iter().chain([&**callee])),
+            ExpKind::Prim(_, args)
+            | ExpKind::Tuple(args)
+            | ExpKind::Values(args)
+            | ExpKind::Construct(_, args)
+            | ExpKind::Jump(_, args) => parts.extend(args),
+            ExpKind::Case(tested, arms, default) => {
+                parts.extend(arms.iter().map(|arm| &arm.body).chain([&**tested]).chain(default.as_deref()));
+            }
+            ExpKind::Switch(tested, arms, default) => {
+                parts.extend(arms.iter().map(|arm| &arm.1).chain([&**tested, default]));
+            }
+            ExpKind::Let(decls, body) => {
+                self.decls(decls);
+                parts.push(body);
+            }
+            ExpKind::Join(block, body) => parts.extend([&block.body, body]),
+            ExpKind::Loop(blocks, body) => {
+                parts.extend(blocks.iter().map(|block| &block.body).chain([&**body]))
+            }
+            ExpKind::Handle(body, _, handler) => parts.extend([&**body, handler]),
+        }
+        parts.into_iter().for_each(|part| self.exp(part));
+    }
 }

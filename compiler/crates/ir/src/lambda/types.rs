@@ -43,6 +43,22 @@ pub enum TypeKind {
     ExnName(Type),
 }
 
+impl TypeKind {
+    /// The immediate parts.
+    pub fn parts(&self) -> impl Iterator<Item = Type> {
+        let (several, last): (&[Type], _) = match self {
+            TypeKind::Var(_) | TypeKind::Int | TypeKind::Byte | TypeKind::Real | TypeKind::Exn => (&[], None),
+            TypeKind::Tuple(parts) | TypeKind::Values(parts) | TypeKind::Data(_, parts) => (parts, None),
+            TypeKind::Arrow(params, result) => (params, Some(*result)),
+            TypeKind::Ref(part)
+            | TypeKind::Array(part)
+            | TypeKind::Vector(part)
+            | TypeKind::ExnName(part) => (&[], Some(*part)),
+        };
+        several.iter().copied().chain(last)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Datatype {
     pub name: Rc<str>,
@@ -92,6 +108,8 @@ impl DataId {
 pub struct Types {
     kinds: PrimaryMap<Type, TypeKind>,
     interned: FxHashMap<TypeKind, Type>,
+    /// Whether each type mentions a type variable.
+    is_open: PrimaryMap<Type, bool>,
     pub tyvars: PrimaryMap<TyVar, TyVarInfo>,
     pub datatypes: PrimaryMap<DataId, Datatype>,
 }
@@ -101,6 +119,7 @@ impl Default for Types {
         let mut types = Types {
             kinds: PrimaryMap::new(),
             interned: FxHashMap::default(),
+            is_open: PrimaryMap::new(),
             tyvars: PrimaryMap::new(),
             datatypes: PrimaryMap::new(),
         };
@@ -139,6 +158,7 @@ impl Types {
         if let Some(&ty) = self.interned.get(&kind) {
             return ty;
         }
+        self.is_open.push(matches!(kind, TypeKind::Var(_)) || kind.parts().any(|part| self.is_open[part]));
         let ty = self.kinds.push(kind.clone());
         self.interned.insert(kind, ty);
         ty
@@ -166,11 +186,34 @@ impl Types {
         if args.is_empty() {
             return ty;
         }
-        let mut each = |types: &mut Self, ty: Type| types.substitute(ty, tyvars, args);
+        self.replace(ty, tyvars, args, &mut 0, &mut FxHashMap::default())
+    }
+
+    /// A type may be small as a graph and huge as a tree, so past the first few parts `done` keeps results.
+    fn replace(
+        &mut self,
+        ty: Type,
+        tyvars: &[TyVar],
+        args: &[Type],
+        visited: &mut u32,
+        done: &mut FxHashMap<Type, Type>,
+    ) -> Type {
+        if !self.is_open[ty] {
+            return ty;
+        }
         if let TypeKind::Var(tyvar) = self.kind(ty) {
             return tyvars.iter().position(|bound| bound == tyvar).map_or(ty, |index| args[index]);
         }
-        self.map_children(ty, &mut each)
+        if let Some(&known) = done.get(&ty) {
+            return known;
+        }
+        *visited += 1;
+        let result =
+            self.map_children(ty, &mut |types, part| types.replace(part, tyvars, args, visited, done));
+        if *visited > 16 {
+            done.insert(ty, result);
+        }
+        result
     }
 
     /// Rebuilds `ty` with `each` applied to its immediate parts.

@@ -3,14 +3,16 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Signature;
-use super::realisation::Realisation;
+use super::realisation::{Realisation, Renaming};
 use crate::elaborate::Elaborator;
-use crate::elaborate::env::{Env, Meaning, Status, TypeStructure, Value};
+use crate::elaborate::env::{Env, EnvId, Meaning, Status, TypeStructure, Value};
 use crate::elaborate::report::explain;
+use crate::elaborate::typed::Var;
 use crate::elaborate::types::{Definition, Equality, Node, Printer, Tycon, TyconInfo};
+use rhoml_ir::lambda::Prim;
 use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
 use rhoml_syntax::ast::{Ascription, Name};
@@ -34,6 +36,35 @@ struct Matcher<'a> {
     /// Takes them to new names, if the match is opaque.
     opaque: Option<Realisation>,
     hidden: Vec<Tycon>,
+    /// The specified substructures whose bound names have their images.
+    realised: FxHashSet<EnvId>,
+    /// The result for each specified substructure and the one that stands in its place.
+    matched: FxHashMap<[EnvId; 2], Env>,
+    /// The same results by their contents, so that two views of one structure give one result.
+    distinct: FxHashMap<(EnvId, Vec<Content>), Env>,
+}
+
+/// What a component of a result takes from the structure. Its specification decides all the rest.
+#[derive(PartialEq, Eq, Hash)]
+enum Content {
+    Var(Var),
+    Constructor(u32),
+    Prim(Prim),
+    Overloaded(Name),
+    Nothing,
+    Structure(EnvId),
+}
+
+fn contents(env: &Env) -> Vec<Content> {
+    let constructors = env.types.iter().flat_map(|(_, ty)| ty.constructors.iter().map(|con| (con.0, &con.1)));
+    let values = env.values.iter().chain(constructors).map(|(name, value)| match &value.meaning {
+        Meaning::Var(var, _) | Meaning::Exception(var) => Content::Var(*var),
+        Meaning::Constructor(tag) => Content::Constructor(*tag),
+        Meaning::Prim(prim) => Content::Prim(prim.clone()),
+        Meaning::Overloaded(_) => Content::Overloaded(name),
+        Meaning::Specified => Content::Nothing,
+    });
+    values.chain(env.structures.iter().map(|(_, inner)| Content::Structure(inner.id()))).collect()
 }
 
 impl Elaborator {
@@ -54,6 +85,9 @@ impl Elaborator {
             actual,
             opaque,
             hidden: Vec::new(),
+            realised: FxHashSet::default(),
+            matched: FxHashMap::default(),
+            distinct: FxHashMap::default(),
         };
         matcher.realise(&signature.env, structure);
         let env = matcher.env(&signature.env, structure);
@@ -66,6 +100,9 @@ impl Elaborator {
 impl Matcher<'_> {
     /// Takes each bound name to the type that the structure has in its place.
     fn realise(&mut self, specified: &Env, structure: &Env) {
+        if !self.realised.insert(specified.id()) {
+            return;
+        }
         for (name, spec) in specified.types.iter() {
             if !self.elaborator.is_bound(self.signature, spec.tycon) || self.actual.has_image(spec.tycon) {
                 continue;
@@ -89,6 +126,18 @@ impl Matcher<'_> {
         for (name, inner) in specified.structures.iter() {
             self.realise(inner, structure.structures.get(name).unwrap_or(&Env::unknown()));
         }
+    }
+
+    /// Matches a pair of substructures, unless another path has led to the same pair.
+    fn substructure(&mut self, specified: &Env, structure: &Env) -> Env {
+        let pair = [specified.id(), structure.id()];
+        if let Some(known) = self.matched.get(&pair) {
+            return known.clone();
+        }
+        let env = self.env(specified, structure);
+        let env = self.distinct.entry((specified.id(), contents(&env))).or_insert(env).clone();
+        self.matched.insert(pair, env.clone());
+        env
     }
 
     fn env(&mut self, specified: &Env, structure: &Env) -> Env {
@@ -115,7 +164,7 @@ impl Matcher<'_> {
                 self.missing("structure", name, None);
             }
             self.path.push(name);
-            let inner = self.env(spec, found.unwrap_or(&Env::unknown()));
+            let inner = self.substructure(spec, found.unwrap_or(&Env::unknown()));
             self.path.pop();
             inner
         });
@@ -139,7 +188,7 @@ impl Matcher<'_> {
                 .type_fault(spec, found)
                 .or((!same_constructors).then_some("does not have the constructors specified"));
             if let Some(fault) = fault {
-                let texts = [self.describe_type(name, spec), self.describe_type(name, found)];
+                let texts = [self.describe_specified(name, spec, found), self.describe_type(name, found)];
                 let error = self.mismatch("type", name, fault, [spec.span, found.span], texts);
                 self.elaborator.errors.push(error);
             }
@@ -247,6 +296,20 @@ impl Matcher<'_> {
         let error = Diagnostic::error("signature-mismatch", self.span, message);
         let error = cite(error, spans[0], format!("specified as `{}`", texts[0]));
         cite(error, spans[1], format!("declared as `{}`", texts[1]))
+    }
+
+    /// A bound name that another component has decided is shown as that component's type.
+    fn describe_specified(&mut self, name: Name, spec: &TypeStructure, found: &TypeStructure) -> String {
+        let text = self.describe_type(name, spec);
+        let is_bound = self.elaborator.is_bound(self.signature, spec.tycon);
+        let store = &mut self.elaborator.store;
+        let image = self.actual.tycon(store, spec.tycon);
+        let is_other = image != found.tycon && store.arity(image) == store.arity(found.tycon);
+        if !is_bound || !is_other || !spec.constructors.is_empty() {
+            return text;
+        }
+        let shared = store.applied(image, &store.tycons[spec.tycon].params.clone());
+        format!("{text} = {}", Printer::new(store, &[shared]).show(shared))
     }
 
     fn describe_type(&mut self, name: Name, structure: &TypeStructure) -> String {

@@ -1,5 +1,6 @@
 //! The static semantics of Modules (Definition, §5.7). Rule numbers are the Definition's.
 
+mod compact;
 mod functor;
 mod matching;
 mod realisation;

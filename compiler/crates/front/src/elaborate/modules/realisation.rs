@@ -5,52 +5,38 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Signature;
-use crate::elaborate::env::{Env, TypeStructure, Value};
+use crate::elaborate::env::{Env, EnvId, TypeStructure, Value};
+use crate::elaborate::typed::Ty;
 use crate::elaborate::types::{Definition, Scheme, Store, Tycon, TyconInfo};
 
-/// A bound name that has been given no image gets a new name of its own when it is first met.
-pub struct Realisation {
-    /// The first tycon that belongs to the signature.
-    first: Tycon,
-    images: FxHashMap<Tycon, Tycon>,
-}
+/// A map on tycons, carried over to types and environments. It visits a shared part once, and its
+/// result shares the same parts.
+pub trait Renaming: Sized {
+    fn tycon(&mut self, store: &mut Store, tycon: Tycon) -> Tycon;
+    fn done(&mut self) -> &mut Done;
 
-impl Realisation {
-    pub fn new(signature: &Signature) -> Self {
-        Realisation { first: signature.first, images: FxHashMap::default() }
+    /// What to use for a type or an environment that has just been rebuilt.
+    fn adopt_type(&mut self, _store: &Store, ty: Ty) -> Ty {
+        ty
     }
 
-    pub fn has_image(&self, name: Tycon) -> bool {
-        self.images.contains_key(&name)
+    fn adopt_env(&mut self, env: Env) -> Env {
+        env
     }
 
-    pub fn set(&mut self, name: Tycon, image: Tycon) {
-        self.images.insert(name, image);
-    }
-
-    /// The signature's abbreviations may mention its bound names, so they are copied.
-    pub fn tycon(&mut self, store: &mut Store, tycon: Tycon) -> Tycon {
-        if tycon < self.first {
-            return tycon;
-        }
-        if let Some(&image) = self.images.get(&tycon) {
+    fn ty(&mut self, store: &mut Store, ty: Ty) -> Ty {
+        if let Some(&image) = self.done().types.get(&ty) {
             return image;
         }
-        let info = store.tycons[tycon].clone();
-        let mut realise = |body| store.map_tycons(body, &mut |store, tycon| self.tycon(store, tycon));
-        let definition = match info.definition {
-            Definition::Abbreviation(body) => Definition::Abbreviation(realise(body)),
-            Definition::Realised(body) => Definition::Realised(realise(body)),
-            other => other,
-        };
-        let image = store.tycons.push(TyconInfo { definition, ..info });
-        self.set(tycon, image);
+        let rebuilt = store.map_parts(ty, &mut |store, part| self.ty(store, part));
+        let rebuilt = store.map_tycon(rebuilt, |store, tycon| self.tycon(store, tycon));
+        let image = self.adopt_type(store, rebuilt);
+        self.done().types.insert(ty, image);
         image
     }
 
-    pub fn scheme(&mut self, store: &mut Store, scheme: &Scheme) -> Scheme {
-        let body = store.map_tycons(scheme.body, &mut |store, tycon| self.tycon(store, tycon));
-        Scheme { params: scheme.params.clone(), body }
+    fn scheme(&mut self, store: &mut Store, scheme: &Scheme) -> Scheme {
+        Scheme { params: scheme.params.clone(), body: self.ty(store, scheme.body) }
     }
 
     fn value(&mut self, store: &mut Store, value: &Rc<Value>) -> Rc<Value> {
@@ -62,7 +48,10 @@ impl Realisation {
         }
     }
 
-    pub fn env(&mut self, store: &mut Store, env: &Env) -> Env {
+    fn env(&mut self, store: &mut Store, env: &Env) -> Env {
+        if let Some(image) = self.done().envs.get(&env.id()) {
+            return image.clone();
+        }
         let types = env.types.map(&mut |_, structure| TypeStructure {
             tycon: self.tycon(store, structure.tycon),
             constructors: structure
@@ -70,10 +59,66 @@ impl Realisation {
                 .iter()
                 .map(|(name, con)| (*name, self.value(store, con)))
                 .collect(),
-            span: structure.span,
+            ..structure.clone()
         });
         let values = env.values.map(&mut |_, value| self.value(store, value));
         let structures = env.structures.map(&mut |_, inner| self.env(store, inner));
-        Env { types, values, structures, incomplete: env.incomplete, ..Env::default() }
+        let image = self.adopt_env(Env { types, values, structures, ..env.clone() });
+        self.done().envs.insert(env.id(), image.clone());
+        image
+    }
+}
+
+/// The images of the parts that a [`Renaming`] has visited.
+#[derive(Default)]
+pub struct Done {
+    types: FxHashMap<Ty, Ty>,
+    envs: FxHashMap<EnvId, Env>,
+}
+
+/// A bound name that has been given no image gets a new name of its own when it is first met.
+pub struct Realisation {
+    /// The first tycon that belongs to the signature.
+    first: Tycon,
+    images: FxHashMap<Tycon, Tycon>,
+    done: Done,
+}
+
+impl Realisation {
+    pub fn new(signature: &Signature) -> Self {
+        Realisation { first: signature.first, images: FxHashMap::default(), done: Done::default() }
+    }
+
+    pub fn has_image(&self, name: Tycon) -> bool {
+        self.images.contains_key(&name)
+    }
+
+    pub fn set(&mut self, name: Tycon, image: Tycon) {
+        self.images.insert(name, image);
+    }
+}
+
+impl Renaming for Realisation {
+    /// The signature's abbreviations may mention its bound names, so they are copied.
+    fn tycon(&mut self, store: &mut Store, tycon: Tycon) -> Tycon {
+        if tycon < self.first {
+            return tycon;
+        }
+        if let Some(&image) = self.images.get(&tycon) {
+            return image;
+        }
+        let info = store.tycons[tycon].clone();
+        let definition = match info.definition {
+            Definition::Abbreviation(body) => Definition::Abbreviation(self.ty(store, body)),
+            Definition::Realised(body) => Definition::Realised(self.ty(store, body)),
+            other => other,
+        };
+        let image = store.tycons.push(TyconInfo { definition, ..info });
+        self.set(tycon, image);
+        image
+    }
+
+    fn done(&mut self) -> &mut Done {
+        &mut self.done
     }
 }

@@ -1,8 +1,10 @@
 //! Constraints on the names that a signature binds: `where type` (rule 64) and `sharing` (rule 78).
 
+use rustc_hash::FxHashSet;
+
 use super::Signature;
 use crate::elaborate::Elaborator;
-use crate::elaborate::env::{Env, TypeStructure};
+use crate::elaborate::env::{Env, EnvId, TypeStructure};
 use crate::elaborate::types::{Definition, Equality, Printer, Tycon};
 use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
@@ -46,12 +48,14 @@ impl Elaborator {
     pub(super) fn share_structures(&mut self, signature: &Signature, names: &[LongIdent], span: Span) {
         let found: Vec<Env> = names.iter().map(|name| self.find_structure(&signature.env, name)).collect();
         let path = |name: &LongIdent| LongIdent { span, ..name.clone() };
+        let mut visited = FxHashSet::default();
         for second in 1..found.len() {
             for first in 0..second {
                 self.share_common(
                     signature,
                     (&path(&names[first]), &found[first]),
                     (&path(&names[second]), &found[second]),
+                    &mut visited,
                 );
             }
         }
@@ -62,7 +66,11 @@ impl Elaborator {
         signature: &Signature,
         (a, a_env): (&LongIdent, &Env),
         (b, b_env): (&LongIdent, &Env),
+        visited: &mut FxHashSet<[EnvId; 2]>,
     ) {
+        if !visited.insert([a_env.id(), b_env.id()]) {
+            return;
+        }
         let inside = |outer: &LongIdent, name| LongIdent {
             path: [&outer.path[..], &[outer.name]].concat(),
             name,
@@ -75,7 +83,7 @@ impl Elaborator {
         }
         for (name, x) in a_env.structures.iter() {
             if let Some(y) = b_env.structures.get(name) {
-                self.share_common(signature, (&inside(a, name), x), (&inside(b, name), y));
+                self.share_common(signature, (&inside(a, name), x), (&inside(b, name), y), visited);
             }
         }
     }

@@ -2,10 +2,13 @@
 
 use std::rc::Rc;
 
-use super::realisation::Realisation;
+use rustc_hash::FxHashSet;
+
+use super::compact::compact;
+use super::realisation::{Realisation, Renaming};
 use crate::elaborate::Elaborator;
 use crate::elaborate::core::{Role, type_variables};
-use crate::elaborate::env::{Env, Meaning, Status, TypeStructure, Value};
+use crate::elaborate::env::{Env, EnvId, Meaning, Status, TypeStructure, Value};
 use crate::elaborate::map::NameMap;
 use crate::elaborate::types::{Definition, Equality, Scheme, Tycon};
 use rhoml_source::Span;
@@ -21,8 +24,12 @@ pub struct Signature {
 /// Signatures that include each other can grow exponentially, so a named one has a limit.
 const MAX_COMPONENTS: usize = 100_000;
 
-fn components(env: &Env) -> usize {
-    let nested: usize = env.structures.iter().map(|(_, inner)| 1 + components(inner)).sum();
+/// Substructures that are shared count once.
+fn components(env: &Env, counted: &mut FxHashSet<EnvId>) -> usize {
+    if !counted.insert(env.id()) {
+        return 0;
+    }
+    let nested: usize = env.structures.iter().map(|(_, inner)| 1 + components(inner, counted)).sum();
     env.values.iter().count() + env.types.iter().count() + nested
 }
 
@@ -30,7 +37,7 @@ impl Elaborator {
     /// Rule 67.
     pub(super) fn signature_bind(&mut self, env: &Env, bind: &SigBind) -> Rc<Signature> {
         let signature = self.signature(env, &bind.body);
-        if components(&signature.env) <= MAX_COMPONENTS {
+        if components(&signature.env, &mut FxHashSet::default()) <= MAX_COMPONENTS {
             return signature;
         }
         let message = format!("the signature `{}` has more than {MAX_COMPONENTS} components", bind.name.name);
@@ -46,7 +53,8 @@ impl Elaborator {
             return named.clone();
         }
         let first = self.store.tycons.next_key();
-        Rc::new(Signature { first, env: self.sigexp(env, sigexp) })
+        let signature = Signature { first, env: self.sigexp(env, sigexp) };
+        Rc::new(compact(&mut self.store, &signature))
     }
 
     /// The environment of `signature`, with new names for those that it binds.

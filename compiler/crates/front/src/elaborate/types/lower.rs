@@ -14,8 +14,6 @@ pub struct Lowering {
     store: Store,
     types: Types,
     lowered: SecondaryMap<Ty, PackedOption<Type>>,
-    /// The size of each lambda type as a tree, or 0 if it has not been measured.
-    sizes: SecondaryMap<Type, u32>,
     /// Each datatype met so far, with the type variables that it takes from enclosing declarations.
     datatypes: FxHashMap<Tycon, (DataId, Rc<[TyVar]>)>,
     /// Datatypes whose constructors are still to be lowered.
@@ -34,7 +32,6 @@ impl Lowering {
             lowered: SecondaryMap::with_capacity(store.nodes.len()),
             store,
             types,
-            sizes: SecondaryMap::new(),
             datatypes: FxHashMap::default(),
             unfinished: Vec::new(),
             too_large: false,
@@ -74,7 +71,7 @@ impl Lowering {
             return known;
         }
         let root = self.store.follow(ty);
-        let mut lowered = match self.store.nodes[ty].clone() {
+        let lowered = match self.store.nodes[ty].clone() {
             _ if root != ty => self.lower(root),
             Node::Meta(_) | Node::Error => Type::UNIT,
             Node::Param(param) if self.store.params[param].vacuous => Type::UNIT,
@@ -92,10 +89,6 @@ impl Lowering {
                 self.application(tycon, args)
             }
         };
-        if self.size(lowered) > MAX_TYPE_SIZE {
-            self.too_large = true;
-            lowered = Type::UNIT;
-        }
         self.lowered[ty] = lowered.into();
         lowered
     }
@@ -104,7 +97,11 @@ impl Lowering {
         let kind = match self.store.tycons[tycon].definition {
             Definition::Abbreviation(body) | Definition::Realised(body) | Definition::Opaque(body) => {
                 let body = self.lower(body);
-                return self.types.substitute(body, &self.store.tycons[tycon].params, &args);
+                let before = self.types.all().len();
+                let expansion = self.types.substitute(body, &self.store.tycons[tycon].params, &args);
+                // Abbreviations that apply each other can double even the graph of a type.
+                self.too_large |= self.types.all().len() - before > MAX_TYPE_SIZE as usize;
+                return if self.too_large { Type::UNIT } else { expansion };
             }
             Definition::Specified { .. } => return Type::UNIT,
             Definition::Datatype(_) => {
@@ -180,29 +177,5 @@ impl Lowering {
             };
             self.types.datatypes[data].constructors.push(Constructor { name: name.as_str().into(), fields });
         }
-    }
-
-    fn size(&mut self, ty: Type) -> u32 {
-        if self.sizes[ty] == 0 {
-            let mut size = 1_u32;
-            let mut add = |lowering: &mut Self, part: Type| size = size.saturating_add(lowering.size(part));
-            match self.types.kind(ty).clone() {
-                TypeKind::Var(_) | TypeKind::Int | TypeKind::Byte | TypeKind::Real | TypeKind::Exn => {}
-                TypeKind::Tuple(parts) | TypeKind::Values(parts) | TypeKind::Data(_, parts) => {
-                    parts.iter().for_each(|&part| add(self, part));
-                }
-                TypeKind::Arrow(params, result) => {
-                    params.iter().chain([&result]).for_each(|&part| add(self, part))
-                }
-                TypeKind::Ref(part)
-                | TypeKind::Array(part)
-                | TypeKind::Vector(part)
-                | TypeKind::ExnName(part) => {
-                    add(self, part);
-                }
-            }
-            self.sizes[ty] = size;
-        }
-        self.sizes[ty]
     }
 }

@@ -7,6 +7,7 @@ mod lower;
 mod scheme;
 mod show;
 mod unify;
+mod visits;
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -25,6 +26,7 @@ pub use scheme::Scheme;
 pub use show::Printer;
 pub use unify::{Classes, Constraint, Mismatch};
 use unify::{Meta, State};
+use visits::{Visit, Visits};
 
 /// A type name or a type function. Later ones have greater ids.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,7 +38,7 @@ pub type Args = SmallVec<[Ty; 2]>;
 /// Labels with their types, in the order of [`compare_labels`].
 pub type Fields = Rc<[(Name, Ty)]>;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Node {
     /// A unification variable.
     Meta(Meta),
@@ -134,8 +136,7 @@ pub struct Store {
     pub generalised_record: bool,
     /// Whether a type outgrew [`MAX_TYPE_SIZE`] since this was last cleared.
     pub too_large: bool,
-    /// How many more nodes the current traversal may visit.
-    fuel: u32,
+    visits: Visits,
     numerals: Vec<Name>,
     pub error: Ty,
     pub unit: Ty,
@@ -154,7 +155,7 @@ impl Default for Store {
             record_instances: Vec::new(),
             generalised_record: false,
             too_large: false,
-            fuel: 0,
+            visits: Visits::default(),
             numerals: Vec::new(),
             error,
             unit,
@@ -243,6 +244,10 @@ impl Store {
         }
     }
 
+    pub fn node(&self, ty: Ty) -> &Node {
+        &self.nodes[ty]
+    }
+
     /// Follows solved unification variables.
     fn follow(&mut self, mut ty: Ty) -> Ty {
         while let Node::Meta(meta) = self.nodes[ty] {
@@ -268,9 +273,14 @@ impl Store {
         if args.is_empty() {
             return Some(body);
         }
-        let (params, args, fuel) = (info.params.clone(), args.clone(), self.fuel);
-        let expansion = self.substitute(body, &params, &args);
-        self.fuel = fuel;
+        let (params, application) = (info.params.clone(), (*tycon, args.clone()));
+        if let Some(&known) = self.visits.unfolded.get(&application) {
+            return Some(known);
+        }
+        let expansion = self.substitute(body, &params, &application.1);
+        if self.visits.is_long() {
+            self.visits.unfolded.insert(application, expansion);
+        }
         Some(expansion)
     }
 
@@ -281,7 +291,7 @@ impl Store {
             let Some(expansion) = self.unfold(ty) else { return ty };
             ty = expansion;
         }
-        (self.too_large, self.fuel) = (true, 0);
+        (self.too_large, self.visits.count) = (true, MAX_TYPE_SIZE);
         self.error
     }
 
@@ -322,12 +332,13 @@ impl Store {
 
     /// Whether `ty`, which has no unification variables, admits equality if the `assumed` do (§4.4).
     pub fn admits_equality(&mut self, ty: Ty, assumed: &[TyVar]) -> bool {
-        self.refuel();
+        self.visits.restart();
         self.admits(ty, assumed)
     }
 
     fn admits(&mut self, ty: Ty, assumed: &[TyVar]) -> bool {
-        if !self.spend() {
+        let ty = self.expand(ty);
+        if !self.first_visit(Visit::Node(ty)) {
             return true;
         }
         match self.view(ty) {
@@ -341,17 +352,5 @@ impl Store {
                 Equality::Always => true,
             },
         }
-    }
-
-    /// Starts a traversal. Types share their parts, so a small program can have a huge type.
-    fn refuel(&mut self) {
-        self.fuel = MAX_TYPE_SIZE;
-    }
-
-    /// Counts one node of the current traversal, and says whether the traversal may go on.
-    fn spend(&mut self) -> bool {
-        self.fuel = self.fuel.saturating_sub(1);
-        self.too_large |= self.fuel == 0;
-        self.fuel > 0
     }
 }

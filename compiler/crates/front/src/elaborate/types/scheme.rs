@@ -2,10 +2,13 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::unify::{Bounds, Meta, State};
+use super::visits::{SHORT, Visit};
 use super::{Args, Constraint, Fields, Node, Store, Tycon};
 use crate::elaborate::typed::Ty;
-use rhoml_ir::lambda::TyVar;
+use rhoml_ir::lambda::{MAX_TYPE_SIZE, TyVar};
 
 /// The level of a flexible record that belongs to a scheme, and is copied with it.
 const GENERALISED: u32 = u32::MAX;
@@ -27,18 +30,22 @@ struct Substitution<'a> {
     args: &'a [Ty],
     /// The generalised flexible records met so far, with their copies.
     records: Vec<(Meta, Ty)>,
+    visited: u32,
+    /// The copies of the nodes visited, but for the first few.
+    copies: FxHashMap<Ty, Ty>,
 }
 
 impl Store {
     /// Turns the variables of `ty` that the context does not mention into parameters, and adds them
     /// to `params`. This is the closure of §4.8; the current level is that of the context.
     pub fn generalise(&mut self, ty: Ty, params: &mut Vec<TyVar>) {
-        self.refuel();
+        self.visits.restart();
         self.close(ty, params);
     }
 
     fn close(&mut self, ty: Ty, params: &mut Vec<TyVar>) {
-        if !self.spend() {
+        let ty = self.follow(ty);
+        if !self.first_visit(Visit::Node(ty)) {
             return;
         }
         match self.folded(ty) {
@@ -92,15 +99,28 @@ impl Store {
         if params.is_empty() {
             return ty;
         }
-        self.refuel();
-        self.copy(ty, &mut Substitution { params, args, records: Vec::new() })
+        let (records, copies) = Default::default();
+        self.copy(ty, &mut Substitution { params, args, records, visited: 0, copies })
     }
 
     fn copy(&mut self, ty: Ty, substitution: &mut Substitution) -> Ty {
-        if !self.spend() {
+        let ty = self.follow(ty);
+        if let Some(&copy) = substitution.copies.get(&ty) {
+            return copy;
+        }
+        substitution.visited += 1;
+        if substitution.visited > MAX_TYPE_SIZE {
+            self.too_large = true;
             return self.error;
         }
-        let ty = self.follow(ty);
+        let copy = self.copy_node(ty, substitution);
+        if substitution.visited > SHORT {
+            substitution.copies.insert(ty, copy);
+        }
+        copy
+    }
+
+    fn copy_node(&mut self, ty: Ty, substitution: &mut Substitution) -> Ty {
         match self.nodes[ty] {
             Node::Param(param) => substitution
                 .params
@@ -126,16 +146,15 @@ impl Store {
         }
     }
 
-    /// Replaces every tycon in `ty`, which has no unification variables.
-    pub fn map_tycons(&mut self, ty: Ty, each: &mut dyn FnMut(&mut Store, Tycon) -> Tycon) -> Ty {
-        let mapped = self.map_parts(ty, &mut |store, part| store.map_tycons(part, each));
-        let Node::Con(tycon, args) = self.nodes[mapped].clone() else { return mapped };
-        let image = each(self, tycon);
-        if image == tycon { mapped } else { self.con(image, &args) }
+    /// Replaces the tycon at the root of `ty`, if there is one.
+    pub fn map_tycon(&mut self, ty: Ty, image: impl FnOnce(&mut Store, Tycon) -> Tycon) -> Ty {
+        let Node::Con(tycon, args) = self.nodes[ty].clone() else { return ty };
+        let image = image(self, tycon);
+        if image == tycon { ty } else { self.con(image, &args) }
     }
 
     /// Applies `each` to the immediate parts of `ty`. If none changes, the node is shared.
-    fn map_parts(&mut self, ty: Ty, each: &mut impl FnMut(&mut Store, Ty) -> Ty) -> Ty {
+    pub fn map_parts(&mut self, ty: Ty, each: &mut impl FnMut(&mut Store, Ty) -> Ty) -> Ty {
         let mut changed = false;
         let mut part = |store: &mut Store, old: Ty| {
             let new = each(store, old);

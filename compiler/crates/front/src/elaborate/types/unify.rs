@@ -4,6 +4,7 @@ use std::ops::{BitAnd, BitOr};
 
 use ena::unify::{NoError, UnifyKey, UnifyValue};
 
+use super::visits::Visit;
 use super::{Definition, Equality, Fields, Node, Primitive, Store, Tycon, compare_labels, position};
 use crate::elaborate::typed::Ty;
 use rhoml_ir::lambda::TyVar;
@@ -44,7 +45,7 @@ impl UnifyValue for State {
 }
 
 /// What every part of a variable's solution must respect.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bounds {
     /// The outermost level whose context mentions the variable.
     pub level: u32,
@@ -147,7 +148,7 @@ impl Store {
 
     /// Makes two types equal. A failure leaves them as they were, for the message to show.
     pub fn unify(&mut self, a: Ty, b: Ty) -> Outcome {
-        self.refuel();
+        self.visits.restart();
         let snapshot = self.metas.snapshot();
         let outcome = self.equate(a, b);
         match outcome {
@@ -159,25 +160,25 @@ impl Store {
 
     /// Records that the context at the current level mentions `ty`, so that it stays monomorphic.
     pub fn restrict(&mut self, ty: Ty) -> Outcome {
-        self.refuel();
+        self.visits.restart();
         self.confine(ty, None, Bounds { level: self.level, horizon: self.tycons.next_key(), equality: false })
     }
 
     fn equate(&mut self, a: Ty, b: Ty) -> Outcome {
         let (a, b) = (self.follow(a), self.follow(b));
-        if a == b || !self.spend() {
+        if a == b || !self.first_visit(Visit::Pair(a, b)) {
             return Ok(());
         }
-        if let (Node::Con(x, args), Node::Con(y, _)) = (&self.nodes[a], &self.nodes[b])
+        if let (Node::Con(x, args), Node::Con(y, others)) = (&self.nodes[a], &self.nodes[b])
             && x == y
-            && args.is_empty()
+            && args == others
         {
             return Ok(());
         }
         match (self.view(a), self.view(b)) {
             (Node::Meta(x), Node::Meta(y)) => self.merge((x, a), (y, b)),
-            (Node::Meta(meta), _) => self.solve(meta, b),
-            (_, Node::Meta(meta)) => self.solve(meta, a),
+            (Node::Meta(meta), _) => self.solve((meta, a), b),
+            (_, Node::Meta(meta)) => self.solve((meta, b), a),
             (Node::Error, _) | (_, Node::Error) => Ok(()),
             (Node::Param(x), Node::Param(y)) if x == y => Ok(()),
             (Node::Arrow(p, r), Node::Arrow(q, s)) => self.equate(p, q).and_then(|()| self.equate(r, s)),
@@ -253,12 +254,17 @@ impl Store {
         }
     }
 
-    /// Solves `meta` by `ty`, which is not a variable.
-    fn solve(&mut self, meta: Meta, ty: Ty) -> Outcome {
+    /// Solves `meta`, which `variable` stands for, by `ty`, which is not a variable.
+    fn solve(&mut self, (meta, variable): (Meta, Ty), ty: Ty) -> Outcome {
         let (bounds, constraint) = self.conditions(meta);
+        let before = self.visits.count;
         self.confine(ty, Some(meta), bounds)?;
         // A traversal that was cut short may have missed a cycle.
-        let ty = if self.fuel == 0 { self.error } else { ty };
+        let ty = if self.visits.is_cut_short() { self.error } else { ty };
+        if ty != self.error {
+            // The limit is on the size of one type, however many variables have parts of it as solutions.
+            self.visits.count = before;
+        }
         self.metas.union_value(meta, State::Solved(ty));
         if let Constraint::None = constraint {
             return Ok(());
@@ -274,6 +280,9 @@ impl Store {
                 self.equate(element, char).map_err(|_| Mismatch::NotInClass(ty, classes))
             }
             (Constraint::Overloaded(classes), _) => Err(Mismatch::NotInClass(ty, classes)),
+            (Constraint::Record(known), form) if known.is_empty() && !matches!(form, Node::Record(_)) => {
+                Err(Mismatch::Clash(variable, ty))
+            }
             (Constraint::Record(known), form) => known.iter().try_for_each(|&(label, field)| {
                 let found = match &form {
                     Node::Record(fields) => position(fields, label).map(|index| fields[index].1),
@@ -292,10 +301,16 @@ impl Store {
 
     /// Makes all of `ty` respect `bounds`, and checks that `absent` does not occur in it.
     fn confine(&mut self, ty: Ty, absent: Option<Meta>, bounds: Bounds) -> Outcome {
-        if !self.spend() {
+        let ty = self.follow(ty);
+        let visit = Visit::Confined(ty, absent, bounds);
+        if !self.first_visit(visit) {
             return Ok(());
         }
-        let ty = self.follow(ty);
+        // The argument of an abbreviation may fail without ending the traversal, and be met again.
+        self.confine_node(ty, absent, bounds).inspect_err(|_| self.visits.forget(visit))
+    }
+
+    fn confine_node(&mut self, ty: Ty, absent: Option<Meta>, bounds: Bounds) -> Outcome {
         match self.nodes[ty].clone() {
             Node::Error => Ok(()),
             Node::Meta(meta) if absent.is_some_and(|absent| self.metas.unioned(meta, absent)) => {
