@@ -2,8 +2,9 @@
 
 pub mod foreign;
 pub mod image;
+mod limits;
 mod raise;
 pub mod region;
 mod stack;
 pub mod start;
-mod system;
+pub mod system;

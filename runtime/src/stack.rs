@@ -1,6 +1,11 @@
-//! The program's stack. It is mapped in steps, as faults ask for them, so that under a cap on
-//! address space the stack and the heap can each have what the other does not use.
+//! The program's stack.
+//!
+//! All of it is mapped before it is used, and a page takes up memory once it is touched. So no signal
+//! is needed to grow it, and the only fault is that of an overflow, in the guard below its end. When
+//! memory is short, `system` moves the end: up as the heap grows, and down again as it shrinks.
 
+use std::ffi::c_void;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::system;
@@ -11,34 +16,90 @@ const PLACE: usize = 1 << 45;
 /// Enough for ten million frames of 200 bytes.
 const LARGEST: usize = 2048 * MIB;
 /// The first part has small pages, so that a shallow program stays small.
-const FIRST: usize = 4 * MIB;
-/// Frames are not probed, so this is far larger than any.
-const STEP: usize = 16 * MIB;
+const SHALLOW: usize = 4 * MIB;
+/// The end moves by multiples of this, and a move leaves at least this much beyond the current frame.
+const STEP: usize = MIB;
+/// Compiled code touches a larger frame at intervals of this many bytes, so it cannot skip the guard.
+pub const PROBE_INTERVAL: usize = 64 << 10;
+const GUARD: usize = 4 * PROBE_INTERVAL;
 
-/// The lowest address that is mapped, and the lowest that may be.
+/// Both are 0 until there is a stack. It grows downwards from `TOP`.
+static TOP: AtomicUsize = AtomicUsize::new(0);
 static END: AtomicUsize = AtomicUsize::new(0);
-static LIMIT: AtomicUsize = AtomicUsize::new(0);
+/// The size last asked of `resize`, which the system may have refused.
+static WANTED: AtomicUsize = AtomicUsize::new(0);
 
-/// Returns the top of the new stack.
+/// Maps a stack of the least size, and returns its top.
 pub fn create() -> Option<usize> {
-    let end = system::map_near(PLACE, FIRST)?;
+    let end = system::map_near(PLACE - STEP - GUARD, STEP + GUARD)? + GUARD;
+    TOP.store(end + STEP, Relaxed);
     END.store(end, Relaxed);
-    LIMIT.store(end.saturating_sub(LARGEST.min(system::physical_memory() / 2)), Relaxed);
-    Some(end + FIRST)
+    protect_guard(end, libc::PROT_NONE).then_some(end + STEP)
+}
+
+pub fn bounds() -> Range<usize> {
+    END.load(Relaxed)..TOP.load(Relaxed)
+}
+
+/// The bytes from the top of the stack to the caller's frame.
+pub fn in_use() -> usize {
+    let marker = 0u8;
+    let (here, stack) = ((&raw const marker).addr(), bounds());
+    if stack.contains(&here) { stack.end - here } else { 0 }
 }
 
 /// Whether a fault at `address` means that the stack is full.
-pub fn lies_beyond(address: usize) -> bool {
-    END.load(Relaxed).wrapping_sub(address) <= STEP
+pub fn is_in_guard(address: usize) -> bool {
+    END.load(Relaxed).wrapping_sub(address) <= GUARD
 }
 
-/// Returns whether there was room.
-pub fn grow() -> bool {
-    let end = END.load(Relaxed) - STEP;
-    if end < LIMIT.load(Relaxed) || system::map_near(end, STEP) != Some(end) {
+/// Brings the stack as near to `size` bytes as the frames in use and the system allow.
+#[inline]
+pub fn resize(size: usize) {
+    let size = size.min(LARGEST) / STEP * STEP;
+    // A size one step larger is ignored, or a buffer that comes and goes could move the end each time.
+    if size.wrapping_sub(WANTED.load(Relaxed)) > STEP && TOP.load(Relaxed) != 0 {
+        WANTED.store(size, Relaxed);
+        move_end(TOP.load(Relaxed).saturating_sub(size.max(in_use().next_multiple_of(STEP) + STEP)));
+    }
+}
+
+#[cold]
+fn move_end(wanted: usize) {
+    let end = END.load(Relaxed);
+    if wanted > end && protect_guard(wanted, libc::PROT_NONE) {
+        // SAFETY: the pages are the stack's own, and lie beyond every frame.
+        unsafe { libc::munmap((end - GUARD) as *mut c_void, wanted - end) };
+        END.store(wanted, Relaxed);
+    }
+    // The system may have a limit that we do not know of, as when it does not overcommit.
+    let mut more = end.saturating_sub(wanted) / STEP;
+    while more > 0 && !extend(more * STEP) {
+        more /= 2;
+    }
+}
+
+fn extend(size: usize) -> bool {
+    let Range { start: old, end: top } = bounds();
+    let Some(start) = old.checked_sub(size + GUARD) else { return false };
+    let Some(mapped) = system::map_near(start, size) else { return false };
+    let new = start + GUARD;
+    let joined = mapped == start
+        && protect_guard(new, libc::PROT_NONE)
+        && protect_guard(old, libc::PROT_READ | libc::PROT_WRITE);
+    if !joined {
+        // SAFETY: the mapping is new and unused.
+        unsafe { libc::munmap(mapped as *mut c_void, size) };
         return false;
     }
-    system::prefer_huge_pages(end..end + STEP);
-    END.store(end, Relaxed);
+    if new < top - SHALLOW {
+        system::prefer_huge_pages(new..top - SHALLOW);
+    }
+    END.store(new, Relaxed);
     true
+}
+
+fn protect_guard(end: usize, protection: i32) -> bool {
+    // SAFETY: the pages are the stack's own, and hold no frame.
+    unsafe { libc::mprotect((end - GUARD) as *mut c_void, GUARD, protection) == 0 }
 }

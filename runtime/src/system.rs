@@ -1,20 +1,118 @@
-//! Memory from the operating system.
+//! Memory from the operating system, and the one account of it.
+//!
+//! The heap and the runtime's buffers *claim* what they take, and the stack may have what is left.
+//! So whichever of them grows too far, the program ends with a message, and is not killed.
 
 use std::ffi::{c_int, c_void};
 use std::ops::Range;
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-const PAGE: usize = 4096;
+pub use crate::stack::in_use as stack_in_use;
+use crate::{limits, stack};
+
+pub const PAGE: usize = 4096;
 pub const HUGE_PAGE: usize = 2 << 20;
 /// `malloc` maps a block of this size by itself, and unmaps it when it is freed.
 pub const OWN_MAPPING: usize = 2 * HUGE_PAGE;
+/// About what the C library and the executable have mapped before the program starts.
+const MAPPED_AT_START: usize = 6 << 20;
+
+static LIMIT: AtomicUsize = AtomicUsize::new(usize::MAX);
+/// The most that the claims and the stack may come to.
+static BUDGET: AtomicUsize = AtomicUsize::new(usize::MAX);
+/// The most that they may come to with the unused part of the stack, which a cap on mappings counts.
+static SHARED: AtomicUsize = AtomicUsize::new(usize::MAX);
+/// An executable has one thread, so plain loads and stores keep this right.
+static CLAIMED: AtomicUsize = AtomicUsize::new(0);
+
+/// Reads the limits, and returns the top of a new stack.
+pub(crate) fn configure() -> Option<usize> {
+    let (resident, mapped) = (limits::resident(), limits::mapped());
+    // An eighth is left for what is not in the account: code, page tables, and the blocks of C libraries.
+    let [budget, mappable] = [resident, mapped.saturating_sub(MAPPED_AT_START)].map(|limit| limit / 8 * 7);
+    LIMIT.store(resident.min(mapped), Relaxed);
+    BUDGET.store(budget, Relaxed);
+    SHARED.store(budget.min(mappable / 2), Relaxed);
+    let top = stack::create()?;
+    share();
+    Some(top)
+}
+
+/// The least of the machine's memory, the container's, and the caps of `ulimit`, in bytes.
+pub fn memory_limit() -> usize {
+    LIMIT.load(Relaxed)
+}
+
+/// The bytes of the heap and of the runtime's buffers.
+pub fn claimed() -> usize {
+    CLAIMED.load(Relaxed)
+}
+
+/// Counts `size` more bytes, which `request` asks the system for. `None` if there is no room.
+pub fn claim<T>(size: usize, request: impl Fn() -> Option<T>) -> Option<T> {
+    let total = claimed().checked_add(size)?;
+    if total.saturating_add(stack_in_use()) > BUDGET.load(Relaxed) {
+        return None;
+    }
+    CLAIMED.store(total, Relaxed);
+    share();
+    request().or_else(|| {
+        // The system counts more than we do. It may relent if the stack gives up all that it can.
+        stack::resize(0);
+        let granted = request();
+        release(if granted.is_some() { 0 } else { size });
+        granted
+    })
+}
+
+/// Takes `size` bytes that have been given back off the account.
+pub fn release(size: usize) {
+    CLAIMED.store(claimed().saturating_sub(size), Relaxed);
+    share();
+}
+
+fn share() {
+    stack::resize(SHARED.load(Relaxed).saturating_sub(claimed()));
+}
 
 /// The address of `size` new bytes, which take up memory once they are touched.
 pub fn map(size: usize) -> Option<usize> {
-    map_near(0, size)
+    claim(size, || map_near(0, size))
 }
 
-/// As `map`, and at `address` if that range is vacant.
-pub fn map_near(address: usize, size: usize) -> Option<usize> {
+/// # Safety
+/// The pages must have come from `map`, and must not be used again.
+pub unsafe fn unmap(start: usize, size: usize) {
+    // SAFETY: the caller's promise.
+    if unsafe { libc::munmap(start as *mut c_void, size) } == 0 {
+        release(size);
+    }
+}
+
+/// A block from `malloc`.
+pub fn allocate(size: usize) -> Option<NonNull<u8>> {
+    // SAFETY: `malloc` takes any size.
+    let block = claim(size, || NonNull::new(unsafe { libc::malloc(size) }))?;
+    // SAFETY: the block came from `malloc`.
+    let rounding = unsafe { libc::malloc_usable_size(block.as_ptr()) } - size;
+    CLAIMED.store(claimed() + rounding, Relaxed);
+    Some(block.cast())
+}
+
+/// # Safety
+/// The block must have come from `allocate`, and must not be used again.
+pub unsafe fn free(block: *mut u8) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let size = libc::malloc_usable_size(block.cast());
+        libc::free(block.cast());
+        release(size);
+    }
+}
+
+/// Maps `size` bytes outside the account, at `address` if that range is vacant.
+pub(crate) fn map_near(address: usize, size: usize) -> Option<usize> {
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
     // SAFETY: without `MAP_FIXED`, a new mapping replaces none.
     let start =
@@ -44,9 +142,7 @@ pub fn trim_malloc() {
     unsafe { libc::malloc_trim(0) };
 }
 
-/// The bytes of the machine's memory.
+/// The bytes of the machine's memory, or of the container's.
 pub fn physical_memory() -> usize {
-    // SAFETY: a query without pointers.
-    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-    usize::try_from(pages).map_or(usize::MAX, |pages| pages * PAGE)
+    limits::resident()
 }
