@@ -50,6 +50,6 @@ pub mod regions {
 
 /// Machine code, and its linking with the runtime.
 pub mod codegen {
-    pub use crate::driver::link::{LinkError, link};
+    pub use crate::driver::link::{LinkError, Linking, link, link_with};
     pub use rhoml_native::codegen::*;
 }

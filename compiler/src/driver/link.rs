@@ -17,8 +17,40 @@ pub enum LinkError {
     Failed(OsString, String),
 }
 
+/// What a program is linked with besides the runtime, and how.
+#[derive(Clone, Debug, Default)]
+pub struct Linking {
+    inputs: Vec<OsString>,
+    is_static: bool,
+}
+
+impl Linking {
+    /// Adds a C source, an object or a library.
+    pub fn input(&mut self, path: impl AsRef<Path>) -> &mut Self {
+        // The dot keeps a name that starts with a dash from being taken for an option.
+        self.option(Path::new(".").join(path))
+    }
+
+    /// Adds an argument for the C compiler, such as `-lz`. Inputs and options keep their order.
+    pub fn option(&mut self, option: impl Into<OsString>) -> &mut Self {
+        self.inputs.push(option.into());
+        self
+    }
+
+    /// Whether the C library and all others are copied into the executable.
+    pub fn set_static(&mut self, is_static: bool) -> &mut Self {
+        self.is_static = is_static;
+        self
+    }
+}
+
 /// Writes an executable to `output`. `$CC` names the C compiler, perhaps with flags; the default is `cc`.
 pub fn link(object: &[u8], output: &Path) -> Result<(), LinkError> {
+    link_with(object, output, &Linking::default())
+}
+
+/// As `link`, with further inputs and choices.
+pub fn link_with(object: &[u8], output: &Path, linking: &Linking) -> Result<(), LinkError> {
     let scratch = tempfile::Builder::new().prefix("rhoml-").tempdir().map_err(LinkError::Scratch)?;
     let inputs = [("program.o", object), ("runtime.o", RUNTIME)]
         .map(|(name, bytes)| (scratch.path().join(name), bytes));
@@ -27,13 +59,9 @@ pub fn link(object: &[u8], output: &Path) -> Result<(), LinkError> {
     let mut command = c_compiler();
     let name = command.get_program().to_owned();
     command.args(inputs.map(|input| input.0)).arg("-o").arg(output);
-    command.args([
-        "-static-libgcc",
-        "-Wl,--gc-sections,--strip-debug,--as-needed",
-        "-lm",
-        "-lpthread",
-        "-ldl",
-    ]);
+    command.args(["-static-libgcc", "-Wl,--gc-sections,--strip-debug,--as-needed"]);
+    command.args(linking.is_static.then_some("-static"));
+    command.args(&linking.inputs).args(["-lm", "-lpthread", "-ldl"]);
     // A C compiler that is killed leaves files of its own, which then go with ours.
     command.env("TMPDIR", scratch.path());
     match command.stdin(Stdio::null()).output() {
