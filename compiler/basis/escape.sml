@@ -3,6 +3,9 @@ structure Escape :
 sig
   val show : char -> string
   val showC : char -> string
+  (* Whether `show`, or `showC`, leaves the character as it is. *)
+  val isPlain : char -> bool
+  val isPlainC : char -> bool
   (* Skips any gaps `\ ... \`; `NONE` if there is none. *)
   val skipGaps : 's Scanning.chars -> 's -> 's option
   (* Reads a character and the gaps around it. *)
@@ -25,16 +28,19 @@ struct
     let fun digit weight = chr (ord #"0" + ord c div weight mod base)
     in Build.vector (4, fn 0 => #"\\" | 1 => digit (base * base) | 2 => digit base | _ => digit 1) end
 
+  fun isPlain c = printable c andalso c <> #"\\" andalso c <> #"\""
+  fun isPlainC c = isPlain c andalso c <> #"?" andalso c <> #"'"
+
   fun show c =
-    if c = #"\\" orelse c = #"\"" then escaped c
-    else if printable c then str c
+    if isPlain c then str c
+    else if printable c then escaped c
     else if hasLetter c then escaped (letter c)
     else if c < #" " then "\\^" ^ str (chr (ord c + 64))
     else numbered (10, c)
 
   fun showC c =
-    if c = #"\\" orelse c = #"\"" orelse c = #"?" orelse c = #"'" then escaped c
-    else if printable c then str c
+    if isPlainC c then str c
+    else if printable c then escaped c
     else if hasLetter c then escaped (letter c)
     else numbered (8, c)
 

@@ -122,9 +122,9 @@ struct
   (* Arrays and vectors without bounds checks. *)
   structure Raw =
   struct
-    (* Any `int` is a possible length, but no memory holds more elements than `capacity`. *)
-    val maxLen = 0x7FFFFFFFFFFFFFFF
+    (* No memory holds more elements, and sums of such lengths do not overflow. *)
     val capacity = 0xFFFFFFFFFF
+    val maxLen = capacity
     val uncheckedNew = _prim "array_new" : int -> 'a array
     (* The elements are undefined until they are set. *)
     fun new n = if Bits.atMost (n, capacity) then uncheckedNew n else raise Size

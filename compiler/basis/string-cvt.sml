@@ -38,12 +38,20 @@ struct
 
   fun splitl test getc source =
     let
-      fun loop (source, taken : char list) =
-        case getc source of
-          SOME (c, rest) => if test c then loop (rest, c :: taken) else (Build.vectorOfReversed taken, source)
-        | NONE => (Build.vectorOfReversed taken, source)
+      fun loop (source, buffer : char array, used) =
+        let fun finish () = (Raw.subarray (buffer, 0, used), source)
+        in
+          case getc source of
+            SOME (c, rest) =>
+              if not (test c) then finish ()
+              else if used < Raw.arrayLength buffer then (Raw.update (buffer, used, c); loop (rest, buffer, used + 1))
+              else
+                let val larger = Raw.new (2 * used)
+                in Raw.copyArray (buffer, 0, larger, 0, used); Raw.update (larger, used, c); loop (rest, larger, used + 1) end
+          | NONE => finish ()
+        end
     in
-      loop (source, [])
+      loop (source, Raw.uncheckedNew 56, 0)
     end
 
   fun takel test getc source = #1 (splitl test getc source)

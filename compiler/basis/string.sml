@@ -69,20 +69,14 @@ struct
     let val difference = Primitive.String.difference (left, right)
     in if difference < 0 then LESS else if difference = 0 then EQUAL else GREATER end
 
-  fun toString text = translate Escape.show text
-  fun toCString text = translate Escape.showC text
+  fun toString text = Chars.escape (Escape.isPlain, Escape.show) (whole text)
+  fun toCString text = Chars.escape (Escape.isPlainC, Escape.showC) (whole text)
 
   (* Reads as many characters as it can. Reading none is a success only at the end of the input. *)
   fun scanMany scanChar getc source =
-    let
-      fun loop (source, taken : char list) =
-        case (scanChar getc source, taken) of
-          (SOME (c, rest), _) => loop (rest, c :: taken)
-        | (NONE, []) => if isSome (getc source) then NONE else SOME ("", source)
-        | (NONE, _) => SOME (Build.vectorOfReversed taken, source)
-    in
-      loop (source, [])
-    end
+    case StringCvt.splitl (fn _ => true) (scanChar getc) source of
+      ("", _) => if isSome (getc source) then NONE else SOME ("", source)
+    | scanned => SOME scanned
 
   fun scan getc source =
     case (scanMany Escape.scan getc source, Escape.skipGaps getc source) of

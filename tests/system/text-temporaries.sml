@@ -1,0 +1,8 @@
+(* Translating, escaping and scanning take a few bytes for each character. *)
+(* max-rss-mib: 64 *)
+val text = CharVector.tabulate (4000000, fn i => if i mod 8 = 0 then #"\n" else #"a")
+fun say n = print (Int.toString n ^ "\n")
+val () = say (size (String.translate (fn #"\n" => "<br>" | c => str c) text))
+val () = say (size (String.toCString text))
+val () = say (size (valOf (String.fromString (String.toString text))))
+val () = say (size (StringCvt.takel (fn _ => true) Substring.getc (Substring.full text)))
