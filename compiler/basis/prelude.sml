@@ -48,6 +48,8 @@ sig
   val atExit : (unit -> unit) -> unit
   (* Registers an action that writes out buffers. These run after those of `atExit`. *)
   val atFlush : (unit -> unit) -> unit
+  (* Registers an action that closes streams. These run last. *)
+  val atClose : (unit -> unit) -> unit
   val flush : unit -> unit
   (* Runs when the program ends, or calls `OS.Process.exit`. *)
   val finish : unit -> unit
@@ -65,26 +67,25 @@ struct
 
   val exitActions : (unit -> unit) list ref = ref []
   val flushActions : (unit -> unit) list ref = ref []
+  val closeActions : (unit -> unit) list ref = ref []
   val exiting = ref false
 
   fun atExit action = if !exiting then () else exitActions := action :: !exitActions
   fun atFlush action = flushActions := action :: !flushActions
+  fun atClose action = closeActions := action :: !closeActions
 
   fun attempt action = action () handle _ => ()
 
-  fun flush () =
-    let
-      fun loop [] = ()
-        | loop (action :: rest) = (attempt action; loop rest)
-    in
-      loop (!flushActions)
-    end
+  fun attemptAll [] = ()
+    | attemptAll (action :: rest) = (attempt action; attemptAll rest)
+
+  fun flush () = attemptAll (!flushActions)
 
   (* An action is removed before it runs, in case it exits too. *)
   fun finish () =
     ( exiting := true
     ; case !exitActions of
-        [] => flush ()
+        [] => (flush (); attemptAll (!closeActions))
       | action :: rest => (exitActions := rest; attempt action; finish ()) )
 
   val report = _import "report" : string -> unit

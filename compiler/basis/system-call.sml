@@ -19,6 +19,9 @@ sig
   val checkIo : string * string * int -> int
   (* Raises `IO.Io` with those names and a cause. *)
   val failIo : string * string * exn -> 'a
+  (* Tells the user of output that failed where no handler could hear of it. The program's exit is
+     then a failure. *)
+  val reportLost : exn -> unit
 end =
 struct
   exception ClosedStream
@@ -43,4 +46,6 @@ struct
 
   fun check result = if result < 0 then raise lastError () else result
   fun checkIo (name, function, result) = if result < 0 then failIo (name, function, lastError ()) else result
+
+  fun reportLost failure = (_import "report_lost" : string -> unit) (exnMessage failure)
 end

@@ -63,10 +63,14 @@ struct
             ; (File.writer file, getBufferMode s) )
         | getWriter (Buffered s) = Layer.getWriter s
 
-      fun getPosOut (Direct file) = DirectAt (file, File.outPosition file)
+      fun checkActive (file : File.file, function) =
+        perform (file, function, (_import "output_check" : int -> int) (#key file))
+
+      fun getPosOut (Direct file) = (checkActive (file, "getPosOut"); DirectAt (file, File.outPosition file))
         | getPosOut (Buffered s) = BufferedAt (Layer.getPosOut s)
 
-      fun setPosOut (DirectAt (file, position)) = (File.setOutPosition (file, position); Direct file)
+      fun setPosOut (DirectAt (file, position)) =
+            (checkActive (file, "setPosOut"); File.setOutPosition (file, position); Direct file)
         | setPosOut (BufferedAt position) = Buffered (Layer.setPosOut position)
 
       fun filePosOut (DirectAt (_, position)) = position

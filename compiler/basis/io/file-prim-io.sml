@@ -109,27 +109,46 @@ struct
         in
           perform (file, "writeArr", write (key, bytes, start, count)); count
         end
+      fun progress (function, wanted, result) =
+        case check (file, function, result) of
+          0 => if wanted = 0 then SOME 0 else NONE
+        | count => SOME count
+      fun writeVecNB slice =
+        let
+          val (bytes, start, count) = VectorSlice.base slice
+          val write = _import "output_now" : int * Vector.vector * int * int -> int
+        in
+          progress ("writeVecNB", count, write (key, bytes, start, count))
+        end
+      fun writeArrNB slice =
+        let
+          val (bytes, start, count) = ArraySlice.base slice
+          val write = _import "output_now" : int * Array.array * int * int -> int
+        in
+          progress ("writeArrNB", count, write (key, bytes, start, count))
+        end
       fun getPos () = outPosition file
       val regular = isRegular file
       fun seeking operation = if regular then SOME operation else NONE
     in
-      PrimIO.augmentWriter (PrimIO.WR
+      PrimIO.WR
         { name = name, chunkSize = chunkSize
-        , writeVec = SOME writeVec, writeArr = SOME writeArr, writeVecNB = NONE, writeArrNB = NONE, block = NONE
+        , writeVec = SOME writeVec, writeArr = SOME writeArr, writeVecNB = SOME writeVecNB, writeArrNB = SOME writeArrNB
+        , block = SOME (fn () => perform (file, "block", (_import "output_wait" : int -> int) key))
         , canOutput = SOME (fn () => check (file, "canOutput", (_import "output_is_ready" : int -> int) key) = 1)
         , getPos = seeking getPos, setPos = seeking (fn to => setOutPosition (file, to)), verifyPos = seeking getPos
         , endPos = seeking (fn () => (ignore (getPos ()); Position.fromInt (length file)))
-        , close = fn () => closeOut file, ioDesc = descriptor file })
+        , close = fn () => closeOut file, ioDesc = descriptor file }
     end
 
-  (* The chunks are short because most of the last one is read in vain. *)
+  (* Most of the last chunk is copied in vain, so the chunks start short, and grow with what has been used. *)
   fun preview (file as {name, key}) =
     let
       val ahead = ref 0
       fun readVec wanted =
         let
           val atEnd = peek (file, "readVec", !ahead) = endOfFile
-          val bytes = allocate (if atEnd then 0 else Int.min (wanted, buffered file - !ahead))
+          val bytes = allocate (if atEnd then 0 else Int.min (Int.min (wanted, 32 + !ahead), buffered file - !ahead))
         in
           if atEnd then () else (_import "input_copy" : int * int * Array.array -> unit) (key, !ahead, bytes);
           ahead := !ahead + Array.length bytes;
@@ -138,7 +157,7 @@ struct
       fun skip count = ((_import "input_skip" : int * int -> unit) (key, count); ahead := Int.max (0, !ahead - count))
     in
       ( PrimIO.RD
-          { name = name, chunkSize = 64, readVec = SOME readVec, readArr = NONE, readVecNB = NONE, readArrNB = NONE
+          { name = name, chunkSize = chunkSize, readVec = SOME readVec, readArr = NONE, readVecNB = NONE, readArrNB = NONE
           , block = NONE, canInput = SOME (fn () => !ahead < buffered file orelse isReady file), avail = fn () => NONE
           , getPos = NONE, setPos = NONE, endPos = NONE, verifyPos = NONE
           , close = fn () => closeIn file, ioDesc = NONE }

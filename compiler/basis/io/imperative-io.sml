@@ -62,8 +62,18 @@ struct
 
   fun lookahead s = Option.map #1 (StreamIO.input1 (getInstream s))
   fun canInput (s, count) = StreamIO.canInput (getInstream s, count)
-  fun closeIn s = StreamIO.closeIn (getInstream s)
   fun endOfStream s = StreamIO.endOfStream (getInstream s)
+
+  (* A closed functional stream keeps what it had read ahead, but a closed imperative one is at its end. *)
+  fun closeIn s =
+    let
+      fun pass stream =
+        let val (elements, rest) = StreamIO.input stream
+        in if Vector.length elements = 0 andalso StreamIO.endOfStream rest then rest else pass rest end
+    in
+      StreamIO.closeIn (getInstream s);
+      setInstream (s, pass (getInstream s))
+    end
 
   fun mkOutstream stream = Out (ref stream)
   fun getOutstream (Out current) = !current

@@ -78,54 +78,51 @@ struct
     | required (name, function, NONE, cause) = SystemCall.failIo (name, function, cause)
 
   (* Input. What has been read is a chain of chunks, each the result of one read; an empty chunk is
-     an end of stream. A stream is an index into a chunk, and is less than the length of any but an
-     empty one. *)
+     an end of stream. A stream is an index into a chunk. At the chunk's length, it stands before the
+     next one, so the first chunk may be empty without being an end. *)
 
-  datatype chunk = Unread | Chunk of {elements : vector, position : pos option, next : chunk ref}
   datatype state = Active | Truncated | Closed
   type source = {original : reader, reader : reader, state : state ref}
-  type instream = {source : source, chunk : chunk ref, index : int, distance : int}
+  (* `start` counts the elements in earlier chunks. *)
+  datatype link = Unread | Chunk of chunk
+  withtype chunk = {elements : vector, position : pos option, start : int, source : source, next : link ref}
+  type instream = {chunk : chunk, index : int}
 
-  fun operations ({source = {reader = PrimIO.RD r, ...}, ...} : instream) = r
-  fun isActive (s : instream) = !(#state (#source s)) = Active
-  fun distance (s : instream) = #distance s
+  fun source (s : instream) = #source (#chunk s)
+  fun operations s = let val PrimIO.RD r = #reader (source s) in r end
+  fun isActive s = !(#state (source s)) = Active
+  fun distance ({chunk, index} : instream) = #start chunk + index
   fun nothing () = Vector.fromList []
+  fun ahead ({chunk, index} : instream) = Primitive.Bits.sub (Vector.length (#elements chunk), index)
+  fun advance ({chunk, index} : instream, count) : instream = {chunk = chunk, index = Primitive.Bits.add (index, count)}
 
   fun mkInstream (reader, elements) : instream =
-    { source = {original = reader, reader = PrimIO.augmentReader reader, state = ref Active}
-    , chunk =
-        ref (if Vector.length elements = 0 then Unread
-             else Chunk {elements = elements, position = NONE, next = ref Unread})
-    , index = 0, distance = 0 }
+    let val source = {original = reader, reader = PrimIO.augmentReader reader, state = ref Active}
+    in {chunk = {elements = elements, position = NONE, start = 0, source = source, next = ref Unread}, index = 0} end
 
-  (* Extends the chain at `s` by `read`, unless that gives `NONE`. *)
-  fun extend (s : instream, function, read) =
+  (* Extends the chain at `s`, which is at its end, by `read`, unless that gives `NONE`. *)
+  fun extend (s as {chunk = {source, next, ...}, ...} : instream, function, read) =
     let
       val {name, chunkSize, getPos, ...} = operations s
       val position = case getPos of SOME get => SOME (guard (name, function) get ()) | NONE => NONE
     in
       case guard (name, function) read (Int.max (1, chunkSize)) of
         (* The `Unread` moves to the new end, which shows the leak analysis that nothing is lost. *)
-        SOME elements => #chunk s := Chunk {elements = elements, position = position, next = ref (!(#chunk s))}
+        SOME elements =>
+          next := Chunk {elements = elements, position = position, start = distance s, source = source, next = ref (!next)}
       | NONE => ()
     end
 
-  (* The chunk at `s`, which is `Unread` only if the stream has lost its reader. *)
-  fun force (s : instream, function) =
-    ( case !(#chunk s) of
+  (* The chunk that follows that of `s`. It is `Unread` only if the stream has lost its reader. *)
+  fun following (s as {chunk = {next, ...}, ...} : instream, function) =
+    ( case !next of
         Chunk _ => ()
       | Unread =>
           if isActive s then
             let val {name, readVec, ...} = operations s
             in extend (s, function, SOME o required (name, function, readVec, IO.BlockingNotSupported)) end
           else ()
-    ; !(#chunk s) )
-
-  (* Moves `count` elements on within the chunk at `s`. At an end of stream, moving 0 passes it. *)
-  fun advance ({source, chunk, index, distance} : instream, elements, next, count) : instream =
-    if index + count < Vector.length elements
-    then {source = source, chunk = chunk, index = index + count, distance = distance + count}
-    else {source = source, chunk = next, index = 0, distance = distance + count}
+    ; !next )
 
   (* Takes from each chunk as much as `measure` says, given what is left of it and how much has been
      taken, until `measure` says that it is done or the stream ends. *)
@@ -133,19 +130,20 @@ struct
     let
       fun finish (slices, s) = (VectorSlice.concat (List.rev slices), s)
       fun loop (slices, s : instream) =
-        case force (s, function) of
-          Unread => finish (slices, s)
-        | Chunk {elements, next, ...} =>
-            if Vector.length elements = 0
-            then finish (slices, if passesEnd orelse List.null slices then advance (s, elements, next, 0) else s)
-            else
-              let
-                val left = VectorSlice.slice (elements, #index s, NONE)
-                val {count, done} = measure (left, distance s - distance start)
-                val taken = (VectorSlice.subslice (left, 0, SOME count) :: slices, advance (s, elements, next, count))
-              in
-                if done then finish taken else loop taken
-              end
+        if ahead s > 0 then
+          let
+            val left = VectorSlice.slice (#elements (#chunk s), #index s, NONE)
+            val {count, done} = measure (left, distance s - distance start)
+            val taken = (VectorSlice.subslice (left, 0, SOME count) :: slices, advance (s, count))
+          in
+            if done then finish taken else loop taken
+          end
+        else
+          case following (s, function) of
+            Unread => finish (slices, s)
+          | Chunk chunk =>
+              if Vector.length (#elements chunk) > 0 then loop (slices, {chunk = chunk, index = 0})
+              else finish (slices, if passesEnd orelse List.null slices then {chunk = chunk, index = 0} else s)
     in
       loop ([], start)
     end
@@ -172,62 +170,64 @@ struct
       gather (s, "inputLine", measure, false)
     end
 
-  fun input1 s =
-    case force (s, "input1") of
-      Unread => NONE
-    | Chunk {elements, next, ...} =>
-        if Vector.length elements = 0 then NONE
-        else SOME (Vector.sub (elements, #index s), advance (s, elements, next, 1))
+  (* This is kept small, so that it is inlined in a scanner's loop. *)
+  fun input1 (s as {chunk, index} : instream) =
+    if Primitive.Bits.below (index, Vector.length (#elements chunk))
+    then SOME (Vector.sub (#elements chunk, index), advance (s, 1))
+    else
+      case following (s, "input1") of
+        Chunk (chunk as {elements, ...}) =>
+          if Vector.length elements > 0 then SOME (Vector.sub (elements, 0), {chunk = chunk, index = 1}) else NONE
+      | Unread => NONE
 
   fun endOfStream s =
-    case force (s, "endOfStream") of
-      Unread => true
-    | Chunk {elements, ...} => Vector.length elements = 0
+    ahead s = 0
+    andalso (case following (s, "endOfStream") of Unread => true | Chunk {elements, ...} => Vector.length elements = 0)
 
   fun canInput (s : instream, wanted) =
     let
       val {name, readVecNB, ...} = operations s
-      fun count (s : instream, found) =
-        case !(#chunk s) of
-          Chunk {elements, next, ...} =>
-            let val left = Vector.length elements - #index s
-            in
-              if left = 0 orelse left >= wanted - found then SOME (Int.min (wanted, found + left))
-              else count (advance (s, elements, next, left), found + left)
-            end
-        | Unread =>
-            if found > 0 orelse not (isActive s) then SOME found
-            else
-              ( extend (s, "canInput", required (name, "canInput", readVecNB, IO.NonblockingNotSupported))
-              ; case !(#chunk s) of Unread => NONE | Chunk _ => count (s, found) )
+      (* `found` counts up to the end of the chunk of `s`. *)
+      fun count (s as {chunk = {next, ...}, ...} : instream, found) =
+        if found > 0 andalso found >= wanted then SOME wanted
+        else
+          case !next of
+            Chunk (chunk as {elements, ...}) =>
+              if Vector.length elements = 0 then SOME found
+              else count ({chunk = chunk, index = 0}, found + Vector.length elements)
+          | Unread =>
+              if found > 0 orelse not (isActive s) then SOME found
+              else
+                ( extend (s, "canInput", required (name, "canInput", readVecNB, IO.NonblockingNotSupported))
+                ; case !next of Unread => NONE | Chunk _ => count (s, found) )
     in
-      if wanted < 0 then raise Size else count (s, 0)
+      if wanted < 0 then raise Size else count (s, ahead s)
     end
 
-  fun closeIn (s as {source = {state, ...}, ...} : instream) =
-    let val {name, close, ...} = operations s
+  fun closeIn s =
+    let val ({name, close, ...}, state) = (operations s, #state (source s))
     in if !state = Closed then () else (state := Closed; guard (name, "closeIn") close ()) end
 
   fun checkActive (s, function) =
     if isActive s then () else SystemCall.failIo (#name (operations s), function, IO.ClosedStream)
 
-  fun getReader (s as {source = {original, state, ...}, ...} : instream) =
+  fun getReader (s as {chunk = {elements, next, source = {original, state, ...}, ...}, index} : instream) =
     let
-      fun buffered (Unread, _) = []
-        | buffered (Chunk {elements, next, ...}, index) =
-            VectorSlice.slice (elements, index, NONE) :: buffered (!next, 0)
+      fun later Unread = []
+        | later (Chunk {elements, next, ...}) = VectorSlice.full elements :: later (!next)
     in
       checkActive (s, "getReader");
       state := Truncated;
-      (original, VectorSlice.concat (buffered (!(#chunk s), #index s)))
+      (original, VectorSlice.concat (VectorSlice.slice (elements, index, NONE) :: later (!next)))
     end
 
   (* Positions are abstract, so one inside a chunk is found by reading up to it again. *)
   fun filePosIn (s : instream) =
     let
       val {name, readVec, getPos, setPos, ...} = operations s
+      val (link, index) = if ahead s > 0 then (Chunk (#chunk s), #index s) else (!(#next (#chunk s)), 0)
       fun locate () =
-        case (!(#chunk s), #index s, readVec, getPos, setPos) of
+        case (link, index, readVec, getPos, setPos) of
           (Unread, _, _, SOME get, _) => get ()
         | (Chunk {position = SOME start, ...}, 0, _, _, _) => start
         | (Chunk {position = SOME start, ...}, index, SOME read, SOME get, SOME set) =>
@@ -293,7 +293,11 @@ struct
     end
 
   fun output (s, elements) = outputSlice (s, VectorSlice.full elements)
-  fun output1 (s, element) = output (s, Vector.fromList [element])
+
+  fun output1 (s as {state, mode, buffer, used, ...} : outstream, element) =
+    if !state = Active andalso !mode = IO.BLOCK_BUF andalso !used < Array.length buffer
+    then (Array.update (buffer, !used, element); used := !used + 1)
+    else output (s, Vector.fromList [element])
 
   fun closeOut (s as {state, ...} : outstream) =
     let val {name, close, ...} = operations s
@@ -310,7 +314,7 @@ struct
         { original = writer, writer = PrimIO.augmentWriter writer, state = ref Active, mode = ref mode
         , buffer = Array.array (Int.max (1, chunkSize), someElem), used = ref 0 }
     in
-      Runtime.atFlush (fn () => flushOut s);
+      OpenStreams.add {isOpen = fn () => !(#state s) = Active, flush = fn () => flushOut s, close = fn () => closeOut s};
       s
     end
 

@@ -71,7 +71,7 @@ struct
     let val {seconds, nanoseconds, ...} = status path
     in Time.fromNanoseconds (LargeInt.fromInt seconds * 1000000000 + LargeInt.fromInt nanoseconds) end
 
-  fun setTime (path, NONE) = setTime (path, SOME (Time.now ()))
+  fun setTime (path, NONE) = perform ((_import "file_touch" : string -> int) path)
     | setTime (path, SOME time) =
         let val (seconds, nanoseconds) = IntInf.divMod (Time.toNanoseconds time, 1000000000)
         in
@@ -86,7 +86,7 @@ struct
 
   fun access (path, modes) =
     let fun add (mode, bits) = Primitive.Bits.orb (bits, case mode of A_READ => 4 | A_WRITE => 2 | A_EXEC => 1)
-    in (_import "file_access" : string * int -> int) (path, List.foldl add 0 modes) = 1 end
+    in check ((_import "file_access" : string * int -> int) (path, List.foldl add 0 modes)) = 1 end
 
   fun tmpName () = text ((_import "file_temporary" : unit -> int) ())
 

@@ -63,7 +63,7 @@ struct
 
   fun milliseconds NONE = ~1
     | milliseconds (SOME time) =
-        LargeInt.toInt (LargeInt.max (0, LargeInt.min ((Time.toNanoseconds time + 999999) div 1000000, 0x7FFFFFFF)))
+        LargeInt.toInt (LargeInt.max (0, LargeInt.min ((Time.toNanoseconds time + 999999) div 1000000, 0xFFFFFFFFFFFF)))
 
   fun poll (requests, timeout) =
     let

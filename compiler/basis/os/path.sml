@@ -61,11 +61,14 @@ struct
   fun toString {isAbs = false, arcs = "" :: _, vol = _} = raise Path
     | toString {isAbs, vol, arcs} = if vol <> "" then raise Path else (List.app checkArc arcs; join (isAbs, arcs))
 
+  fun append (path, rest) = if path = "" orelse String.isSuffix "/" path then path ^ rest else path ^ "/" ^ rest
+
+  (* An empty last arc of `first` is dropped, even if no arc takes its place. *)
   fun concat (first, second) =
     if isAbsolute second then raise Path
-    else if first = "" orelse String.isSuffix "/" first then first ^ second
-    else if second = "" then SystemCall.copy first
-    else first ^ "/" ^ second
+    else if second <> "" then append (first, second)
+    else if String.isSuffix "/" first andalso not (isRoot first) then String.substring (first, 0, size first - 1)
+    else SystemCall.copy first
 
   (* The index after the last character that satisfies `isWanted`, or 0. *)
   fun afterLast isWanted path =
@@ -82,8 +85,7 @@ struct
 
   fun splitDirFile path = {dir = dir path, file = file path}
 
-  fun joinDirFile {dir, file} =
-    (checkArc file; if dir = "" orelse isRoot dir then dir ^ file else dir ^ "/" ^ file)
+  fun joinDirFile {dir, file} = (checkArc file; append (dir, file))
 
   fun getParent "/" = "/"
     | getParent path =
@@ -133,7 +135,9 @@ struct
 
   fun mkRelative {path, relativeTo} =
     let
-      fun climb (arcs, above) = joinOrCurrent (false, List.map (fn _ => "..") above @ arcs)
+      (* A leading empty arc would make the result absolute. *)
+      fun climb ("" :: arcs, []) = climb (arcs, [])
+        | climb (arcs, above) = joinOrCurrent (false, List.map (fn _ => "..") above @ arcs)
       fun strip (arc :: arcs, step :: steps) =
             if arc = step then strip (arcs, steps) else climb (arc :: arcs, step :: steps)
         | strip rests = climb rests

@@ -27,11 +27,18 @@ struct
   (* What the program has written comes before what the command writes. *)
   fun system command = (Runtime.flush (); SystemCall.check ((_import "run_command" : string -> int) command))
 
-  val atExit = Runtime.atExit
+  (* What an action raises is ignored, but output that it fails to write must not go unnoticed. *)
+  fun atExit action =
+    Runtime.atExit (fn () =>
+      action ()
+      handle failure as Runtime.Io {function, ...} =>
+        if function = "output" orelse function = "output1" orelse function = "flushOut" orelse function = "closeOut"
+        then SystemCall.reportLost failure
+        else ())
 
   (* The runtime does not return from these calls; the recursion only gives them any result type. *)
   fun terminate status = ((_import "terminate" : int -> unit) status; terminate status)
-  fun exit status = (Runtime.finish (); terminate status)
+  fun exit status = (Runtime.finish (); (_import "exit" : int -> unit) status; terminate status)
 
   fun getEnv name =
     case (_import "environment" : string -> int) name of

@@ -11,6 +11,7 @@ mod overlay;
 mod profiles;
 mod sandbox;
 mod sizes;
+mod system;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -48,6 +49,8 @@ fn main() -> std::process::ExitCode {
         mutations::trials(),
         overlay::trials(),
         sizes::trials(),
+        system::trials(),
+        system::tool_trials(),
     ];
     libtest_mimic::run(&Arguments::from_args(), groups.into_iter().flatten().collect()).exit_code()
 }

@@ -2,9 +2,11 @@
 
 use std::cell::RefCell;
 use std::ffi::CString;
-use std::io;
+use std::io::{self, ErrorKind};
 use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
+use std::ptr;
+use std::time::{Duration, Instant};
 
 use super::error::system_call;
 use super::{scratch, table};
@@ -31,29 +33,80 @@ impl Descriptor {
 
     pub fn close(self) -> io::Result<()> {
         // SAFETY: the stream that owned the descriptor has been removed from its table.
-        if unsafe { libc::close(self.0) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        if unsafe { libc::close(self.0) } == 0 {
+            return Ok(());
+        }
+        // Linux has closed the descriptor even if a signal came, so the call must not be made again.
+        let error = io::Error::last_os_error();
+        if error.kind() == ErrorKind::Interrupted { Ok(()) } else { Err(error) }
+    }
+
+    /// Makes a call that should block. On a descriptor in non-blocking mode it waits for `events`
+    /// instead: the mode is shared with other processes, and is not ours to change.
+    fn blocking(self, events: i16, mut call: impl FnMut() -> isize) -> io::Result<usize> {
+        loop {
+            match system_call(|| call() as i64) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => self.wait(events)?,
+                result => return result.map(|count| count as usize),
+            }
+        }
     }
 
     /// Appends one read to `buffer`, and returns its length.
     pub fn read(self, buffer: &mut Vec<u8>) -> io::Result<usize> {
-        buffer.reserve(CHUNK / 2);
+        if buffer.capacity() - buffer.len() < CHUNK / 2 {
+            // Spare room counts against the limit of memory, so a large buffer does not double.
+            buffer.reserve_exact(CHUNK.max(buffer.len() / 4));
+        }
         let room = buffer.spare_capacity_mut();
         // SAFETY: the call writes within the spare capacity.
-        let count =
-            system_call(|| unsafe { libc::read(self.0, room.as_mut_ptr().cast(), room.len()) } as i64)?;
+        let count = self
+            .blocking(libc::POLLIN, || unsafe { libc::read(self.0, room.as_mut_ptr().cast(), room.len()) })?;
         // SAFETY: the call has initialised that many bytes.
-        unsafe { buffer.set_len(buffer.len() + count as usize) };
-        Ok(count as usize)
+        unsafe { buffer.set_len(buffer.len() + count) };
+        Ok(count)
+    }
+
+    /// Writes at least one of `bytes`, which are not empty, and returns how many.
+    pub fn write(self, bytes: &[u8]) -> io::Result<usize> {
+        // SAFETY: the call reads within the slice.
+        match self
+            .blocking(libc::POLLOUT, || unsafe { libc::write(self.0, bytes.as_ptr().cast(), bytes.len()) })?
+        {
+            // A device that takes nothing would be asked for ever.
+            0 => Err(io::Error::from_raw_os_error(libc::ENOSPC)),
+            count => Ok(count),
+        }
     }
 
     pub fn write_all(self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
-            // SAFETY: the call reads within the slice.
-            let count =
-                system_call(|| unsafe { libc::write(self.0, bytes.as_ptr().cast(), bytes.len()) } as i64)?;
-            bytes = &bytes[count as usize..];
+            bytes = &bytes[self.write(bytes)?..];
         }
         Ok(())
+    }
+
+    /// Writes as many bytes as can be written without blocking, which may be none.
+    pub fn write_now(self, bytes: &[u8]) -> io::Result<usize> {
+        if !self.is_ready(libc::POLLOUT)? {
+            return Ok(0);
+        }
+        // Being ready promises room for only so much, and a longer write would wait for the rest.
+        let kind = self.status()?.st_mode & libc::S_IFMT;
+        let (start, length) = (bytes.as_ptr().cast(), bytes.len());
+        // SAFETY: each call reads within the slice.
+        let written = system_call(|| unsafe {
+            (match kind {
+                libc::S_IFSOCK => libc::send(self.0, start, length, libc::MSG_DONTWAIT),
+                libc::S_IFIFO => libc::write(self.0, start, length.min(libc::PIPE_BUF)),
+                libc::S_IFCHR if self.is_terminal() => libc::write(self.0, start, length.min(1)),
+                _ => libc::write(self.0, start, length),
+            }) as i64
+        });
+        match written {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(0),
+            result => result.map(|count| count as usize),
+        }
     }
 
     pub fn seek(self, offset: i64, whence: i32) -> io::Result<i64> {
@@ -68,7 +121,12 @@ impl Descriptor {
 
     /// Whether one of the `poll` events holds now.
     pub fn is_ready(self, events: i16) -> io::Result<bool> {
-        Ok(poll(&mut [libc::pollfd { fd: self.0, events, revents: 0 }], 0)? > 0)
+        Ok(poll(&mut [libc::pollfd { fd: self.0, events, revents: 0 }], Some(Duration::ZERO))? > 0)
+    }
+
+    /// Waits until one of the `poll` events holds.
+    pub fn wait(self, events: i16) -> io::Result<()> {
+        poll(&mut [libc::pollfd { fd: self.0, events, revents: 0 }], None).map(drop)
     }
 
     fn status(self) -> io::Result<libc::stat> {
@@ -80,9 +138,19 @@ impl Descriptor {
     }
 }
 
-fn poll(requests: &mut [libc::pollfd], milliseconds: i32) -> io::Result<i64> {
-    // SAFETY: the call stays within the slice.
-    system_call(|| unsafe { libc::poll(requests.as_mut_ptr(), requests.len() as _, milliseconds) }.into())
+/// Signals that interrupt the wait do not make it longer.
+fn poll(requests: &mut [libc::pollfd], limit: Option<Duration>) -> io::Result<i64> {
+    let deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+    system_call(|| {
+        let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        let left = left.map(|left| libc::timespec {
+            tv_sec: left.as_secs() as i64,
+            tv_nsec: left.subsec_nanos().into(),
+        });
+        let left = left.as_ref().map_or(ptr::null(), ptr::from_ref);
+        // SAFETY: the call stays within the slice, and takes null for no limit and for no mask.
+        unsafe { libc::ppoll(requests.as_mut_ptr(), requests.len() as _, left, ptr::null()) }.into()
+    })
 }
 
 /// The events of `OS.IO`, whose bits in the Basis are 1, 2 and 4.
@@ -124,7 +192,7 @@ exports! {
     /// Words: the events that hold for each request. A negative time means no limit.
     fn poll_wait(milliseconds: i64) -> io::Result<()> {
         let mut requests = REQUESTS.take();
-        poll(&mut requests, milliseconds.clamp(-1, i32::MAX.into()) as i32)?;
+        poll(&mut requests, u64::try_from(milliseconds).ok().map(Duration::from_millis))?;
         if requests.iter().any(|request| request.revents & libc::POLLNVAL != 0) {
             return Err(io::Error::from_raw_os_error(libc::EBADF));
         }

@@ -33,6 +33,13 @@ pub(super) fn system_call(mut call: impl FnMut() -> i64) -> io::Result<i64> {
     }
 }
 
+/// The system's words for an error, written in `room`.
+pub(super) fn message(number: i32, room: &mut [u8; 256]) -> &[u8] {
+    // SAFETY: the call writes no more than the length that it is given.
+    unsafe { libc::strerror_r(number, room.as_mut_ptr().cast(), room.len()) };
+    CStr::from_bytes_until_nul(room).unwrap_or_default().to_bytes()
+}
+
 impl Outcome for io::Result<i64> {
     type Raw = i64;
 
@@ -87,10 +94,7 @@ exports! {
 
     /// Text.
     fn error_message(number: i64) -> i64 {
-        let mut message = [0u8; 256];
-        // SAFETY: the call writes no more than the length that it is given.
-        unsafe { libc::strerror_r(number as i32, message.as_mut_ptr().cast(), message.len()) };
-        scratch::put(CStr::from_bytes_until_nul(&message).unwrap_or_default().to_bytes())
+        scratch::put(message(number as i32, &mut [0; 256]))
     }
 
     /// Text.

@@ -55,17 +55,21 @@ exports! {
     /// Text: the next name other than `.` and `..`, or nothing at the end.
     fn directory_read(handle: i64) -> io::Result<i64> {
         with_directory(handle, |stream| loop {
-            // SAFETY: the stream is open.
-            let entry = unsafe { libc::readdir(stream) };
+            // SAFETY: the stream is open. Only `errno` tells the end from a failure.
+            let entry = unsafe {
+                *libc::__errno_location() = 0;
+                libc::readdir(stream)
+            };
             if entry.is_null() {
-                return 0;
+                let error = io::Error::last_os_error();
+                return if error.raw_os_error() == Some(0) { Ok(0) } else { Err(error) };
             }
             // SAFETY: an entry's name ends with a zero, and is valid until the next read.
             let name = unsafe { CStr::from_ptr((&raw const (*entry).d_name).cast()) }.to_bytes();
             if name != b"." && name != b".." {
-                return scratch::put(name);
+                return Ok(scratch::put(name));
             }
-        })
+        })?
     }
 
     fn directory_rewind(handle: i64) -> io::Result<()> {
@@ -123,6 +127,11 @@ exports! {
         system_call(|| unsafe { libc::utimensat(libc::AT_FDCWD, path.as_ptr(), times.as_ptr(), 0) }.into())
     }
 
+    /// Sets the times to the present. That needs only leave to write the file, not to own it.
+    fn file_touch(path: &[u8]) -> io::Result<i64> {
+        file_set_time(path, 0, libc::UTIME_NOW)
+    }
+
     fn file_remove(path: &[u8]) -> io::Result<()> {
         fs::remove_file(as_path(path))
     }
@@ -131,18 +140,30 @@ exports! {
         fs::rename(as_path(old), as_path(new))
     }
 
-    /// `modes` is a sum of 4 to read, 2 to write and 1 to execute.
-    fn file_access(path: &[u8], modes: i64) -> bool {
+    /// `modes` is a sum of 4 to read, 2 to write and 1 to execute. It fails only if the system cannot tell.
+    fn file_access(path: &[u8], modes: i64) -> io::Result<i64> {
+        use libc::{EACCES, ELOOP, ENAMETOOLONG, ENOENT, ENOTDIR, EPERM, EROFS, ETXTBSY};
+        const REFUSALS: [i32; 8] = [EACCES, ELOOP, ENAMETOOLONG, ENOENT, ENOTDIR, EPERM, EROFS, ETXTBSY];
+
+        let Ok(path) = c_string(path) else { return Ok(0) };
         // SAFETY: the path ends with a zero.
-        c_string(path).is_ok_and(|path| unsafe { libc::access(path.as_ptr(), modes as i32) } == 0)
+        match system_call(|| unsafe { libc::access(path.as_ptr(), modes as i32) }.into()) {
+            Err(error) if error.raw_os_error().is_some_and(|number| REFUSALS.contains(&number)) => Ok(0),
+            result => result.map(|_| 1),
+        }
     }
 
     /// Text: the name of a new, empty file that only this user can open.
     fn file_temporary() -> io::Result<i64> {
-        let template = env::temp_dir().join("rhoml-XXXXXX");
-        let mut name = c_string(template.as_os_str().as_bytes())?.into_bytes_with_nul();
-        // SAFETY: the name ends with a zero, and the call keeps its length.
-        let descriptor = system_call(|| unsafe { libc::mkstemp(name.as_mut_ptr().cast()) }.into())?;
+        let folder = env::var_os("TMPDIR").filter(|folder| !folder.is_empty()).unwrap_or_else(|| "/tmp".into());
+        let template = c_string(Path::new(&folder).join("rhoml-XXXXXX").as_os_str().as_bytes())?;
+        let mut name = Vec::new();
+        let descriptor = system_call(|| {
+            // A call that fails may have spoilt its template.
+            name = template.as_bytes_with_nul().to_vec();
+            // SAFETY: the name ends with a zero, and the call keeps its length.
+            unsafe { libc::mkstemp(name.as_mut_ptr().cast()) }.into()
+        })?;
         Descriptor(descriptor as i32).close()?;
         Ok(scratch::put(&name[..name.len() - 1]))
     }

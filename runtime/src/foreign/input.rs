@@ -204,6 +204,9 @@ exports! {
         with_input(handle, |input| {
             array.copy_from_slice(&input.unread()[..array.len()]);
             input.start += array.len();
+            if input.unread().is_empty() && input.buffer.capacity() > 2 * CHUNK {
+                (input.buffer, input.start) = (Vec::new(), 0);
+            }
         });
     }
 

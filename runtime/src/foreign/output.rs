@@ -3,7 +3,7 @@
 //! The buffers are here and not in regions, so that closing frees them, and so that they can be
 //! written out when the program fails with no stack or memory left.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::io;
 
 use super::convention::Outcome;
@@ -22,17 +22,28 @@ enum Mode {
 
 struct Output {
     descriptor: Descriptor,
+    name: Box<[u8]>,
     buffer: Vec<u8>,
     mode: Mode,
     /// `getWriter` has taken the file away from the stream. Only the writer may use it now.
     terminated: bool,
+    /// The last write failed, and the program was told. How it ends is then its own choice.
+    known_to_fail: bool,
 }
 
 thread_local! {
-    static OUTPUTS: RefCell<Table<Output>> = RefCell::new(Table::with_standard([
-        (1, Output::new(Descriptor(1))),
-        (2, Output { mode: Mode::Unbuffered, ..Output::new(Descriptor(2)) }),
-    ]));
+    static OUTPUTS: RefCell<Table<Output>> = {
+        let table = Table::with_standard([
+            (1, Output::new(Descriptor(1), b"<stdOut>")),
+            (2, Output { mode: Mode::Unbuffered, ..Output::new(Descriptor(2), b"<stdErr>") }),
+        ]);
+        STARTED.set(true);
+        RefCell::new(table)
+    };
+    /// Whether `OUTPUTS` has been made. Making it takes memory, which a failing program may lack.
+    static STARTED: Cell<bool> = const { Cell::new(false) };
+    /// Whether output has been lost that the program takes for written.
+    static LOST: Cell<bool> = const { Cell::new(false) };
     static RECENT: Recent<Output> = const { Recent::new() };
 }
 
@@ -42,16 +53,51 @@ fn with_table<R>(action: impl FnOnce(&mut Table<Output>) -> R) -> R {
 }
 
 impl Output {
-    fn new(descriptor: Descriptor) -> Output {
+    fn new(descriptor: Descriptor, name: &[u8]) -> Output {
         let mode = if descriptor.is_terminal() { Mode::Line } else { Mode::Block };
-        Output { descriptor, buffer: Vec::new(), mode, terminated: false }
+        Output {
+            descriptor,
+            name: name.into(),
+            buffer: Vec::new(),
+            mode,
+            terminated: false,
+            known_to_fail: false,
+        }
     }
 
     /// What cannot be written is dropped, so that a failure is reported once.
     fn flush(&mut self) -> io::Result<()> {
+        if self.buffer.is_empty() {
+            return Ok(());
+        }
         let result = self.descriptor.write_all(&self.buffer);
         self.buffer.clear();
+        self.known_to_fail = result.is_err();
         result
+    }
+
+    fn write_through(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let result = self.descriptor.write_all(bytes);
+        self.known_to_fail = result.is_err();
+        result
+    }
+
+    /// Does something that the program has not asked for, and so cannot hear the failure of.
+    /// That goes to the user instead.
+    fn unasked(&mut self, action: impl FnOnce(&mut Output) -> io::Result<()>) {
+        let known = self.known_to_fail;
+        let Err(error) = action(self) else { return };
+        self.known_to_fail = known;
+        LOST.set(LOST.get() || !known);
+        let room = &mut [0; 256];
+        let reason = error::message(error.raw_os_error().unwrap_or(libc::EIO), room);
+        [b"error: output to \"", &*self.name, b"\" was lost: ", reason, b"\n"].into_iter().for_each(complain);
+    }
+
+    /// Flushes the stream before its position is read or set.
+    fn seek(&mut self, offset: i64, whence: i32) -> io::Result<i64> {
+        self.flush()?;
+        self.descriptor.seek(offset, whence)
     }
 
     /// Whether a byte can simply be added to the buffer.
@@ -67,7 +113,7 @@ impl Output {
         if self.buffer.len() + bytes.len() > CHUNK {
             self.flush()?;
             if bytes.len() >= CHUNK {
-                return self.descriptor.write_all(bytes);
+                return self.write_through(bytes);
             }
         }
         self.buffer.extend_from_slice(bytes);
@@ -102,17 +148,39 @@ fn if_open(handle: i64, action: impl FnOnce(&mut Output) -> io::Result<()>) -> i
     with_table(|outputs| outputs.get(handle).map_or(Ok(()), action))
 }
 
-/// Writes out what this thread's output streams hold, ignoring errors. The handler of a fatal
-/// signal may call it, provided that the program does not go on afterwards.
+/// Writes out what this thread's output streams hold. A failure is reported on standard error, and
+/// makes the program's exit a failure. The handler of a fatal signal may call this, provided that the
+/// program does not go on afterwards.
 pub fn flush_all() {
+    if !STARTED.get() {
+        return;
+    }
     RECENT.with(Recent::forget);
     OUTPUTS.with(|outputs| {
         // SAFETY: nothing calls this with the table borrowed, except by a signal (the stack can
         // overflow in the middle of a write), and then that borrow is never used again.
-        for output in unsafe { &mut *outputs.as_ptr() }.iter_mut() {
-            let _ = output.flush();
-        }
+        unsafe { &mut *outputs.as_ptr() }.iter_mut().for_each(|output| output.unasked(Output::flush));
     });
+}
+
+/// Flushes all streams and closes the files, since some file systems report a failure only then.
+/// Returns whether any output has been lost.
+pub(super) fn finish() -> bool {
+    flush_all();
+    with_table(|outputs| {
+        outputs.drain_files().for_each(|mut output| output.unasked(|output| output.descriptor.close()))
+    });
+    LOST.take()
+}
+
+/// Writes to standard error. There is nobody to tell if that fails.
+pub fn complain(text: &[u8]) {
+    let _ = Descriptor(2).write_all(text);
+}
+
+/// Writes to standard output, for a program that has no exceptions to hear of a failure by.
+pub(super) fn print_or_lose(text: &[u8]) {
+    with_table(|outputs| outputs.get(1).map(|output| output.unasked(|output| output.write(text))));
 }
 
 /// Forgets what the output streams hold.
@@ -141,7 +209,13 @@ exports! {
             }
         }
         line.push(b'\n');
-        let _ = Descriptor(2).write_all(&line);
+        complain(&line);
+    }
+
+    /// As `report`, for output that was lost outside the runtime's own streams.
+    fn report_lost(message: &[u8]) {
+        report(&[b"error: output was lost: ", message].concat());
+        LOST.set(true);
     }
 
     fn output_open(path: &[u8], append: i64) -> io::Result<i64> {
@@ -151,12 +225,13 @@ exports! {
             // Only so that positions are right: a pipe has none.
             let _ = descriptor.seek(0, libc::SEEK_END);
         }
-        Ok(with_table(|outputs| outputs.insert(descriptor.0, Output::new(descriptor))))
+        Ok(with_table(|outputs| outputs.insert(descriptor.0, Output::new(descriptor, path))))
     }
 
+    /// If the stream cannot be flushed, it stays open.
     fn output_close(handle: i64) -> io::Result<()> {
-        let removed = with_table(|outputs| outputs.remove(handle));
-        removed.map_or(Ok(()), |mut output| output.flush().and(output.descriptor.close()))
+        if_open(handle, Output::flush)?;
+        with_table(|outputs| outputs.remove(handle)).map_or(Ok(()), |output| output.descriptor.close())
     }
 
     fn output_bytes(handle: i64, bytes: &[u8], start: i64, count: i64) -> io::Result<()> {
@@ -190,13 +265,30 @@ exports! {
     /// Flushes the stream and leaves its file to `output_unbuffered`.
     fn output_terminate(handle: i64) -> io::Result<()> {
         with_output(handle, |output| {
+            output.flush()?;
             output.terminated = true;
-            output.flush()
+            Ok(())
         })
     }
 
+    /// Fails unless the stream is open and has its file.
+    fn output_check(handle: i64) -> io::Result<()> {
+        with_output(handle, |output| if output.terminated { Err(error::closed()) } else { Ok(()) })
+    }
+
     fn output_unbuffered(handle: i64, bytes: &[u8], start: i64, count: i64) -> io::Result<()> {
-        with_output(handle, |output| output.descriptor.write_all(&bytes[start as usize..][..count as usize]))
+        with_output(handle, |output| output.write_through(&bytes[start as usize..][..count as usize]))
+    }
+
+    /// As `output_unbuffered`, but it writes only what it can without blocking, and returns how much.
+    fn output_now(handle: i64, bytes: &[u8], start: i64, count: i64) -> io::Result<i64> {
+        let bytes = &bytes[start as usize..][..count as usize];
+        with_output(handle, |output| Ok(output.descriptor.write_now(bytes)? as i64))
+    }
+
+    /// Waits until a short write would not block.
+    fn output_wait(handle: i64) -> io::Result<()> {
+        with_output(handle, |output| output.descriptor.wait(libc::POLLOUT))
     }
 
     /// Whether a short write would not block.
@@ -205,16 +297,10 @@ exports! {
     }
 
     fn output_position(handle: i64) -> io::Result<i64> {
-        with_output(handle, |output| {
-            output.flush()?;
-            output.descriptor.seek(0, libc::SEEK_CUR)
-        })
+        with_output(handle, |output| output.seek(0, libc::SEEK_CUR))
     }
 
     fn output_seek(handle: i64, position: i64) -> io::Result<i64> {
-        with_output(handle, |output| {
-            output.flush()?;
-            output.descriptor.seek(position, libc::SEEK_SET)
-        })
+        with_output(handle, |output| output.seek(position, libc::SEEK_SET))
     }
 }

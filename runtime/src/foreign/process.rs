@@ -8,6 +8,10 @@ use std::{env, io};
 use super::convention::Outcome;
 use super::descriptor::c_string;
 use super::{Returned, output, scratch};
+use crate::start;
+
+/// More stack than the C library needs to start a process.
+const SPAWN_STACK: usize = 64 << 10;
 
 thread_local! {
     static ARGUMENTS: RefCell<Vec<Vec<u8>>> = const { RefCell::new(Vec::new()) };
@@ -44,9 +48,10 @@ exports! {
         ARGUMENTS.with_borrow(|arguments| scratch::put(arguments.get(index as usize).map_or(&[], |text| text)))
     }
 
+    /// Ends the program. It has not succeeded if any of its output was lost without its knowledge.
     fn exit(status: i64) -> Exit {
-        output::flush_all();
-        Exit(status as i32)
+        let lost = output::finish();
+        Exit(if status == 0 && lost { 1 } else { status as i32 })
     }
 
     /// Ends the program without writing out its buffers.
@@ -57,12 +62,19 @@ exports! {
 
     /// Text, or -1 if the variable is not set.
     fn environment(name: &[u8]) -> i64 {
+        // No name has an equals sign, but `getenv` would take "A=b" to match "A=b=c".
+        if name.contains(&b'=') {
+            return -1;
+        }
         env::var_os(OsStr::from_bytes(name)).map_or(-1, |value| scratch::put(value.as_bytes()))
     }
 
     /// Runs a shell command. Death by a signal gives the status that a shell would report.
     fn run_command(command: &[u8]) -> io::Result<i64> {
-        let command = c_string(command)?;
+        start::need_stack(SPAWN_STACK);
+        // The shell would take a command that starts with a dash or a plus for options.
+        let space: &[u8] = if matches!(command, [b'-' | b'+', ..]) { b" " } else { b"" };
+        let command = c_string(&[space, command].concat())?;
         // SAFETY: the command ends with a zero.
         match unsafe { libc::system(command.as_ptr()) } {
             -1 => Err(io::Error::last_os_error()),

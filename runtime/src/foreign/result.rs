@@ -1,18 +1,17 @@
 //! How an SExp program, which has no Basis Library, shows its value.
 
-use std::io::{Write, stderr, stdout};
+use super::output;
 
-// The value ends with a newline, which flushes it. A closed pipe ends the output quietly.
 exports! {
     fn result_text(text: &[u8]) {
-        let _ = stdout().write_all(text);
+        output::print_or_lose(text);
     }
 
     fn result_integer(value: i64) {
-        let _ = write!(stdout(), "{}{}", if value < 0 { "~" } else { "" }, value.unsigned_abs());
+        result_text(format!("{}{}", if value < 0 { "~" } else { "" }, value.unsigned_abs()).as_bytes());
     }
 
     fn result_uncaught(name: &[u8]) {
-        let _ = writeln!(stderr(), "uncaught exception {}", name.escape_ascii());
+        output::report(&[b"uncaught exception ", name].concat());
     }
 }

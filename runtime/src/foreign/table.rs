@@ -58,4 +58,9 @@ impl<T> Table<T> {
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
         self.entries.iter_mut().flatten().map(|(_, entry)| entry)
     }
+
+    /// Removes the entries of all but the standard descriptors.
+    pub fn drain_files(&mut self) -> impl Iterator<Item = T> {
+        self.entries.drain(self.entries.len().min(3)..).flatten().map(|(_, entry)| entry)
+    }
 }
