@@ -9,8 +9,10 @@ sig
   (* These take an optional `-` and then digits. *)
   val fromDecimal : string -> int
   val fromDigits : string * Primitive.Int.int -> int
-  (* Fetches the result of a runtime function, which returned its length. *)
-  val result : Primitive.Int.int -> int
+  (* Multiplies by a power of two, rounding down. *)
+  val shift : int * Primitive.Int.int -> int
+  (* The base is not 0, and the exponent is positive. *)
+  val power : int * Primitive.Int.int -> int
 
   val + : int * int -> int
   val - : int * int -> int
@@ -42,8 +44,9 @@ struct
 
   val fromInt = Small
 
+  (* Fetches the result of a runtime function, which returned its length. *)
   fun result length =
-    if length <= 8 then Small ((_import "word" : I.int -> I.int) 0)
+    if length = 0 then Small ((_import "word" : I.int -> I.int) 0)
     else
       let val bytes = Raw.uncheckedNew length
       in (_import "take" : Primitive.word8 array -> unit) bytes; Large (Raw.freeze bytes) end
@@ -52,15 +55,28 @@ struct
   fun fromDecimal text = fromDigits (text, 10)
 
   (* Runs one of the runtime's numbered operations. An operand is a number and no bytes, or bytes.
-     Each case has its own call: a shared one would put the bytes in the region of `""`. *)
-  fun general (code, Small a, Small b) =
-        result ((_import "big_binary" : I.int * I.int * string * I.int * string -> I.int) (code, a, "", b, ""))
-    | general (code, Small a, Large b) =
-        result ((_import "big_binary" : I.int * I.int * string * I.int * bytes -> I.int) (code, a, "", 0, b))
-    | general (code, Large a, Small b) =
-        result ((_import "big_binary" : I.int * I.int * bytes * I.int * string -> I.int) (code, 0, a, b, ""))
-    | general (code, Large a, Large b) =
-        result ((_import "big_binary" : I.int * I.int * bytes * I.int * bytes -> I.int) (code, 0, a, 0, b))
+     A negative answer is the length of a result that the runtime will write in place. *)
+  fun run (code, a, aBytes : 'a, b, bBytes : 'b) =
+    let val length = (_import "big_binary" : I.int * I.int * 'a * I.int * 'b -> I.int) (code, a, aBytes, b, bBytes)
+    in
+      if length >= 0 then result length
+      else
+        let val out = Raw.uncheckedNew (Bits.sub (0, length))
+        in
+          (_import "big_write" : I.int * I.int * 'a * I.int * 'b * Primitive.word8 array -> unit)
+            (code, a, aBytes, b, bBytes, out);
+          Large (Raw.freeze out)
+        end
+    end
+
+  (* Each case has its own call: a shared one would put the bytes in the region of `""`. *)
+  fun general (code, Small a, Small b) = run (code, a, "", b, "")
+    | general (code, Small a, Large b) = run (code, a, "", 0, b)
+    | general (code, Large a, Small b) = run (code, 0, a, b, "")
+    | general (code, Large a, Large b) = run (code, 0, a, 0, b)
+
+  fun shift (x, distance) = general (10, x, Small distance)
+  fun power (x, exponent) = general (11, x, Small exponent)
 
   (* A sum has wrapped around if its sign differs from those of both operands. *)
   fun add (x as Small a, y as Small b) =
@@ -102,14 +118,12 @@ struct
   fun xorb (Small a, Small b) = Small (Bits.xorb (a, b))
     | xorb (x, y) = general (9, x, y)
 
-  fun signOfLarge bytes =
-    let val top = (_prim "cast" : Primitive.word8 -> I.int) (Raw.vectorSub (bytes, Raw.vectorLength bytes - 1))
-    in if top < 128 then 1 else ~1 end
+  fun signOfLarge bytes = if BigRep.isNegative bytes then ~1 else 1
 
   fun difference (Small a, Small b) = if a < b then ~1 else if a = b then 0 else 1
     | difference (Large a, Small _) = signOfLarge a
     | difference (Small _, Large b) = ~ (signOfLarge b)
-    | difference (Large a, Large b) = (_import "big_compare" : I.int * bytes * I.int * bytes -> I.int) (0, a, 0, b)
+    | difference (Large a, Large b) = (_import "big_compare" : bytes * bytes -> I.int) (a, b)
 
   fun less (Small a, Small b) = a < b
     | less operands = difference operands < 0

@@ -59,15 +59,9 @@ struct
     | pow (x, n) =
         if n < 0 then Small 0
         else if n > maxBits div log2 (abs x) then raise Overflow
-        else
-          case x of
-            Small a => Big.result ((_import "big_power" : Int.int * string * Int.int -> Int.int) (a, "", n))
-          | Large a => Big.result ((_import "big_power" : Int.int * bytes * Int.int -> Int.int) (0, a, n))
+        else Big.power (x, n)
 
   fun notb x = Big.xorb (x, Small ~1)
-
-  fun shift (Small a, n) = Big.result ((_import "big_shift" : Int.int * string * Int.int -> Int.int) (a, "", n))
-    | shift (Large a, n) = Big.result ((_import "big_shift" : Int.int * bytes * Int.int -> Int.int) (0, a, n))
 
   fun distance w =
     let val n = (_prim "cast" : word -> Int.int) w in if Bits.below (n, maxBits) then n else maxBits end
@@ -78,11 +72,11 @@ struct
           (Small a, n) =>
             if n < 64 andalso Bits.sar (Bits.shl (a, n), n) = a then Small (Bits.shl (a, n))
             else if n = maxBits then raise Overflow
-            else shift (x, n)
-        | (Large _, n) => if n = maxBits then raise Overflow else shift (x, n)
+            else Big.shift (x, n)
+        | (Large _, n) => if n = maxBits then raise Overflow else Big.shift (x, n)
 
   fun ~>> (Small a, w) = Small (Bits.sar (a, Int.min (distance w, 63)))
-    | ~>> (x, w) = shift (x, ~ (distance w))
+    | ~>> (x, w) = Big.shift (x, ~ (distance w))
 
   fun base StringCvt.BIN = 2
     | base StringCvt.OCT = 8
@@ -91,7 +85,7 @@ struct
 
   fun fmt radix (Small a) = Int.fmt radix a
     | fmt radix (Large a) =
-        SystemCall.text ((_import "big_to_text" : Int.int * bytes * Int.int -> Int.int) (0, a, base radix))
+        SystemCall.text ((_import "big_to_text" : bytes * Int.int -> Int.int) (a, base radix))
 
   fun toString x = fmt StringCvt.DEC x
 

@@ -9,7 +9,7 @@ use std::hint::black_box;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
-use super::scratch;
+use super::big_int;
 
 // SAFETY: these are the C library's declarations, and none takes a pointer.
 unsafe extern "C" {
@@ -99,7 +99,7 @@ exports! {
 
     /// Text: the bytes of the big integer that equals `whole`, which is finite.
     fn real_to_big(whole: f64) -> i64 {
-        scratch::put(&BigInt::from_f64(whole).unwrap_or_default().to_signed_bytes_le())
+        big_int::put(&BigInt::from_f64(whole).unwrap_or_default())
     }
 
     fn real_set_rounding(mode: i64) {

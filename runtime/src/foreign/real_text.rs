@@ -3,8 +3,6 @@
 use std::ffi::CString;
 use std::ptr;
 
-use num_bigint::BigInt;
-
 use super::{real, scratch};
 
 /// No double has a digit other than zero this far after its point, or after its first digit.
@@ -116,6 +114,6 @@ exports! {
     }
 
     fn real_from_big(bytes: &[u8], single: i64) -> f64 {
-        parse(BigInt::from_signed_bytes_le(bytes).to_string(), single != 0)
+        parse(super::big_int::from_bytes(bytes).to_string(), single != 0)
     }
 }
