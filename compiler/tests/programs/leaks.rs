@@ -3,6 +3,10 @@
 use std::fs;
 use std::path::Path;
 
+use rhoml::driver::{Form, Input, Session};
+use rhoml::optimize::Level;
+use rhoml::regions::{self, Globals, Leaks, Reclaim};
+use rhoml::target::Program;
 use serde_json::Value;
 
 use crate::profiles::stats;
@@ -13,6 +17,9 @@ crate::trials! {
     leaks_without_a_store_are_found, building_is_no_leak, minor_leaks_are_held_back,
     a_stack_that_is_popped_and_pushed_leaks, filling_and_walking_lose_nothing,
     refilling_an_array_leaks, recursion_repeats_as_loops_do, the_guide_shows_what_is_printed, a_comment_at_the_loop_silences, profile_explains_its_top_site,
+    an_exception_that_is_never_raised_leaks, a_payload_made_for_its_raise_is_no_leak, a_threaded_state_leaks,
+    a_threaded_accumulator_is_no_leak, a_long_chain_keeps_the_steps_that_matter, the_text_is_true_of_the_build,
+    a_global_region_says_what_holds_it,
 }
 
 const UPTO: &str = "fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b) ";
@@ -203,4 +210,108 @@ fn profile_explains_its_top_site(sandbox: &Sandbox) {
                    val () = (run 200000; print (Int.toString (length (Array.sub (cells, 1)))))";
     assert_eq!(lines(&leaks(sandbox, program, &[])), [4]);
     sandbox.rhoml(&["profile", "main.sml"]).exits(0).says("warning[space-leak]").says("─[ main.sml:3:");
+}
+
+const NEVER_RAISED: &str = "exception Negative of int list
+    fun total [] = 0 | total (xs as x :: rest) = if x < 0 then raise Negative xs else x + total rest
+    fun run (0, sum) = sum | run (n, sum) = run (n - 1, sum + total (List.tabulate (9, fn i => n + i)))
+    val () = print (Int.toString (run (9999, 0))) handle Negative xs => print (Int.toString (length xs))";
+
+fn an_exception_that_is_never_raised_leaks(sandbox: &Sandbox) {
+    for flags in [&[][..], &["-O0"]] {
+        let warnings = leaks(sandbox, NEVER_RAISED, flags);
+        assert_eq!(lines(&warnings), [3], "with {flags:?}");
+        let notes = warnings[0]["notes"].to_string();
+        assert!(notes.contains("global, because the top-level exception `Negative`"), "{notes}");
+    }
+}
+
+fn a_payload_made_for_its_raise_is_no_leak(sandbox: &Sandbox) {
+    let program = r#"fun check n = if n < 0 then raise Fail ("bad " ^ Int.toString n) else n
+        fun error message = raise Fail ("error: " ^ message)
+        fun run (0, sum) = sum
+          | run (n, sum) = run (n - 1, if sum < 0 then error (Int.toString sum ^ "!") else sum + check n)
+        val () = print (Int.toString (run (9999, 0))) handle Fail message => print message"#;
+    for flags in [&[][..], &["-O0"]] {
+        assert_eq!(lines(&leaks(sandbox, program, flags)), [0; 0], "with {flags:?}");
+    }
+}
+
+fn a_threaded_state_leaks(sandbox: &Sandbox) {
+    let bump =
+        "fun bump (_, []) = [] | bump (0, c :: cs) = c + 1 :: cs | bump (i, c :: cs) = c :: bump (i - 1, cs)";
+    for visit in [
+        "fun visit (0, s) = (1, bump (3, s)) | visit (n, s) = visit (n - 1, #2 (visit (n - 1, s)))",
+        "fun visit (0, s) = (1, s)
+           | visit (n, s) = let val (a, s) = visit (n - 1, s) val (b, s) = visit (n - 1, bump (3, s)) in (a + b, s) end",
+    ] {
+        let program = format!("{bump}\n{visit}\nval () = print (Int.toString (hd (#2 (visit (15, [1, 2, 3, 4, 5])))))");
+        for flags in [&[][..], &["-O0"]] {
+            assert_eq!(lines(&leaks(sandbox, &program, flags)), [1], "{visit} with {flags:?}");
+        }
+    }
+}
+
+fn a_threaded_accumulator_is_no_leak(sandbox: &Sandbox) {
+    let program = "fun hanoi (0, _, _, _, moves) = moves
+          | hanoi (n, a, b, c, moves) = hanoi (n - 1, a, c, b, (a, b) :: hanoi (n - 1, c, b, a, moves))
+        fun label (0, (k, done)) = (k + 1, k :: done)
+          | label (n, state) =
+            let val (k, done) = label (n - 1, state) val (j, done) = label (n - 1, (k, n :: done)) in (j + k, done) end
+        val () = print (Int.toString (length (hanoi (9, 1, 2, 3, [])) + length (#2 (label (9, (0, []))))))";
+    for flags in [&[][..], &["-O0"]] {
+        assert_eq!(lines(&leaks(sandbox, program, flags)), [0; 0], "with {flags:?}");
+    }
+}
+
+fn a_long_chain_keeps_the_steps_that_matter(sandbox: &Sandbox) {
+    let wraps: String = (1..=12).map(|n| format!("fun wrap{n} xs{n} = {n} :: xs{n}\n")).collect();
+    let wrapped = (1..=12).fold("(upto (1, n mod 99))".to_owned(), |inner, n| format!("(wrap{n} {inner})"));
+    let program = format!(
+        "{UPTO}\nexception Long of int list\n{wraps}
+         fun measure xs = if length xs > 999 then raise Long xs else 1
+         fun run (0, sum) = sum | run (n, sum) = run (n - 1, sum + measure {wrapped})
+         val _ = run (999, 0)"
+    );
+    let warnings = leaks(sandbox, &program, &["-O0"]);
+    let notes: Vec<&str> =
+        warnings[0]["notes"].as_array().unwrap().iter().filter_map(Value::as_str).collect();
+    assert_eq!(notes.len(), 5, "{notes:?}");
+    assert!(notes[1].contains("`wrap12`") && notes[2].starts_with("`Long` may carry"), "{notes:?}");
+}
+
+fn compiled(sandbox: &Sandbox, program: &str) -> (Session<()>, Program) {
+    sandbox.write("main.sml", program);
+    let mut session = Session::new(());
+    let program = session.translate(&Input { files: vec![sandbox.path("main.sml")], ..Input::default() });
+    let term = session.annotate(program.unwrap(), Form::Compiled(Level::Full)).unwrap();
+    (session, term)
+}
+
+fn the_text_is_true_of_the_build(sandbox: &Sandbox) {
+    let (_, term) = compiled(sandbox, NEVER_RAISED);
+    for (reclaim, said, unsaid) in
+        [(Reclaim::Compaction, "compact", "grow"), (Reclaim::RegionsOnly, "grow", "compact")]
+    {
+        let warnings = regions::warnings_for(&term, Leaks::Likely, reclaim);
+        let text = format!("{warnings:?}");
+        assert!(warnings[0].message.contains(said) && !text.contains(unsaid), "{text}");
+        assert!(!reclaim.summary(1).contains(unsaid));
+        let places: Vec<_> = regions::leak_places(&term, reclaim).iter().map(|place| place.span).collect();
+        assert_eq!(places, [warnings[0].span]);
+    }
+}
+
+fn a_global_region_says_what_holds_it(sandbox: &Sandbox) {
+    let (session, term) = compiled(sandbox, NEVER_RAISED);
+    let globals = Globals::new(&term);
+    let phrases: Vec<_> =
+        term.globals.iter().map(|&region| globals.why(region, &session.sources).unwrap()).collect();
+    let is_named = |phrase: &String| {
+        phrase.starts_with("the top-level exception `Negative` (") && phrase.contains("main.sml:1)")
+    };
+    assert!(phrases.iter().any(is_named), "{phrases:?}");
+    let mut regions = term.placed.values().flat_map(|ty| ty.regions());
+    let local = regions.find(|region| !term.globals.contains(region)).unwrap();
+    assert_eq!(globals.why(local, &session.sources), None);
 }

@@ -13,6 +13,12 @@ use rhoml_source::Span;
 pub struct Context(u32);
 entity_impl!(Context, "context");
 
+/// An expression, by its number in a walk that takes a loop's entry before its blocks, and all else
+/// in the order of the text. `record` and `frequency` both walk so.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Node(u32);
+entity_impl!(Node, "node");
+
 /// The contexts that are inside a binding, by their numbers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Scope {
@@ -73,12 +79,14 @@ pub enum Loss {
     Replaced(Var),
     /// By handling an exception of this name.
     Handled(Option<Var>),
+    /// By being dropped, though an exception of this name could have carried it.
+    NotRaised(Option<Var>),
 }
 
 impl Loss {
     pub fn holder(self) -> Option<Var> {
         match self {
-            Loss::Overwritten(holder) | Loss::Handled(holder) => holder,
+            Loss::Overwritten(holder) | Loss::Handled(holder) | Loss::NotRaised(holder) => holder,
             Loss::Replaced(param) => Some(param),
         }
     }
@@ -90,6 +98,8 @@ pub enum Action {
     Lose(Loss),
     /// A value in the region is stored, and so may be kept for any length of time.
     Keep,
+    /// A value in the region becomes the payload of this exception.
+    Throw(Option<Var>),
     /// This loop or recursion carries a value in the region to its next round, or into its result.
     Carry(Context),
     /// The region is the actual for this formal of a function.
@@ -102,7 +112,10 @@ pub struct Event<'a> {
     pub region: Region,
     pub action: Action,
     pub at: &'a Exp,
+    pub node: Node,
     pub context: Option<Context>,
+    /// Whether it happens only on the way to a `raise`.
+    pub raising: bool,
 }
 
 pub type Events<'a> = SecondaryMap<Region, Vec<&'a Event<'a>>>;
@@ -130,8 +143,9 @@ pub struct Call {
     pub context: Option<Context>,
 }
 
+/// The events of a program, and the loops and functions that they happen in.
 #[derive(Default)]
-pub struct Survey<'a> {
+pub struct EventLog<'a> {
     pub contexts: PrimaryMap<Context, ContextInfo>,
     pub functions: FxHashMap<Var, Context>,
     /// The loop of each block.

@@ -1,32 +1,19 @@
-//! Finds the regions that grow, by carrying what happens to each formal out to its actuals.
+//! Sums up what happens to each region, by carrying what happens to each formal out to its actuals.
+
+use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::events::{Action, Call, Context, ContextKind, Event, Events, Loss, Scope, Survey, family};
+use super::events::{Action, Call, Context, ContextKind, Event, EventLog, Loss, Scope};
 use super::rounds::Rounds;
+use rhoml_ir::lambda::Var;
 use rhoml_ir::target::{Atom, Effect, ExpKind, Program, Region};
 use rhoml_source::Span;
 
 /// Nesting beyond this does not make an allocation count as worse.
 const DEEPEST: u32 = 4;
-
-/// One event that makes a region grow: an allocation, or a call that allocates.
-pub struct Cause<'a> {
-    pub event: &'a Event<'a>,
-    /// The most deeply nested allocation behind the event.
-    pub put: Span,
-    pub repeat: Repeat,
-    /// How the values die, each with the event behind it. There is none if nothing ever keeps them.
-    pub losses: Vec<(&'a Event<'a>, Fact<Loss>)>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Repeat {
-    pub kind: ContextKind,
-    pub span: Span,
-}
 
 /// The worst known instance of something that happens to a region.
 #[derive(Clone, Copy)]
@@ -36,44 +23,61 @@ pub struct Fact<T> {
     /// How many loops and recursions are around it.
     pub depth: u32,
     /// What may repeat it without bound while the region lives.
-    repeat: Option<Context>,
+    pub repeat: Option<Context>,
     /// The last recursion in the text that does so too. It may be around `repeat`.
-    recursion: Option<Context>,
+    pub recursion: Option<Context>,
     /// Whether it happens in a loop or function that is inside the region's scope.
     latent: bool,
+    /// Whether it happens only on the way to a `raise`.
+    pub raising: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Facts {
-    put: Option<Fact<()>>,
-    loss: Option<Fact<Loss>>,
-    kept: bool,
+pub struct Facts {
+    pub put: Option<Fact<()>>,
+    pub loss: Option<Fact<Loss>>,
+    /// Whether values in the region are stored.
+    pub kept: bool,
+    /// An exception that may carry values in the region, and where it is given one.
+    pub thrown: Option<(Option<Var>, Span)>,
     /// What repeats the calls of closures that put into the region.
     rerun: Option<Context>,
 }
 
-struct Growth<'a, 'p> {
-    survey: &'a mut Survey<'p>,
+pub struct Growth<'a, 'p> {
+    pub log: &'a mut EventLog<'p>,
     repeats: FxHashMap<(Context, Scope), Option<Context>>,
-    facts: SecondaryMap<Region, Facts>,
+    pub facts: SecondaryMap<Region, Facts>,
     /// The same number for formals that a recursion passes round to each other.
     cycles: SecondaryMap<Region, usize>,
 }
 
-/// The regions that grow, each with its causes.
-pub fn leaks<'a>(
-    program: &Program,
-    survey: &mut Survey,
-    all: &'a [Event],
-    events: &Events<'a>,
-) -> Vec<(Region, Vec<Cause<'a>>)> {
-    widen_persistent_formals(survey);
-    let mut growth =
-        Growth { survey, repeats: FxHashMap::default(), facts: SecondaryMap::new(), cycles: cycles(all) };
-    growth.find_reruns(program);
-    while all.iter().fold(false, |changed, event| growth.learn(event) | changed) {}
-    let leaks = events.keys().map(|region| (region, growth.causes(region, events)));
-    leaks.filter(|(_, causes)| !causes.is_empty()).collect()
+impl<'a, 'p> Growth<'a, 'p> {
+    /// Learns the facts of every region from `all` its events.
+    pub fn new(program: &Program, log: &'a mut EventLog<'p>, all: &[Event]) -> Self {
+        widen_persistent_formals(log);
+        let (repeats, facts, cycles) = (FxHashMap::default(), SecondaryMap::new(), cycles(all));
+        let mut growth = Growth { log, repeats, facts, cycles };
+        growth.find_reruns(program);
+        // A function's own allocations compete before its recursion makes the winner look deeper.
+        let mut calls = SecondaryMap::<Region, Vec<&Event>>::new();
+        for event in all {
+            match event.action {
+                Action::Inherit(formal) => calls[formal].push(event),
+                _ => _ = growth.learn(event),
+            }
+        }
+        // Components are numbered from the callees up, so only a recursion's formals come round again.
+        let mut pending: BTreeSet<_> = calls.keys().map(|formal| (growth.cycles[formal], formal)).collect();
+        while let Some((_, formal)) = pending.pop_first() {
+            for event in &calls[formal] {
+                if growth.learn(event) && !calls[event.region].is_empty() {
+                    pending.insert((growth.cycles[event.region], event.region));
+                }
+            }
+        }
+        growth
+    }
 }
 
 /// Numbers the strongly connected components of the regions that are passed to each other.
@@ -91,11 +95,11 @@ fn cycles(events: &[Event]) -> SecondaryMap<Region, usize> {
 }
 
 /// A formal that a loop hands back to itself outlives the round, like a region bound outside.
-fn widen_persistent_formals(survey: &mut Survey) {
-    let handed = DiGraphMap::<Region, (), rustc_hash::FxBuildHasher>::from_edges(&survey.handed);
+fn widen_persistent_formals(log: &mut EventLog) {
+    let handed = DiGraphMap::<Region, (), rustc_hash::FxBuildHasher>::from_edges(&log.handed);
     for family in petgraph::algo::tarjan_scc(&handed) {
         if family.len() > 1 || handed.contains_edge(family[0], family[0]) {
-            family.into_iter().for_each(|formal| survey.scopes[formal].start -= 1);
+            family.into_iter().for_each(|formal| log.scopes[formal].start -= 1);
         }
     }
 }
@@ -104,14 +108,14 @@ impl Growth<'_, '_> {
     /// The nearest loop or recursion in `scope` that may run `context` without bound.
     fn repeat(&mut self, context: Option<Context>, scope: Scope) -> Option<Context> {
         let context = context.filter(|&context| scope.holds(context))?;
-        if self.survey.contexts[context].is_unbounded() {
+        if self.log.contexts[context].is_unbounded() {
             return Some(context);
         }
         if let Some(&known) = self.repeats.get(&(context, scope)) {
             return known;
         }
         self.repeats.insert((context, scope), None);
-        let callers = self.survey.contexts[context].callers.clone();
+        let callers = self.log.contexts[context].callers.clone();
         let repeat = callers.into_iter().find_map(|caller| self.repeat(Some(caller), scope));
         self.repeats.insert((context, scope), repeat);
         repeat
@@ -119,7 +123,7 @@ impl Growth<'_, '_> {
 
     /// Follows the latent effects of repeated calls to the regions that they put into.
     fn find_reruns(&mut self, program: &Program) {
-        let calls = std::mem::take(&mut self.survey.calls);
+        let calls = std::mem::take(&mut self.log.calls);
         // The effect parameters that their functions perform: once, or with what repeats them.
         let mut performed = SecondaryMap::<Effect, Option<Option<Context>>>::new();
         let mut followed = FxHashSet::default();
@@ -129,9 +133,9 @@ impl Growth<'_, '_> {
                 let Some(inner) = formal.map_or(Some(None), |formal| performed[formal]) else { continue };
                 let outermost = inner.or_else(|| self.repeat(context, Scope::default()));
                 // A recursion that passes its own effect parameter on performs it at every level.
-                let recursion = recursion.filter(|&own| self.survey.contexts[own].is_unbounded());
+                let recursion = recursion.filter(|&own| self.log.contexts[own].is_unbounded());
                 if recursion.is_some()
-                    && self.survey.effect_scopes[effect].is_some()
+                    && self.log.effect_scopes[effect].is_some()
                     && performed[effect].flatten().is_none()
                 {
                     (performed[effect], changed) = (Some(recursion), true);
@@ -141,7 +145,7 @@ impl Growth<'_, '_> {
                     if !followed.insert((effect, outermost)) {
                         continue;
                     }
-                    if let Some(scope) = self.survey.effect_scopes[effect] {
+                    if let Some(scope) = self.log.effect_scopes[effect] {
                         let new = performed[effect].max(Some(inner.or_else(|| self.repeat(context, scope))));
                         changed |= std::mem::replace(&mut performed[effect], new) != new;
                     }
@@ -150,7 +154,7 @@ impl Growth<'_, '_> {
                             Atom::Effect(other) => pending.push(other),
                             Atom::Put(region) if self.facts[region].rerun.is_none() => {
                                 self.facts[region].rerun =
-                                    self.repeat(context, self.survey.scopes[region]).or(inner);
+                                    self.repeat(context, self.log.scopes[region]).or(inner);
                             }
                             Atom::Put(_) | Atom::Get(_) => {}
                         }
@@ -161,7 +165,7 @@ impl Growth<'_, '_> {
     }
 
     /// What one event tells of its region.
-    fn told(&mut self, event: &Event) -> Facts {
+    pub fn told(&mut self, event: &Event) -> Facts {
         let none = Facts::default();
         let facts = match event.action {
             // What a jump hands over was put in an earlier round, and is judged where that happened.
@@ -169,6 +173,7 @@ impl Growth<'_, '_> {
             Action::Put | Action::Take(_) => Facts { put: Some(Fact::new((), event.at.span)), ..none },
             Action::Lose(loss) => Facts { loss: Some(Fact::new(loss, event.at.span)), ..none },
             Action::Keep => Facts { kept: true, ..none },
+            Action::Throw(name) => Facts { thrown: Some((name, event.at.span)), ..none },
             Action::Carry(_) => none,
             Action::Inherit(formal) => self.facts[formal],
         };
@@ -182,14 +187,20 @@ impl Growth<'_, '_> {
         let newly_rerun = known.rerun.is_none() && new.rerun.is_some();
         known.rerun = known.rerun.or(new.rerun);
         let newly_kept = new.kept && !std::mem::replace(&mut known.kept, true);
-        newly_kept | newly_rerun | worsen(&mut known.put, new.put) | worsen(&mut known.loss, new.loss)
+        let newly_thrown = known.thrown.is_none() && new.thrown.is_some();
+        known.thrown = known.thrown.or(new.thrown);
+        newly_kept
+            | newly_thrown
+            | newly_rerun
+            | worsen(&mut known.put, new.put)
+            | worsen(&mut known.loss, new.loss)
     }
 
     /// The fact as it looks from the scope of the event's region.
     fn seen_at<T>(&mut self, mut fact: Fact<T>, event: &Event) -> Fact<T> {
-        let scope = self.survey.scopes[event.region];
+        let scope = self.log.scopes[event.region];
         let repeat = self.repeat(event.context, scope);
-        let contexts = &self.survey.contexts;
+        let contexts = &self.log.contexts;
         // A recursion that passes a region to itself repeats what it does to it.
         let recursive = matches!(event.action, Action::Inherit(formal) if self.cycles[formal] == self.cycles[event.region]);
         let recursion = event.context.filter(|&context| recursive && contexts[context].is_unbounded());
@@ -208,79 +219,25 @@ impl Growth<'_, '_> {
         let depth = cycles.take_while(|&context| recursive || scope.holds(context)).count() as u32;
         fact.depth = if recursive { fact.depth.max(depth) } else { (fact.depth + depth).min(DEEPEST) };
         fact.latent = event.context.is_some_and(|context| scope.holds(context));
+        fact.raising |= event.raising;
         // What happens inside the Basis is blamed on the user's call.
         fact.span = if fact.span.in_basis { event.at.span } else { fact.span };
         fact
     }
-
-    fn causes<'e>(&mut self, region: Region, all: &Events<'e>) -> Vec<Cause<'e>> {
-        let (facts, events) = (self.facts[region], &all[region]);
-        let is_repeated = facts.put.is_some_and(|put| put.repeated(&facts).is_some());
-        if self.survey.is_formal[region] || !is_repeated || facts.kept && facts.loss.is_none() {
-            return Vec::new();
-        }
-        let mut losses = FxHashMap::<Context, Vec<_>>::default();
-        for &event in events {
-            let Some(loss) = self.told(event).loss.filter(|loss| !loss.span.in_basis) else { continue };
-            for repeat in self.all_repeats(&loss, event) {
-                losses.entry(self.survey.contexts[repeat].group).or_default().push((event, loss));
-            }
-        }
-        // What a loop carries along is a result that it builds, though not for the loops around it.
-        let mut building = FxHashSet::default();
-        if !facts.kept {
-            for event in family(region, all).into_iter().flat_map(|member| &all[member]) {
-                if let Action::Carry(context) = event.action {
-                    building.insert(self.survey.contexts[context].group);
-                }
-            }
-        }
-        let cause = |&event: &&'e Event<'e>| {
-            let put = self.told(event).put?;
-            let repeats = self.all_repeats(&put, event);
-            let mut repeats = repeats.iter().map(|&repeat| &self.survey.contexts[repeat]);
-            let with_loss = repeats.clone().find(|repeat| losses.contains_key(&repeat.group));
-            let info =
-                with_loss.or(repeats.find(|repeat| !facts.kept && !building.contains(&repeat.group)))?;
-            // A loop of the Basis that repeats only the Basis's own allocations ends with its input.
-            let is_users =
-                !put.span.in_basis && !info.span.in_basis && (put.span.is_users() || info.span.is_users());
-            let losses = losses.get(&info.group).cloned().unwrap_or_default();
-            let repeat = Repeat { kind: info.kind, span: info.span };
-            is_users.then_some(Cause { event, put: put.span, repeat, losses })
-        };
-        events.iter().filter_map(cause).collect()
-    }
-
-    /// Every loop and recursion that repeats the fact while the event's region lives.
-    fn all_repeats<T>(&self, fact: &Fact<T>, event: &Event) -> Vec<Context> {
-        let scope = self.survey.scopes[event.region];
-        let rerun = self.facts[event.region].rerun.filter(|_| fact.latent || fact.depth > 0);
-        let mut repeats: Vec<Context> = fact.repeat.into_iter().chain(rerun).collect();
-        let (mut pending, mut seen) = (Vec::from_iter(event.context), FxHashSet::default());
-        while let Some(context) = pending.pop() {
-            if scope.holds(context) && seen.insert(context) {
-                let info = &self.survey.contexts[context];
-                repeats.extend(info.is_unbounded().then_some(context));
-                pending.extend(&info.callers);
-            }
-        }
-        repeats.extend(fact.recursion);
-        repeats
-    }
 }
 
 impl<T> Fact<T> {
-    fn new(what: T, span: Span) -> Self {
-        Fact { what, span, depth: 0, repeat: None, recursion: None, latent: false }
+    pub fn new(what: T, span: Span) -> Self {
+        Fact { what, span, depth: 0, repeat: None, recursion: None, latent: false, raising: false }
     }
 
-    fn repeated(&self, facts: &Facts) -> Option<Context> {
-        self.repeat.or(facts.rerun.filter(|_| self.latent || self.depth > 0))
+    /// What repeats the calls of closures that the fact may happen in. `facts` are its region's.
+    pub fn rerun(&self, facts: &Facts) -> Option<Context> {
+        facts.rerun.filter(|_| self.latent || self.depth > 0)
     }
 
-    fn severity(&self) -> (bool, bool, bool, u32) {
-        (self.repeat.is_some(), !self.span.in_basis, self.latent, self.depth)
+    fn severity(&self) -> (bool, bool, bool, bool, u32) {
+        (self.repeat.is_some(), !self.span.in_basis, !self.raising, self.latent, self.depth)
     }
 }
 

@@ -30,6 +30,8 @@ pub struct Lineage<'a> {
     origins: SecondaryMap<Var, Origin<'a>>,
     /// For a function, the argument that its result is surely built around.
     extends: SecondaryMap<Var, Option<Argument>>,
+    /// The function whose body is being bound. Its calls are taken to return all that they get.
+    pub running: Option<Var>,
 }
 
 /// The value that another one is, or is a part of.
@@ -109,8 +111,33 @@ impl<'a> Lineage<'a> {
         self.search(exp, test, SEARCH_DEPTH)
     }
 
-    fn search(&self, exp: &'a Exp, test: &impl Fn(&'a Exp) -> bool, depth: u32) -> bool {
-        let within = |part: &'a Exp| depth > 0 && self.search(part, test, depth - 1);
+    /// An expression that passes the test, and that the value may have been computed from.
+    pub fn source(&self, exp: &'a Exp, test: &impl Fn(&Exp) -> bool) -> Option<&'a Exp> {
+        let mut level = vec![exp];
+        for _ in 0..SEARCH_DEPTH {
+            let mut next = Vec::new();
+            for root in level.into_iter().filter(|exp| !exp.ty.slots.is_empty()).map(|exp| self.root(exp).exp)
+            {
+                match &root.kind {
+                    _ if test(root) => return Some(root),
+                    ExpKind::Tuple(parts, _)
+                    | ExpKind::Construct(_, parts, _)
+                    | ExpKind::Values(parts)
+                    | ExpKind::Call(_, parts, _) => next.extend(parts),
+                    ExpKind::Case(_, arms, _) => next.extend(arms.iter().map(|arm| &arm.body)),
+                    _ => {}
+                }
+            }
+            level = next;
+        }
+        None
+    }
+
+    pub fn search(&self, exp: &'a Exp, test: &impl Fn(&'a Exp) -> bool, depth: u32) -> bool {
+        let within = |part: &'a Exp| {
+            let is_data = !part.ty.slots.is_empty();
+            depth > 0 && is_data && self.search(part, test, depth - 1)
+        };
         test(exp)
             || match &self.root(exp).exp.kind {
                 ExpKind::Tuple(fields, _) | ExpKind::Construct(_, fields, _) | ExpKind::Values(fields) => {
@@ -121,6 +148,9 @@ impl<'a> Lineage<'a> {
                 }
                 ExpKind::Switch(_, arms, default) => {
                     arms.iter().all(|(_, body)| within(body)) && within(default)
+                }
+                ExpKind::Call(Callee::Function(callee), args, _) if Some(callee.function) == self.running => {
+                    args.iter().any(within)
                 }
                 ExpKind::Call(Callee::Function(callee), args, _) => self.extends[callee.function]
                     .is_some_and(|Argument { index, field }| {
@@ -133,6 +163,7 @@ impl<'a> Lineage<'a> {
                             _ => within(&args[index]),
                         }
                     }),
+                ExpKind::Jump(_, _, args) => args.iter().any(within),
                 ExpKind::Lambda(_, body, _) => mentions(body, test),
                 ExpKind::Raise(_) => true,
                 _ => false,

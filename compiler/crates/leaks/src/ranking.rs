@@ -2,8 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::causes::{Cause, Repeat};
 use super::events::Loss;
-use super::growth::{Cause, Fact, Repeat};
+use super::growth::Fact;
 use super::weights::{Site, Weights, merged};
 use rhoml_ir::target::Region;
 use rhoml_source::Span;
@@ -61,15 +62,13 @@ pub fn worst_first<'a>(growing: Vec<(Region, Vec<Cause<'a>>)>, weights: &mut Wei
 
 /// Adds up the causes that one loop or recursion repeats.
 fn weigh<'a>(region: Region, causes: &[Cause<'a>], weights: &mut Weights<'a>) -> Option<Leak<'a>> {
-    let (lives, Cause { repeat, losses, .. }) = (weights.frequencies.lives(region).max(1.0), &causes[0]);
-    let losses = losses.iter().map(|&(event, loss)| (weights.load_of([event]).losses, loss));
-    let loss = losses.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, loss)| loss);
+    let (lives, &Cause { repeat, loss, .. }) = (weights.frequencies.lives(region).max(1.0), &causes[0]);
     let load = weights.load_of(causes.iter().map(|cause| cause.event));
     let users = load.sites.iter().filter(|site| !site.span.in_basis);
     let sites: Vec<Site> = users.map(|site| Site { bytes: site.bytes / lives, ..*site }).collect();
     let bytes = sites.iter().map(|site| site.bytes).reduce(|a, b| a + b)?;
     let aliases = causes.iter().map(|cause| cause.put).chain([repeat.span]).collect();
-    Some(Leak { region, repeat: *repeat, loss, sites, aliases, bytes, is_freed: lives > 1.5 })
+    Some(Leak { region, repeat, loss, sites, aliases, bytes, is_freed: lives > 1.5 })
 }
 
 /// Joins each leak to the first that has the same cause.

@@ -1,7 +1,7 @@
 //! Tells from the arguments of a jump or a recursive call what bounds the number of rounds, and
 //! what each round drops and adds.
 
-use super::lineage::Lineage;
+use super::lineage::{Lineage, SEARCH_DEPTH};
 use rhoml_ir::lambda::{Prim, TypeKind, Var};
 use rhoml_ir::target::{Exp, ExpKind, Program, Region};
 
@@ -95,6 +95,17 @@ impl<'a> Round<'a, '_> {
         } else {
             Dropped::Any
         })
+    }
+
+    /// Whether what `body` returns is surely built around all that a parameter has in these regions.
+    pub fn returns_whole(&self, body: &'a Exp, regions: [Region; 2]) -> bool {
+        let whole = |exp: &'a Exp| {
+            self.origin(exp).is_some()
+                && !self.lineage.root(exp).is_tail
+                && exp.ty.regions().any(|region| regions.contains(&region))
+        };
+        // The way leads through the result and then through the arguments of the recursive calls.
+        self.lineage.search(body, &whole, 2 * SEARCH_DEPTH)
     }
 
     /// The regions in which an argument may have cells that the parameters do not.

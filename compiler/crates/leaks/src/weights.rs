@@ -63,6 +63,14 @@ impl<'a> Weights<'a> {
         self.loads[region].insert(Rc::new(load)).clone()
     }
 
+    /// How often the event loses a value.
+    pub fn losses(&mut self, event: &Event) -> f64 {
+        match event.action {
+            Action::Inherit(formal) => self.share(event).unwrap_or(1.0) * self.load(formal).losses,
+            _ => self.frequencies.of(event.node),
+        }
+    }
+
     /// What these events of one region come to.
     pub fn load_of(&mut self, events: impl IntoIterator<Item = &'a Event<'a>>) -> Load<'a> {
         let (mut load, mut pending) = (Load::default(), Vec::from_iter(events));
@@ -85,21 +93,21 @@ impl<'a> Weights<'a> {
     fn share(&self, event: &Event) -> Option<f64> {
         match &event.at.kind {
             ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) => {
-                self.frequencies.share(event.at, instance.function)
+                self.frequencies.share(event.node, instance.function)
             }
             _ => None,
         }
     }
 
     fn add(&mut self, event: &Event<'a>, load: &mut Load<'a>) {
-        let (span, runs) = (event.at.span.plain(), self.frequencies.of(event.at));
+        let (span, runs) = (event.at.span.plain(), self.frequencies.of(event.node));
         match event.action {
             Action::Put => {
                 let bytes = runs * WORD * self.words(event.at) as f64;
                 load.sites.push(Site { span, bytes, put: event.at });
             }
             Action::Lose(_) => load.losses += runs,
-            Action::Keep | Action::Carry(_) => {}
+            Action::Keep | Action::Throw(_) | Action::Carry(_) => {}
             Action::Inherit(source) | Action::Take(source) => {
                 let taken = (runs / self.frequencies.lives(source)).min(1.0);
                 let (share, inner) = (self.share(event).unwrap_or(taken), self.load(source));

@@ -42,7 +42,8 @@ struct Site {
     bytes: u64,
 }
 
-pub struct Survey<'a> {
+/// How the warnings and the profiles are had.
+pub struct Comparison<'a> {
     pub rhoml: &'a Path,
     /// For `rhoml check`.
     pub flags: &'a [String],
@@ -64,7 +65,7 @@ impl Profile {
     }
 }
 
-impl Survey<'_> {
+impl Comparison<'_> {
     /// Prints a Markdown table, with a row for each program that is warned of.
     pub fn report(&self, programs: Vec<Program>) -> Result<()> {
         println!(

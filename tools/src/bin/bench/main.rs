@@ -80,7 +80,7 @@ fn run(options: Options) -> Result<bool> {
     let flags: Vec<_> = options.flags.split_whitespace().map(String::from).collect();
     let path = rhoml_tools::rhoml(options.rhoml)?;
     if options.leaks {
-        return leaks::Survey { rhoml: &path, flags: &flags, caps: options.caps }
+        return leaks::Comparison { rhoml: &path, flags: &flags, caps: options.caps }
             .report(programs)
             .map(|()| true);
     }

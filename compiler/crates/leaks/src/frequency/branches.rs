@@ -5,7 +5,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Routine, Stretch};
-use crate::events::Survey;
+use crate::events::{EventLog, Node};
 use crate::rounds::Rounds;
 use rhoml_ir::lambda::{Label, Type, Var};
 use rhoml_ir::target::{
@@ -42,7 +42,7 @@ pub struct Outline {
     pub functions: FxHashMap<Var, Routine>,
     pub in_basis: FxHashSet<Routine>,
     pub stretches: PrimaryMap<Stretch, StretchInfo>,
-    pub stretch_of: FxHashMap<*const Exp, Stretch>,
+    pub stretch_of: PrimaryMap<Node, Stretch>,
     pub binders: SecondaryMap<Region, Stretch>,
     pub known_calls: Vec<(Stretch, Routine)>,
     pub unknown_calls: Vec<(Stretch, Effect)>,
@@ -79,9 +79,9 @@ struct Ends {
     round: Option<Stretch>,
 }
 
-struct Walker<'a> {
+struct Outliner<'a> {
     program: &'a Program,
-    survey: &'a Survey<'a>,
+    log: &'a EventLog<'a>,
     outline: Outline,
     formals: FxHashMap<Var, &'a [Effect]>,
     /// For each join point, its stretch, and the loop that it may continue.
@@ -93,19 +93,19 @@ struct Walker<'a> {
     recursive_calls: usize,
 }
 
-pub fn outline<'a>(program: &'a Program, survey: &'a Survey) -> Outline {
+pub fn outline<'a>(program: &'a Program, log: &'a EventLog) -> Outline {
     let outline = Outline { alike: UnionFind::new(program.effects.len()), ..Outline::default() };
     let (formals, joins, loops, jumps, running) = Default::default();
-    let mut walker =
-        Walker { program, survey, outline, formals, joins, loops, jumps, running, recursive_calls: 0 };
-    let main = walker.outline.routines.push(Rounds::Once);
-    let start = walker.start(main);
-    program.decls.iter().for_each(|decl| walker.decl(decl, start));
-    walker.exp(&program.body, start);
-    walker.outline
+    let mut outliner =
+        Outliner { program, log, outline, formals, joins, loops, jumps, running, recursive_calls: 0 };
+    let main = outliner.outline.routines.push(Rounds::Once);
+    let start = outliner.start(main);
+    program.decls.iter().for_each(|decl| outliner.decl(decl, start));
+    outliner.exp(&program.body, start);
+    outliner.outline
 }
 
-impl<'a> Walker<'a> {
+impl<'a> Outliner<'a> {
     fn start(&mut self, routine: Routine) -> Stretch {
         self.outline.stretches.push(StretchInfo { routine, after: Vec::new(), factor: 1.0 })
     }
@@ -118,7 +118,7 @@ impl<'a> Walker<'a> {
     fn decl(&mut self, decl: &'a Decl, at: Stretch) {
         let Decl::Fun(group, _) = decl else { return decl.each_exp(&mut |value| _ = self.exp(value, at)) };
         for Function { var, effects, .. } in group {
-            let routine = self.outline.routines.push(self.survey.contexts[self.survey.functions[var]].rounds);
+            let routine = self.outline.routines.push(self.log.contexts[self.log.functions[var]].rounds);
             self.outline.functions.insert(*var, routine);
             self.outline.in_basis.extend((!self.program.vars[*var].span.is_users()).then_some(routine));
             self.formals.insert(*var, effects);
@@ -132,7 +132,7 @@ impl<'a> Walker<'a> {
     }
 
     fn exp(&mut self, exp: &'a Exp, at: Stretch) -> Ends {
-        self.outline.stretch_of.insert(exp, at);
+        self.outline.stretch_of.push(at);
         let mut ends = Ends { odds: 1.0, round: None };
         match &exp.kind {
             ExpKind::Let(decls, body) => {
@@ -231,15 +231,15 @@ impl<'a> Walker<'a> {
 
     fn looped(&mut self, blocks: &'a [Block], entry: &'a Exp, at: Stretch) -> Ends {
         let Some(first) = blocks.first() else { return self.exp(entry, at) };
-        let context = self.survey.loops[&first.label];
-        let round = self.after(at, self.survey.contexts[context].rounds.guess());
+        let context = self.log.loops[&first.label];
+        let round = self.after(at, self.log.contexts[context].rounds.guess());
         self.loops.extend(blocks.iter().map(|block| (block.label, round)));
         let first_jump = self.jumps.len();
         self.exp(entry, at);
         for block in blocks {
             let stretch = self.after(round, 1.0 / blocks.len() as f64);
             for &formal in &block.regions {
-                let outlives_round = self.survey.scopes[formal].holds(context);
+                let outlives_round = self.log.scopes[formal].holds(context);
                 self.outline.binders[formal] = if outlives_round { at } else { stretch };
             }
             self.exp(&block.body, stretch);

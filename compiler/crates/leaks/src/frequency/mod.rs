@@ -9,9 +9,9 @@ mod calls;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use super::events::Survey;
+use super::events::{EventLog, Node};
 use rhoml_ir::lambda::Var;
-use rhoml_ir::target::{Exp, Program, Region};
+use rhoml_ir::target::{Program, Region};
 
 /// A function, a lambda, the main program, or the closures that one unknown call may reach.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,7 +27,7 @@ entity_impl!(Stretch, "stretch");
 type Cycle = usize;
 
 pub struct Frequencies {
-    stretch_of: FxHashMap<*const Exp, Stretch>,
+    stretch_of: PrimaryMap<Node, Stretch>,
     binders: SecondaryMap<Region, Stretch>,
     runs: PrimaryMap<Stretch, (f64, Cycle)>,
     /// How often each function's cycle is entered from outside.
@@ -35,8 +35,8 @@ pub struct Frequencies {
 }
 
 impl Frequencies {
-    pub fn estimate(program: &Program, survey: &Survey) -> Frequencies {
-        let mut outline = branches::outline(program, survey);
+    pub fn estimate(program: &Program, log: &EventLog) -> Frequencies {
+        let mut outline = branches::outline(program, log);
         let per_run = outline.per_run();
         let solution = calls::solve(&mut outline, &per_run);
         let runs = outline.stretches.iter().map(|(stretch, info)| {
@@ -50,12 +50,12 @@ impl Frequencies {
         Frequencies { stretch_of: outline.stretch_of, binders: outline.binders, runs, entries }
     }
 
-    fn stretch(&self, exp: &Exp) -> (f64, Cycle) {
-        self.runs[self.stretch_of[&std::ptr::from_ref(exp)]]
+    fn stretch(&self, exp: Node) -> (f64, Cycle) {
+        self.runs[self.stretch_of[exp]]
     }
 
     /// How often the expression runs.
-    pub fn of(&self, exp: &Exp) -> f64 {
+    pub fn of(&self, exp: Node) -> f64 {
         self.stretch(exp).0
     }
 
@@ -65,7 +65,7 @@ impl Frequencies {
     }
 
     /// The share of a function's work that is done for this call, or `None` if the call is recursive.
-    pub fn share(&self, call: &Exp, function: Var) -> Option<f64> {
+    pub fn share(&self, call: Node, function: Var) -> Option<f64> {
         let ((runs, from), (entries, to)) = (self.stretch(call), self.entries[&function]);
         (from != to).then(|| (runs / entries).min(1.0))
     }

@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Walker;
+use super::Recorder;
 use crate::events::{Action, Context, Event, Loss};
 use crate::lineage::SEARCH_DEPTH;
 use crate::rounds::{Dropped, Round, Rounds};
 use rhoml_ir::lambda::{Prim, TypeKind, Var};
-use rhoml_ir::target::{Exp, ExpKind, Placed, Region, Slot};
+use rhoml_ir::target::{Callee, Exp, ExpKind, Placed, Region, Slot};
 
 /// A loop that goes on with a part of its state loses the rest only if it also adds to that state.
 /// Otherwise it walks over data that its caller may still have.
@@ -25,7 +25,19 @@ impl Stacks {
     }
 }
 
-impl<'a> Walker<'a, '_> {
+/// A recursive call that is given what an earlier one returned, as in `visit (right, visit (left, state))`.
+/// Such calls follow each other like the rounds of a loop, and take no more stack as they go.
+pub struct Thread<'a> {
+    /// The loss that the call is, unless the function proves only to add to its state.
+    event: Event<'a>,
+    /// The same region of the state, as the parameter has it.
+    formal: Region,
+    /// Those of the function, or of the block that its tail calls have become.
+    params: &'a [Var],
+    body: &'a Exp,
+}
+
+impl<'a> Recorder<'a, '_> {
     /// Notes that a value is kept, with all that its closures capture.
     pub(super) fn keep(&mut self, value: &'a Exp, how: Action) {
         let (mut pending, mut seen) = (value.ty.slots.clone(), FxHashSet::default());
@@ -69,7 +81,7 @@ impl<'a> Walker<'a, '_> {
         survives: &dyn Fn(Region) -> bool,
     ) {
         let round = Round { program: self.program, lineage: &self.lineage, params };
-        let info = &mut self.survey.contexts[context];
+        let info = &mut self.log.contexts[context];
         info.rounds =
             info.rounds.max(if self.filling.contains(&context) { Rounds::Walk } else { round.bound(args) });
 
@@ -85,12 +97,45 @@ impl<'a> Walker<'a, '_> {
         }
         for (region, param, dropped) in lost {
             if dropped == Dropped::Top {
-                self.stacks.pops.insert(self.survey.events.len(), group);
+                self.stacks.pops.insert(self.log.events.len(), group);
             }
             self.note(region, Action::Lose(Loss::Replaced(param)), at);
         }
         for arg in built {
             self.keep(arg, Action::Carry(context));
+        }
+    }
+
+    /// Notes the regions in which a recursive call or a jump passes on what a recursive call returned.
+    pub(super) fn note_thread(&mut self, (params, body): (&'a [Var], &'a Exp), args: &'a [Exp], at: &'a Exp) {
+        let Recorder { node, context, raising, .. } = *self;
+        let running = self.lineage.running;
+        let is_recursive = |exp: &Exp| matches!(&exp.kind, ExpKind::Call(Callee::Function(to), ..) if Some(to.function) == running);
+        for (arg, &param) in args.iter().zip(params) {
+            let Some(earlier) = self.lineage.source(arg, &is_recursive) else { continue };
+            for (region, formal) in arg.ty.regions().zip(self.program.placed[param].regions()) {
+                if earlier.ty.regions().any(|returned| returned == region) {
+                    let event = Event {
+                        region,
+                        action: Action::Lose(Loss::Replaced(param)),
+                        at,
+                        node,
+                        context,
+                        raising,
+                    };
+                    self.threads.push(Thread { event, formal, params, body });
+                }
+            }
+        }
+    }
+
+    /// A state that is threaded through a recursion is lost, unless the result is built around it.
+    pub(super) fn lose_threaded_state(&mut self, first_thread: usize) {
+        for Thread { event, formal, params, body } in self.threads.drain(first_thread..) {
+            let round = Round { program: self.program, lineage: &self.lineage, params };
+            if !round.returns_whole(body, [formal, event.region]) {
+                self.log.events.push(event);
+            }
         }
     }
 
@@ -101,7 +146,7 @@ impl<'a> Walker<'a, '_> {
         // A new array's elements are kept no longer than it is, which only its uses can tell.
         let is_made_here = initializes || args.len() == 3 && matches!(root.exp.kind, ExpKind::Call(..));
         if is_made_here && at.span.in_basis || initializes && at.span == root.exp.span {
-            let looped = self.context.filter(|&context| !self.survey.contexts[context].span.is_users());
+            let looped = self.context.filter(|&context| !self.log.contexts[context].span.is_users());
             return self.filling.extend(looped);
         }
         self.keep(value, Action::Keep);
@@ -113,16 +158,25 @@ impl<'a> Walker<'a, '_> {
         let outer = self
             .context
             .filter(|_| self.steps_through(args))
-            .map(|looped| self.survey.contexts[looped].callers.first().copied());
-        if outer.is_some_and(|outer| self.arrays.get(&std::ptr::from_ref(root.exp)) == Some(&outer))
+            .map(|looped| self.log.contexts[looped].callers.first().copied());
+        if outer
+            .is_some_and(|outer| initializes && root.var.is_some_and(|array| self.bound_in[array] == outer))
             || self.empty_cells.iter().any(|empty| empty.ty == cell.ty)
             || self.lineage.includes(value, &|part| self.lineage.is_contents_of(part, cell))
         {
             return;
         }
         for region in value.ty.regions() {
-            let action = Action::Lose(Loss::Overwritten(root.var));
-            self.survey.events.push(Event { region, action, at, context: outer.unwrap_or(self.context) });
+            let (action, context) =
+                (Action::Lose(Loss::Overwritten(root.var)), outer.unwrap_or(self.context));
+            self.log.events.push(Event {
+                region,
+                action,
+                at,
+                node: self.node,
+                context,
+                raising: self.raising,
+            });
         }
     }
 
@@ -132,7 +186,7 @@ impl<'a> Walker<'a, '_> {
         let index = self.lineage.root(index);
         let params = self
             .context
-            .and_then(|context| self.running.get(&context))
+            .and_then(|context| self.running.get(&self.log.contexts[context].group))
             .map_or(&[][..], |&(params, _)| params);
         matches!(index.exp.kind, ExpKind::Var(var, _) if params.contains(&var))
     }
