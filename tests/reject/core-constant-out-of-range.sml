@@ -3,3 +3,4 @@
 val largest : Word8.word = 0w255
 val next = 0w256
 val sum = largest + next
+(* reject-code: constant-out-of-range *)

@@ -3,3 +3,4 @@
 val _ =
   let val key = #key
   in key {key = 1, left = 2} + key {key = 1, right = 2} end
+(* reject-code: type-mismatch *)

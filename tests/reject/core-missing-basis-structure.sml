@@ -2,3 +2,4 @@
 (* A structure of another compiler's library is named. *)
 val limit = 10
 val () = MLton.GC.collect ()
+(* reject-code: unsupported-structure *)

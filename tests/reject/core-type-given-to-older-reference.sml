@@ -3,3 +3,4 @@
 val seen = ref []
 datatype colour = Red
 val () = seen := [Red]
+(* reject-code: type-mismatch *)

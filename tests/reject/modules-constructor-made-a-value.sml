@@ -3,3 +3,4 @@
 structure S : sig type t val Wrap : int -> t end = struct datatype t = Wrap of int end
 val made = S.Wrap 1
 val S.Wrap inner = made
+(* reject-code: not-a-constructor *)

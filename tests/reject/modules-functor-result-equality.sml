@@ -3,3 +3,4 @@
 functor Box (type t) = struct datatype box = Box of t end
 structure B = Box (type t = int)
 val same = B.Box 1 = B.Box 1
+(* reject-code: type-mismatch *)

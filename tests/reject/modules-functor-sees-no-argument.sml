@@ -3,3 +3,4 @@
 functor Next (X : sig type t val zero : t end) =
   struct val one = X.zero + 1 end
 structure N = Next (type t = int val zero = 0)
+(* reject-code: type-mismatch *)

@@ -4,3 +4,4 @@ signature OUTER =
   sig type t
       structure Inner : sig type u type v = t sharing type u = v end
   end
+(* reject-code: invalid-sharing *)

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use libtest_mimic::Trial;
+use regex_lite::Regex;
 use serde_json::Value;
 
 use crate::sandbox::{Finished, RHOML, Sandbox, finish};
@@ -56,6 +57,13 @@ impl Case {
         let group = self.group.as_str();
         match group {
             "diagnostics" => return vec![("snapshot", Case::diagnostics_snapshot)],
+            "messages" => {
+                return vec![
+                    ("reject", Case::rejected),
+                    ("snapshot", Case::diagnostics_snapshot),
+                    ("fix", Case::one_error_that_its_fix_mends),
+                ];
+            }
             "regions" => return vec![("snapshot", Case::regions_snapshot)],
             "benchmarks" => return vec![("native", Case::native)],
             _ if self.path.extension().is_some_and(|extension| extension == "sh") => {
@@ -116,6 +124,44 @@ impl Case {
             self.number("reject-line"),
             "{errors:?}"
         );
+        let first = &errors[0];
+        assert!(self.group != "reject" || self.has("reject-code"), "the case does not name its error's code");
+        self.directives("reject-code").for_each(|code| assert_eq!(first["code"], code));
+        let labels = first["labels"].as_array().unwrap().iter().map(|label| &label["message"]);
+        let parts = [&first["message"], &first["help"]]
+            .into_iter()
+            .chain(labels)
+            .chain(first["notes"].as_array().unwrap());
+        let wording = parts.filter_map(Value::as_str).collect::<Vec<_>>().join(" | ");
+        for (name, wanted) in [("says", true), ("omits", false)] {
+            for words in self.directives(name) {
+                assert_eq!(
+                    Regex::new(words).unwrap().is_match(&wording),
+                    wanted,
+                    "{name} {words}: {wording}"
+                );
+            }
+        }
+    }
+
+    fn one_error_that_its_fix_mends(&self, sandbox: &Sandbox) {
+        let errors = self.check(sandbox, "-O0").diagnostics("error");
+        assert_eq!(errors.len(), 1, "{errors:?}");
+        // The cases are in ASCII, where a column is a byte.
+        let offset = |line: &Value, column: &Value| {
+            let before = self.text.split_inclusive('\n').take(line.as_u64().unwrap() as usize - 1);
+            before.map(str::len).sum::<usize>() + column.as_u64().unwrap() as usize - 1
+        };
+        let range = |edit: &Value| {
+            offset(&edit["line"], &edit["column"])..offset(&edit["end_line"], &edit["end_column"])
+        };
+        let (mut edits, mut mended) = (errors[0]["fix"].as_array().unwrap().clone(), self.text.clone());
+        edits.sort_by_key(|edit| range(edit).start);
+        edits.iter().rev().for_each(|edit| mended.replace_range(range(edit), edit["text"].as_str().unwrap()));
+        if !edits.is_empty() {
+            sandbox.write("mended.sml", mended);
+            sandbox.rhoml(&["check", "-O0", "mended.sml"]).exits(0);
+        }
     }
 
     fn warnings(&self, sandbox: &Sandbox) {

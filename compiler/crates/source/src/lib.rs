@@ -3,11 +3,13 @@
 mod decode;
 pub mod diagnostic;
 mod map;
+mod spelling;
 
 use cranelift_entity::entity_impl;
 
 pub use decode::{Text, windows_1252};
 pub use map::{Location, SourceFile, SourceMap};
+pub use spelling::nearest_name;
 
 /// The largest source file, in bytes.
 pub const FILE_SIZE_LIMIT: u64 = 64 << 20;

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::Elaborator;
+use super::index::Bound;
 use super::map::NameMap;
+use super::mistakes::Lookup;
 use super::modules::{Functor, Signature};
 use super::typed::{Ty, Var};
 use super::types::{Classes, Scheme, Tycon};
@@ -18,8 +20,11 @@ pub struct Env {
     pub values: NameMap<Rc<Value>>,
     pub types: NameMap<TypeStructure>,
     pub structures: NameMap<Env>,
-    pub signatures: NameMap<Rc<Signature>>,
-    pub functors: NameMap<Rc<Functor>>,
+    /// Signatures and functors are kept with the places of their names.
+    pub signatures: NameMap<(Rc<Signature>, Span)>,
+    pub functors: NameMap<(Rc<Functor>, Span)>,
+    /// Where a structure gets its name.
+    pub declared: Option<Span>,
     /// An error has hidden some of the bindings, so a missing name is no news.
     pub incomplete: bool,
 }
@@ -36,6 +41,11 @@ impl Env {
     /// Stands in for a structure that could not be elaborated.
     pub fn unknown() -> Env {
         Env { incomplete: true, ..Env::default() }
+    }
+
+    /// The same structure, under the name that is declared at `span`.
+    pub fn named(self, span: Span) -> Env {
+        Env { declared: Some(span), ..self }
     }
 
     pub fn extend(&mut self, later: &Env) {
@@ -166,39 +176,49 @@ impl Elaborator {
     }
 
     pub(super) fn find_signature(&mut self, env: &Env, id: Ident) -> Option<Rc<Signature>> {
-        self.find(env, &id.into(), "signature", |env| &env.signatures).cloned()
+        self.find(env, &id.into(), "signature", |env| &env.signatures).map(|bound| bound.0.clone())
     }
 
     pub(super) fn find_functor(&mut self, env: &Env, id: Ident) -> Option<Rc<Functor>> {
-        self.find(env, &id.into(), "functor", |env| &env.functors).cloned()
+        self.find(env, &id.into(), "functor", |env| &env.functors).map(|bound| bound.0.clone())
     }
 
     /// Looks `id` up among the names of one kind, and reports it if it is not there.
-    pub(super) fn find<'e, V: Clone>(
+    pub(super) fn find<'e, V: Bound>(
         &mut self,
         mut env: &'e Env,
         id: &LongIdent,
         kind: &str,
         names: impl Fn(&'e Env) -> &'e NameMap<V>,
     ) -> Option<&'e V> {
+        let (scope, mut rest) = (env, id.span);
+        self.note_scope(id.span, scope);
         for (depth, &step) in id.path.iter().enumerate() {
             let Some(inner) = env.structures.get(step) else {
                 if !env.incomplete {
-                    self.errors.push(unbound("structure", &id.path[..depth], step, id.span, &env.structures));
+                    let error = unbound("structure", &id.path[..depth], step, id.span);
+                    self.report_unbound(error, Lookup { id, kind: "structure", depth, scope, inner: env });
                 }
                 return None;
             };
+            self.note_use(rest, step, inner);
+            rest.start = rest.end.min(rest.start + step.as_str().len() as u32 + 1);
             env = inner;
         }
         let found = names(env).get(id.name);
-        if found.is_none() && !env.incomplete {
-            self.errors.push(unbound(kind, &id.path, id.name, id.span, names(env)));
+        match found {
+            Some(bound) => self.note_use(rest, id.name, bound),
+            None if env.incomplete => {}
+            None => {
+                let error = unbound(kind, &id.path, id.name, id.span);
+                self.report_unbound(error, Lookup { id, kind, depth: id.path.len(), scope, inner: env });
+            }
         }
         found
     }
 }
 
-fn unbound<V: Clone>(kind: &str, path: &[Name], name: Name, span: Span, known: &NameMap<V>) -> Diagnostic {
+fn unbound(kind: &str, path: &[Name], name: Name, span: Span) -> Diagnostic {
     let full = LongIdent { path: path.to_vec(), name, span };
     let outermost = path.first().copied().or((kind == "structure").then_some(name));
     let is_unsupported =
@@ -208,24 +228,5 @@ fn unbound<V: Clone>(kind: &str, path: &[Name], name: Name, span: Span, known: &
         return Diagnostic::error("unsupported-structure", span, message)
             .note("it has every required structure, and the common optional ones for numbers and arrays");
     }
-    let error = Diagnostic::error("unbound-name", span, format!("the {kind} `{full}` is not declared"));
-    let similar = known.iter().map(|(other, _)| other).filter(|other| is_slip(name.as_str(), other.as_str()));
-    match similar.min() {
-        Some(other) => error.help(format!("did you mean `{other}`?")),
-        None => error,
-    }
-}
-
-/// Whether two names differ only in case, by one character, or by two neighbours swapped.
-fn is_slip(written: &str, known: &str) -> bool {
-    let (a, b) = (written.as_bytes(), known.as_bytes());
-    let prefix = a.iter().zip(b).take_while(|(x, y)| x == y).count();
-    let (a, b) = (&a[prefix..], &b[prefix..]);
-    let suffix = a.iter().rev().zip(b.iter().rev()).take_while(|(x, y)| x == y).count();
-    let one_slip = match (&a[..a.len() - suffix], &b[..b.len() - suffix]) {
-        ([] | [_], [] | [_]) => true,
-        ([x, y], [z, w]) => x == w && y == z,
-        _ => false,
-    };
-    written.eq_ignore_ascii_case(known) || (one_slip && written.len() > 2)
+    Diagnostic::error("unbound-name", span, format!("the {kind} `{full}` is not declared"))
 }

@@ -39,7 +39,7 @@ impl Elaborator {
 }
 
 /// Sorts the errors of each file, and drops those that repeat another.
-fn in_source_order(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+pub(super) fn in_source_order(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
     for file in errors.chunk_by_mut(|a, b| a.span.file == b.span.file) {
         file.sort_by(|a, b| (a.span.start, &a.message).cmp(&(b.span.start, &b.message)));
     }

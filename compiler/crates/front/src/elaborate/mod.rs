@@ -13,8 +13,10 @@
 mod core;
 mod env;
 mod finish;
+mod index;
 mod initial;
 mod map;
+mod mistakes;
 mod modules;
 mod report;
 pub mod typed;
@@ -24,7 +26,10 @@ use cranelift_entity::PrimaryMap;
 
 use self::core::{FlexibleRecords, Overloading};
 use env::Env;
+use index::Index;
+pub use index::{Candidate, Mention, Navigator, Sort};
 use initial::Builtins;
+use mistakes::{Missing, OpenMatch};
 use rhoml_ir::lambda::TyVar;
 use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
@@ -37,6 +42,11 @@ use types::Store;
 pub struct Basis(Env);
 
 impl Basis {
+    /// Stands for declarations that could not be read. After it, a missing name is no error.
+    pub fn unknown() -> Basis {
+        Basis(Env::unknown())
+    }
+
     /// Adds the bindings of `later`, which hide those of the same names.
     pub fn extend(&mut self, later: &Basis) {
         self.0.extend(&later.0);
@@ -63,6 +73,12 @@ pub struct Elaborator {
     /// How many times a functor has been applied.
     applications: u32,
     errors: Vec<Diagnostic>,
+    /// What advice on mistakes needs to know of the context.
+    open_matches: Vec<OpenMatch>,
+    missing: Vec<Missing>,
+    index: Option<Index>,
+    /// Whether the phrase at hand has been elaborated before.
+    replaying: bool,
     vars: PrimaryMap<Var, VarInfo>,
     decs: Vec<Dec>,
     finish: Option<Exp>,
@@ -82,6 +98,10 @@ impl Default for Elaborator {
             records: FlexibleRecords::default(),
             applications: 0,
             errors: Vec::new(),
+            open_matches: Vec::new(),
+            missing: Vec::new(),
+            index: None,
+            replaying: false,
             vars: PrimaryMap::new(),
             decs: Vec::new(),
             finish: None,
@@ -99,9 +119,12 @@ impl Elaborator {
     /// Elaborates a file in `basis`, and returns only what the file declares.
     pub fn file(&mut self, basis: &Basis, file: &ast::Program) -> Basis {
         let (mut scope, mut declared, mut code) = (basis.0.clone(), Env::default(), Vec::new());
+        let reported = self.errors.len();
+        self.store.scope = basis.0.clone();
         for group in &file.groups {
             declared.extend(&self.topdecs(&mut scope, group, &mut code));
         }
+        self.merge_unbound(reported);
         self.decs.append(&mut code);
         Basis(declared)
     }
@@ -109,19 +132,29 @@ impl Elaborator {
     /// The MLB binding `structure new = old`, or its like: a basis that holds only `new`.
     pub fn rename(&mut self, basis: &Basis, kind: ModuleKind, new: Ident, old: Ident) -> Basis {
         let mut renamed = Env::default();
+        // A lone name passes its declaration on, and declares nothing.
+        let place = |original: Span| if new == old { original } else { new.span };
         match kind {
             ModuleKind::Structure => {
-                renamed.structures.insert(new.name, self.find_structure(&basis.0, &old.into()))
+                let structure = self.find_structure(&basis.0, &old.into());
+                renamed
+                    .structures
+                    .insert(new.name, Env { declared: structure.declared.map(place), ..structure });
             }
-            ModuleKind::Signature => match self.find_signature(&basis.0, old) {
-                Some(signature) => renamed.signatures.insert(new.name, signature),
-                None => renamed.incomplete = true,
-            },
-            ModuleKind::Functor => match self.find_functor(&basis.0, old) {
-                Some(functor) => renamed.functors.insert(new.name, functor),
+            ModuleKind::Signature => {
+                match self.find(&basis.0, &old.into(), "signature", |env| &env.signatures) {
+                    Some((signature, span)) => {
+                        renamed.signatures.insert(new.name, (signature.clone(), place(*span)))
+                    }
+                    None => renamed.incomplete = true,
+                }
+            }
+            ModuleKind::Functor => match self.find(&basis.0, &old.into(), "functor", |env| &env.functors) {
+                Some((functor, span)) => renamed.functors.insert(new.name, (functor.clone(), place(*span))),
                 None => renamed.incomplete = true,
             },
         }
+        self.note_declarations(&renamed);
         Basis(renamed)
     }
 

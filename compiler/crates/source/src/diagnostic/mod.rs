@@ -1,6 +1,7 @@
 //! Errors and warnings, as data. Passes collect them; only the command line renders them.
 
 mod allow;
+mod fix;
 mod json;
 mod render;
 

@@ -38,8 +38,7 @@ impl<'a> Renderer<'a> {
             .with_config(config)
             .with_message(&diagnostic.message);
 
-        let mut labels: Vec<_> =
-            diagnostic.labels.iter().map(|(span, text)| (*span, text.as_str())).collect();
+        let mut labels: Vec<_> = diagnostic.marks().collect();
         if labels.iter().all(|(span, _)| *span != diagnostic.span) {
             labels.push((diagnostic.span, "here"));
         }
@@ -52,7 +51,10 @@ impl<'a> Renderer<'a> {
             }
         }
         diagnostic.notes.iter().for_each(|note| report.add_note(note));
-        diagnostic.help.iter().for_each(|help| report.add_help(help));
+        let help: Vec<String> = diagnostic.help.iter().cloned().chain(self.mended(diagnostic)).collect();
+        if !help.is_empty() {
+            report.add_help(help.join("\n"));
+        }
 
         let mut bytes = Vec::new();
         if report.finish().write(&mut *self, &mut bytes).is_err() {
@@ -65,6 +67,27 @@ impl<'a> Renderer<'a> {
             _ => text.into_owned(),
         };
         text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect()
+    }
+
+    /// The lines that the fix changes, as they are after it. Only a short fix is shown.
+    fn mended(&self, diagnostic: &Diagnostic) -> Option<String> {
+        let mut edits: Vec<_> = diagnostic.edits().collect();
+        edits.sort_by_key(|edit| edit.0);
+        let text = &self.sources.get(edits.first()?.0.file)?.text.chars;
+        let mut copied = text.get(..edits[0].0.start as usize)?.rfind('\n').map_or(0, |at| at + 1);
+        let mut mended = String::new();
+        for (span, replacement) in edits {
+            mended.extend([text.get(copied..span.start as usize)?, replacement]);
+            copied = span.end as usize;
+        }
+        mended += text.get(copied..)?.split('\n').next()?;
+        let mended: String = mended.chars().map(harmless).collect();
+        match mended.lines().count() {
+            _ if mended.len() > LONGEST_QUOTED_LINE => None,
+            1 => Some(format!("try `{}`", mended.trim())),
+            2..=MOST_MARKED_LINES => Some(format!("try\n{mended}")),
+            _ => None,
+        }
     }
 
     /// The part of a span to mark, unless its lines should not be shown.
@@ -92,7 +115,7 @@ impl<'a> Renderer<'a> {
         let mut text =
             format!("{}[{}]: {}\n", diagnostic.severity.as_str(), diagnostic.code, diagnostic.message);
         let place = self.sources.start_of(diagnostic.span).map(|location| format!("at {location}"));
-        let labels = diagnostic.labels.iter().map(|(span, label)| self.unquoted(*span, label));
+        let labels = diagnostic.marks().map(|(span, label)| self.unquoted(span, label));
         let notes = diagnostic.notes.iter().map(|note| format!("Note: {note}"));
         let help = diagnostic.help.iter().map(|help| format!("Help: {help}"));
         for line in place.into_iter().chain(labels).chain(notes).chain(help) {

@@ -62,6 +62,7 @@ impl Elaborator {
             group.push((tycon, args));
         }
         self.maximise_equality(group);
+        self.note_declarations(&declared);
         declared
     }
 
@@ -119,6 +120,7 @@ impl Elaborator {
         let Some(structure) = self.find_type(env, original) else { return Env::unknown() };
         let mut declared = Env::default();
         declared.bind_type(name.name, TypeStructure { span: name.span, ..structure.clone() });
+        self.note_declarations(&declared);
         declared
     }
 
@@ -159,13 +161,16 @@ impl Elaborator {
             };
             declared.values.insert(name_of(bind).name, value);
         }
+        self.note_declarations(&declared);
         declared
     }
 
     fn exception_alias(&mut self, env: &Env, name: Ident, original: &LongIdent) -> Rc<Value> {
         self.check_bindable(name, true);
         match self.find(env, original, "exception", |env| &env.values) {
-            Some(value) if value.status == Status::Exception => return value.clone(),
+            Some(value) if value.status == Status::Exception => {
+                return Rc::new(Value { span: name.span, ..(**value).clone() });
+            }
             Some(_) => {
                 self.error("not-a-constructor", original.span, format!("`{original}` is not an exception"))
             }

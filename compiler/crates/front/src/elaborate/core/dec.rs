@@ -19,7 +19,18 @@ impl Elaborator {
     }
 
     pub(in crate::elaborate) fn dec(&mut self, env: &Env, dec: &ast::Dec, out: &mut Vec<Dec>) -> Env {
-        let declared = match &dec.kind {
+        self.note_scope(dec.span, env);
+        let declared = self.in_scope(env, |this| this.dec_by_kind(env, dec, out));
+        self.check_type_sizes(dec.span);
+        if self.store.level == 0 && self.is_damaged(dec.span) {
+            self.distrust(dec.span, declared)
+        } else {
+            declared
+        }
+    }
+
+    fn dec_by_kind(&mut self, env: &Env, dec: &ast::Dec, out: &mut Vec<Dec>) -> Env {
+        match &dec.kind {
             DecKind::Val(explicit, binds) => self.val_dec(env, dec, explicit, binds, out),
             DecKind::Fun(explicit, binds) => self.fun_dec(env, dec, explicit, binds, out),
             DecKind::Type(binds) => {
@@ -45,8 +56,6 @@ impl Elaborator {
                 self.declare_overloading(env, *class, structure);
                 Env::default()
             }
-        };
-        self.check_type_sizes(dec.span);
-        declared
+        }
     }
 }

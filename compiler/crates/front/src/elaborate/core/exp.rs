@@ -3,12 +3,12 @@
 use crate::elaborate::Elaborator;
 use crate::elaborate::env::{Env, Meaning, Value};
 use crate::elaborate::initial::{FALSE, TRUE};
+use crate::elaborate::mistakes::{OpenMatch, Phrase};
 use crate::elaborate::report::Origin;
 use crate::elaborate::typed::{Exp, ExpKind, Rule, Ty};
-use crate::elaborate::types::{Constraint, Node, Printer, is_tuple, position};
+use crate::elaborate::types::{Constraint, Node, position};
 use rhoml_ir::lambda::Prim;
 use rhoml_source::Span;
-use rhoml_source::diagnostic::Diagnostic;
 use rhoml_syntax::ast::{self, Ident, LongIdent, Name};
 
 impl Exp {
@@ -50,20 +50,14 @@ impl Elaborator {
                 (ExpKind::Sequence(steps), ty)
             }
             ast::ExpKind::Let(decs, body) => self.let_exp(env, decs, body),
-            ast::ExpKind::Apply(function, arg) => {
-                let (function, arg) = (self.exp(env, function), self.exp(env, arg));
-                self.apply(function, arg)
-            }
+            ast::ExpKind::Apply(..) => return self.application(env, exp),
             ast::ExpKind::Infix(left, operator, right) => {
-                let operator = self.identifier(env, &(*operator).into());
-                let operands = vec![self.exp(env, left), self.exp(env, right)];
-                let pair = self.tuple(operands, span);
-                self.apply(operator, pair)
+                return self.infix(env, left, *operator, right, span);
             }
             ast::ExpKind::Typed(inner, written) => {
-                let inner = self.exp(env, inner);
-                let ty = self.annotate(env, inner.origin(), written);
-                (inner.kind, ty)
+                let (typed, ty) = (self.exp(env, inner), self.ty(env, written));
+                self.check(Phrase::new(inner, typed.ty), Origin::annotation(ty, written.span));
+                (typed.kind, ty)
             }
             ast::ExpKind::Andalso(left, right) => {
                 let (left, right) = (self.condition(env, left), self.condition(env, right));
@@ -73,11 +67,11 @@ impl Elaborator {
                 let (left, right) = (self.condition(env, left), self.condition(env, right));
                 (ExpKind::If(left, self.boolean(TRUE, span), right), self.builtins.bool)
             }
-            ast::ExpKind::If(condition, yes, no) => {
+            ast::ExpKind::If(condition, yes, otherwise) => {
                 let (condition, yes, no) =
-                    (self.condition(env, condition), self.exp(env, yes), self.exp(env, no));
-                let agreed =
-                    self.agree(no.origin(), Origin::new(yes.ty, yes.span, "the other branch has type"));
+                    (self.condition(env, condition), self.exp(env, yes), self.exp(env, otherwise));
+                let first = Origin::new(yes.ty, yes.span, "the other branch has type");
+                let agreed = self.check(Phrase::new(otherwise, no.ty), first);
                 let ty = if agreed { yes.ty } else { self.store.error };
                 (ExpKind::If(condition, Box::new(yes), Box::new(no)), ty)
             }
@@ -85,26 +79,29 @@ impl Elaborator {
                 ExpKind::While(self.condition(env, condition), Box::new(self.exp(env, body))),
                 self.store.unit,
             ),
-            ast::ExpKind::Raise(exception) => {
-                let exception = self.exp(env, exception);
-                self.agree(exception.origin(), Origin::new(self.builtins.exn, span, "`raise` takes"));
+            ast::ExpKind::Raise(written) => {
+                let exception = self.exp(env, written);
+                self.check(
+                    Phrase::new(written, exception.ty),
+                    Origin::new(self.builtins.exn, span, "`raise` takes"),
+                );
                 (ExpKind::Raise(Box::new(exception)), self.store.fresh())
             }
             ast::ExpKind::Handle(body, rules) => {
                 let body = self.exp(env, body);
                 let matched = Origin::new(self.builtins.exn, body.span, "what this raises has type");
                 let result = Origin::new(body.ty, body.span, "the handled expression has type");
-                let (rules, ty) = self.rules(env, rules, Some(matched), Some(result));
+                let (rules, ty) = self.rules(env, rules, Some(matched), Some(result), span);
                 (ExpKind::Handle(Box::new(body), rules), ty)
             }
             ast::ExpKind::Case(subject, rules) => {
                 let subject = self.exp(env, subject);
                 let matched = Origin::new(subject.ty, subject.span, "the value to match has type");
-                let (rules, ty) = self.rules(env, rules, Some(matched), None);
+                let (rules, ty) = self.rules(env, rules, Some(matched), None, span);
                 (ExpKind::Case(Box::new(subject), rules), ty)
             }
             ast::ExpKind::Fn(rules) => {
-                let (rules, result) = self.rules(env, rules, None, None);
+                let (rules, result) = self.rules(env, rules, None, None, span);
                 let ty = self.store.arrow(rules[0].pats[0].ty, result);
                 (ExpKind::Fn(rules), ty)
             }
@@ -120,7 +117,7 @@ impl Elaborator {
         exps.iter().map(|exp| self.exp(env, exp)).collect()
     }
 
-    fn identifier(&mut self, env: &Env, id: &LongIdent) -> Exp {
+    pub(super) fn identifier(&mut self, env: &Env, id: &LongIdent) -> Exp {
         match self.find_value(env, id) {
             Some(value) => self.use_value(value, id.name, id.span),
             None => Exp { kind: NO_CODE, ty: self.store.error, span: id.span },
@@ -157,13 +154,14 @@ impl Elaborator {
         ExpKind::Prim(prim)
     }
 
-    fn tuple(&mut self, parts: Vec<Exp>, span: Span) -> Exp {
+    pub(super) fn tuple(&mut self, parts: Vec<Exp>, span: Span) -> Exp {
         let ty = self.store.tuple(parts.iter().map(|part| part.ty));
         Exp { kind: ExpKind::Record((0..).zip(parts).collect()), ty, span }
     }
 
     fn record(&mut self, env: &Env, fields: &[(Ident, ast::Exp)]) -> (ExpKind, Ty) {
         self.check_distinct("label", fields.iter().map(|field| field.0));
+        fields.iter().for_each(|(label, exp)| self.note_field(*label, exp.span));
         let fields: Vec<_> = fields.iter().map(|(label, exp)| (label.name, self.exp(env, exp))).collect();
         let ty = self.store.record(fields.iter().map(|(label, exp)| (*label, exp.ty)).collect());
         let Node::Record(sorted) = self.store.view(ty) else {
@@ -178,10 +176,9 @@ impl Elaborator {
     }
 
     fn condition(&mut self, env: &Env, exp: &ast::Exp) -> Box<Exp> {
-        let exp = self.exp(env, exp);
-        let found = Origin::new(exp.ty, exp.span, "this condition has type");
-        self.agree(found, Origin { ty: self.builtins.bool, ..found });
-        Box::new(exp)
+        let typed = self.exp(env, exp);
+        self.check(Phrase::new(exp, typed.ty), Origin { ty: self.builtins.bool, ..typed.origin() });
+        Box::new(typed)
     }
 
     /// Rule 4. The result's variable is older than the local type names, which keeps them out of it.
@@ -192,59 +189,12 @@ impl Elaborator {
             let declared = self.dec(&scope, dec, &mut code);
             scope.extend(&declared);
         }
-        let body = self.exp(&scope, body);
+        self.note_scope(body.span, &scope);
+        let body = self.in_scope(&scope, |this| this.exp(&scope, body));
         let contained = first_local == self.store.tycons.next_key()
             || self.agree(body.origin(), Origin { ty: outside, ..body.origin() });
         let ty = if contained { body.ty } else { self.store.error };
         (ExpKind::Let(code, Box::new(body)), ty)
-    }
-
-    /// Rule 8.
-    fn apply(&mut self, function: Exp, arg: Exp) -> (ExpKind, Ty) {
-        let ty = match self.store.view(function.ty) {
-            Node::Arrow(param, result) if self.pass(&arg, param, function.span) => result,
-            Node::Arrow(..) | Node::Error => self.store.error,
-            Node::Meta(meta) if matches!(self.store.conditions(meta).1, Constraint::None) => {
-                let result = self.store.fresh();
-                let needed =
-                    Origin::new(self.store.arrow(arg.ty, result), arg.span, "this argument calls for");
-                if self.agree(function.origin(), needed) { result } else { self.store.error }
-            }
-            _ => {
-                let mut printer = Printer::new(&mut self.store, &[function.ty, arg.ty]);
-                let (found, given) = (printer.show(function.ty), printer.show(arg.ty));
-                let error = Diagnostic::error(
-                    "type-mismatch",
-                    function.span,
-                    format!("expected a function, but found `{found}`"),
-                )
-                .label(function.span, format!("this has type `{found}`"))
-                .label(arg.span, format!("it is applied to this argument of type `{given}`"));
-                self.errors.push(error);
-                self.store.error
-            }
-        };
-        (ExpKind::Apply(Box::new(function), Box::new(arg)), ty)
-    }
-
-    /// Checks an argument. The components of a tuple are taken one by one, to blame the right one.
-    fn pass(&mut self, arg: &Exp, param: Ty, function: Span) -> bool {
-        if let (ExpKind::Record(parts), Node::Record(params)) = (&arg.kind, self.store.view(param))
-            && let Node::Record(given) = self.store.view(arg.ty)
-            && parts.len() == params.len()
-            && given.len() == params.len()
-            && is_tuple(&params)
-            && is_tuple(&given)
-        {
-            return parts.iter().all(|(place, part)| {
-                let param = params[*place as usize].1;
-                self.agree(
-                    part.origin(),
-                    Origin::new(param, function, "for that operand, this function takes"),
-                )
-            });
-        }
-        self.agree(arg.origin(), Origin::new(param, function, "this function takes"))
     }
 
     /// Rules 13 and 14. Where the context does not fix the type matched or the result, the first rule does.
@@ -254,20 +204,29 @@ impl Elaborator {
         rules: &[ast::Rule],
         mut matched: Option<Origin>,
         mut result: Option<Origin>,
+        span: Span,
     ) -> (Vec<Rule>, Ty) {
-        let mut typed = Vec::with_capacity(rules.len());
+        let mut typed: Vec<Rule> = Vec::with_capacity(rules.len());
+        let end = rules.last().map_or(span.end, |rule| rule.body.span.end);
         let mut agreed = true;
         for rule in rules {
             let mut bindings = Vec::new();
             let pat = self.pat(env, &rule.pat, &mut bindings);
             self.check_distinct("variable", bindings.iter().map(|binding| binding.name));
-            self.agree(
-                pat.origin(),
-                *matched.get_or_insert(Origin::new(pat.ty, pat.span, "the first pattern has type")),
-            );
-            let body = self.exp(&self.with_bindings(env, &bindings), &rule.body);
+            let matched = matched.get_or_insert(Origin::new(pat.ty, pat.span, "the first pattern has type"));
+            if !self.agree(pat.origin(), *matched)
+                && let Some(so_far) = typed.last().map(|earlier| Span { end: earlier.span.end, ..span })
+                && let Some(outer) = self.meant_for_outer_match(pat.origin(), so_far, end)
+            {
+                *matched = outer;
+            }
+            self.open_matches.push(OpenMatch { matched: *matched, end: rule.body.span.end });
+            let scope = self.with_bindings(env, &bindings);
+            self.note_scope(rule.body.span, &scope);
+            let body = self.exp(&scope, &rule.body);
+            self.open_matches.pop();
             let first = Origin::new(body.ty, body.span, "the first rule returns");
-            agreed &= self.agree(body.origin(), *result.get_or_insert(first));
+            agreed &= self.check(Phrase::new(&rule.body, body.ty), *result.get_or_insert(first));
             typed.push(Rule { span: pat.span.to(body.span), pats: vec![pat], body });
         }
         (typed, result.filter(|_| agreed).map_or(self.store.error, |result| result.ty))

@@ -1,5 +1,6 @@
 //! The static semantics of the Core (Definition, §4.10). Rule numbers are the Definition's.
 
+mod apply;
 mod datatype;
 mod dec;
 mod exp;

@@ -8,6 +8,7 @@ use crate::elaborate::typed::{Pat, PatKind, Ty, Var, VarInfo};
 use crate::elaborate::types::{Node, compare_labels};
 use rhoml_ir::lambda::Prim;
 use rhoml_source::Span;
+use rhoml_source::diagnostic::Diagnostic;
 use rhoml_syntax::ast::{self, Ident, Literal, LongIdent};
 
 /// A variable that a pattern binds.
@@ -25,7 +26,14 @@ impl Pat {
 
 impl Elaborator {
     pub(super) fn new_var(&mut self, name: Ident, ty: Ty) -> Var {
-        self.vars.push(VarInfo { name: name.name.as_str().into(), tyvars: Vec::new(), ty, span: name.span })
+        let var = self.vars.push(VarInfo {
+            name: name.name.as_str().into(),
+            tyvars: Vec::new(),
+            ty,
+            span: name.span,
+        });
+        self.note_variable(name, var);
+        var
     }
 
     pub(super) fn with_bindings(&self, env: &Env, bindings: &[Binding]) -> Env {
@@ -42,14 +50,17 @@ impl Elaborator {
             ast::PatKind::Wildcard => (PatKind::Wild, self.store.fresh()),
             ast::PatKind::Literal(literal) => {
                 if let Literal::Real(_) = literal {
-                    self.error("invalid-pattern", span, "a real constant cannot be a pattern");
+                    let error =
+                        Diagnostic::error("invalid-pattern", span, "a real constant cannot be a pattern");
+                    self.errors.push(error.help("bind a variable, and test it with `Real.==` or `<`"));
                 }
                 let (id, ty) = self.literal(literal, span);
                 (PatKind::Literal(id), ty)
             }
             ast::PatKind::Ident(id) if id.path.is_empty() && !is_constructor(env, id) => {
                 let ty = self.store.fresh();
-                (PatKind::Bind(self.bind(Ident { name: id.name, span }, ty, bindings), None), ty)
+                self.note_scope(span, env);
+                (PatKind::Bind(self.bind(Ident { name: id.name, span: id.span }, ty, bindings), None), ty)
             }
             ast::PatKind::Ident(id) => self.constructor_pat(env, id, None, bindings),
             ast::PatKind::Construct(id, arg) => self.constructor_pat(env, id, Some(arg), bindings),
@@ -124,21 +135,34 @@ impl Elaborator {
     /// The type of the values that the constructor makes from `arg`, unless it is misused.
     fn constructed(&mut self, constructor: &Value, id: &LongIdent, arg: Option<&Pat>) -> Option<Ty> {
         if constructor.status == Status::Variable {
-            self.error("not-a-constructor", id.span, format!("`{id}` is not a constructor"));
+            let error =
+                Diagnostic::error("not-a-constructor", id.span, format!("`{id}` is not a constructor"));
+            self.errors.push(
+                error.help("a pattern cannot compute or compare: bind a variable, and test it with `if`"),
+            );
             return None;
         }
         let ty = self.store.instantiate(&constructor.scheme);
-        let fault = match (self.store.view(ty), arg) {
+        let (fault, help) = match (self.store.view(ty), arg) {
             (Node::Error, _) => return None,
             (Node::Arrow(param, result), Some(arg)) => {
                 self.agree(arg.origin(), Origin::new(param, id.span, "this constructor takes"));
                 return Some(result);
             }
-            (Node::Arrow(..), None) => "needs an argument",
-            (_, Some(_)) => "takes no argument",
+            (Node::Arrow(..), None) => (
+                "needs an argument",
+                format!(
+                    "write `{id} _` to ignore it; among the arguments of a clause, `({id} x)` needs its parentheses"
+                ),
+            ),
+            (_, Some(_)) => (
+                "takes no argument",
+                format!("a constructor that carries a value is declared as `{} of ...`", id.name),
+            ),
             (_, None) => return Some(ty),
         };
-        self.error("invalid-pattern", id.span, format!("the constructor `{id}` {fault}"));
+        let error = Diagnostic::error("invalid-pattern", id.span, format!("the constructor `{id}` {fault}"));
+        self.errors.push(error.help(help));
         None
     }
 
@@ -151,6 +175,7 @@ impl Elaborator {
         bindings: &mut Vec<Binding>,
     ) -> (PatKind, Ty) {
         self.check_distinct("label", fields.iter().map(|field| field.0));
+        fields.iter().for_each(|(label, pat)| self.note_field(*label, pat.span));
         let mut pats: Vec<_> =
             fields.iter().map(|(label, pat)| (label.name, self.pat(env, pat, bindings))).collect();
         pats.sort_by(|a, b| compare_labels(a.0, b.0));

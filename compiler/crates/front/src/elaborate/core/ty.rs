@@ -7,7 +7,8 @@ use crate::elaborate::env::{Env, TypeStructure};
 use crate::elaborate::typed::Ty;
 use crate::elaborate::types::{Definition, Node};
 use rhoml_ir::lambda::TyVar;
-use rhoml_syntax::ast::{self, Ident, TyKind};
+use rhoml_source::diagnostic::Diagnostic;
+use rhoml_syntax::ast::{self, Ident, LongIdent, TyKind};
 
 impl Elaborator {
     pub(in crate::elaborate) fn ty(&mut self, env: &Env, ty: &ast::Ty) -> Ty {
@@ -16,7 +17,11 @@ impl Elaborator {
                 Some(&(_, param)) => self.store.params[param].ty,
                 None => {
                     let message = format!("the type variable `{}` is not in scope", ident.name);
-                    self.error("unbound-name", ident.span, message);
+                    let help = format!(
+                        "make it a parameter, written before the name of the type: `{} t`",
+                        ident.name
+                    );
+                    self.errors.push(Diagnostic::error("unbound-name", ident.span, message).help(help));
                     self.store.error
                 }
             },
@@ -33,6 +38,7 @@ impl Elaborator {
                 let (param, result) = (self.ty(env, param), self.ty(env, result));
                 self.store.arrow(param, result)
             }
+            TyKind::Con(args, name) if self.is_written_backwards(env, args, name) => self.store.error,
             TyKind::Con(args, name) => {
                 let args: Vec<Ty> = args.iter().map(|ty| self.ty(env, ty)).collect();
                 let Some(&TypeStructure { tycon, .. }) = self.find_type(env, name) else {
@@ -45,10 +51,35 @@ impl Elaborator {
                 let plural = if arity == 1 { "" } else { "s" };
                 let message =
                     format!("the type `{name}` takes {arity} argument{plural}, but is given {}", args.len());
-                self.error("type-arity", ty.span, message);
+                let mut error = Diagnostic::error("type-arity", ty.span, message);
+                if arity > 0 {
+                    let params: Vec<String> =
+                        ('a'..='z').take(arity).map(|letter| format!("'{letter}")).collect();
+                    let params =
+                        if arity == 1 { params.concat() } else { format!("({})", params.join(", ")) };
+                    error = error.help(format!("its arguments come before it, as in `{params} {name}`"));
+                }
+                self.errors.push(error);
                 self.store.error
             }
         }
+    }
+
+    /// Reports `list int`, and says whether it did.
+    fn is_written_backwards(&mut self, env: &Env, args: &[ast::Ty], name: &LongIdent) -> bool {
+        let [ast::Ty { kind: TyKind::Con(none, first), span }] = args else { return false };
+        let arity = |id: &LongIdent| {
+            let inner = id.path.iter().try_fold(env, |env, &step| env.structures.get(step))?;
+            Some(self.store.arity(inner.types.get(id.name)?.tycon))
+        };
+        if !none.is_empty() || arity(first) != Some(1) || arity(name) != Some(0) {
+            return false;
+        }
+        let span = span.to(name.span);
+        let error =
+            Diagnostic::error("type-arity", span, format!("the type `{first}` takes its argument before it"));
+        self.errors.push(error.replace(span, &format!("{name} {first}")));
+        true
     }
 
     /// New type variables for a *tyvarseq*.
@@ -92,6 +123,7 @@ impl Elaborator {
         for bind in binds {
             declared.types.insert(bind.name.name, self.abbreviation(env, &bind.params, bind.name, &bind.ty));
         }
+        self.note_declarations(&declared);
         declared
     }
 }

@@ -6,6 +6,7 @@ use super::pat::Binding;
 use super::scoping::unguarded;
 use crate::elaborate::Elaborator;
 use crate::elaborate::env::{Env, Meaning, Status, Value};
+use crate::elaborate::mistakes::Phrase;
 use crate::elaborate::report::Origin;
 use crate::elaborate::typed::{Dec, ExpKind, Function, Rule, Ty, Var};
 use crate::elaborate::types::{Mismatch, Printer, Scheme};
@@ -28,12 +29,17 @@ impl Elaborator {
         let mut declared = Env::default();
         let mut all = Vec::new();
         for bind in plain {
+            if let Some(name) = self.val_for_fun(env, dec.span, &bind.pat) {
+                let var = self.new_var(name, self.store.error);
+                declared.values.insert(name.name, self.variable(var));
+                continue;
+            }
             // Each binding is generalised by itself, so it gets type variables of its own.
             let scoped = self.inner_params(&names);
             let mut bindings = Vec::new();
             let (pat, exp) = self.one_level_in(&scoped, |this| {
                 let (pat, exp) = (this.pat(env, &bind.pat, &mut bindings), this.exp(env, &bind.exp));
-                this.agree(exp.origin(), Origin::new(pat.ty, pat.span, "this pattern has type"));
+                this.check(Phrase::new(&bind.exp, exp.ty), pat.origin());
                 (pat, exp)
             });
             let mut tyvars = Vec::new();
@@ -44,6 +50,8 @@ impl Elaborator {
                 scoped.iter().for_each(|&param| self.store.params[param].vacuous = true);
             }
             let span = pat.span.to(exp.span);
+            let is_function = matches!(exp.kind, ExpKind::Fn(_));
+            bindings.iter().for_each(|binding| self.declared_too_late(binding.name, span, is_function));
             self.export(&bindings, &tyvars, span, &mut declared);
             out.push(Dec::Val { tyvars, pat, exp, span });
             all.append(&mut bindings);
@@ -184,6 +192,7 @@ impl Elaborator {
         let mut tyvars = scoped.to_vec();
         functions.iter().for_each(|function| self.store.generalise(self.vars[function.var].ty, &mut tyvars));
         functions.iter().for_each(|function| self.vars[function.var].tyvars.clone_from(&tyvars));
+        bindings.iter().for_each(|binding| self.declared_too_late(binding.name, binding.name.span, true));
         self.export(bindings, &tyvars, functions[0].span, declared);
         out.push(Dec::Fun(functions));
     }
@@ -214,8 +223,13 @@ impl Elaborator {
                 returned = annotation;
             }
             self.check_distinct("variable", bindings.iter().map(|binding| binding.name));
-            let body = self.exp(&self.with_bindings(env, &bindings), &clause.body);
-            if self.agree(body.origin(), returned) && rules.is_empty() && clause.result.is_none() {
+            let scope = self.with_bindings(env, &bindings);
+            self.note_scope(clause.body.span, &scope);
+            let body = self.exp(&scope, &clause.body);
+            if self.check(Phrase::new(&clause.body, body.ty), returned)
+                && rules.is_empty()
+                && clause.result.is_none()
+            {
                 returned = Origin::new(result, body.span, "the first clause returns");
             }
             rules.push(Rule { pats, body, span: clause.span });

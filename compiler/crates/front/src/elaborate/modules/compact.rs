@@ -47,7 +47,7 @@ struct Merger {
 enum Component {
     Type(Span, Tycon),
     Value(Span, Ty),
-    Structure(EnvId),
+    Structure(Option<Span>, EnvId),
 }
 
 impl Merger {
@@ -93,7 +93,10 @@ impl Renaming for Merger {
     fn adopt_env(&mut self, env: Env) -> Env {
         let types = env.types.iter().map(|(name, ty)| (name, Component::Type(ty.span, ty.tycon)));
         let values = env.values.iter().map(|(name, it)| (name, Component::Value(it.span, it.scheme.body)));
-        let structures = env.structures.iter().map(|(name, inner)| (name, Component::Structure(inner.id())));
+        let structures = env
+            .structures
+            .iter()
+            .map(|(name, inner)| (name, Component::Structure(inner.declared, inner.id())));
         let key = (types.chain(values).chain(structures).collect(), env.incomplete);
         self.envs.entry(key).or_insert(env).clone()
     }

@@ -13,7 +13,7 @@ use crate::elaborate::env::Env;
 use crate::elaborate::typed::Dec;
 use crate::elaborate::types::Definition;
 use rhoml_source::Span;
-use rhoml_syntax::ast::{Ascription, FunctorBind, Ident, StrExp};
+use rhoml_syntax::ast::{Ascription, FunctorBind, Ident, Name, StrExp};
 
 /// Functors that apply each other can multiply a program exponentially, so applications are counted.
 const MAX_APPLICATIONS: u32 = 50_000;
@@ -28,11 +28,18 @@ pub struct Functor {
     faulty: bool,
 }
 
+impl Functor {
+    /// The name of the parameter, unless it is opened, and what its signature specifies.
+    pub fn parameter(&self) -> (Option<Name>, &Env) {
+        (self.param.map(|param| param.name), &self.signature.env)
+    }
+}
+
 /// The environment of a functor's body. A parameter without a name is opened.
 fn body_env(env: &Env, param: Option<Ident>, argument: Env) -> Env {
     let mut scope = env.clone();
     match param {
-        Some(param) => scope.structures.insert(param.name, argument),
+        Some(param) => scope.structures.insert(param.name, argument.named(param.span)),
         None => scope.extend(&argument),
     }
     scope
@@ -47,6 +54,7 @@ impl Elaborator {
         if let Some(param) = bind.param {
             self.store.qualify(first, param.name);
         }
+        self.note_declarations(&body_env(&Env::default(), bind.param, formal.clone()));
         self.strexp(&body_env(env, bind.param, formal), &bind.body, &mut Vec::new());
         let faulty = self.errors.len() > reported;
         Functor { env: env.clone(), param: bind.param, signature, body: bind.body.clone(), faulty }
@@ -69,7 +77,8 @@ impl Elaborator {
         }
         let matched = self.match_signature(argument, &functor.signature, Ascription::Opaque, span);
         let reported = self.errors.len();
-        let result = self.strexp(&body_env(&functor.env, functor.param, matched.env), &functor.body, out);
+        let scope = body_env(&functor.env, functor.param, matched.env);
+        let result = self.unindexed(|this| this.strexp(&scope, &functor.body, out));
         if functor.faulty {
             self.errors.truncate(reported);
         }

@@ -9,9 +9,10 @@ use super::Signature;
 use super::realisation::{Realisation, Renaming};
 use crate::elaborate::Elaborator;
 use crate::elaborate::env::{Env, EnvId, Meaning, Status, TypeStructure, Value};
+use crate::elaborate::mistakes::misspelling;
 use crate::elaborate::report::explain;
 use crate::elaborate::typed::Var;
-use crate::elaborate::types::{Definition, Equality, Node, Printer, Tycon, TyconInfo};
+use crate::elaborate::types::{Definition, Equality, Node, Printer, Store, Tycon, TyconInfo};
 use rhoml_ir::lambda::Prim;
 use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
@@ -144,8 +145,9 @@ impl Matcher<'_> {
         let types = specified.types.map(&mut |name, spec| {
             let found = structure.types.get(name);
             if found.is_none() && !structure.incomplete {
-                let text = self.describe_type(name, spec);
-                self.missing("type", name, Some((spec.span, text)));
+                let text = describe_type(&mut self.elaborator.store, name, spec);
+                let similar = misspelling(name, &specified.types, &structure.types, |found| Some(found.span));
+                self.missing("type", name, Some((spec.span, text)), similar);
             }
             self.type_structure(name, spec, found)
         });
@@ -154,19 +156,31 @@ impl Matcher<'_> {
             // A constructor that is missing has been reported with its datatype.
             if found.is_none() && !structure.incomplete && spec.status != Status::Constructor {
                 let text = describe_value(&mut Printer::new(&mut self.elaborator.store, &[]), name, spec);
-                self.missing(kind_of(spec), name, Some((spec.span, text)));
+                let similar =
+                    misspelling(name, &specified.values, &structure.values, |found| Some(found.span));
+                self.missing(kind_of(spec), name, Some((spec.span, text)), similar);
             }
             self.value(name, spec, found)
         });
         let structures = specified.structures.map(&mut |name, spec| {
             let found = structure.structures.get(name);
             if found.is_none() && !structure.incomplete {
-                self.missing("structure", name, None);
+                let similar =
+                    misspelling(name, &specified.structures, &structure.structures, |found| found.declared);
+                self.missing(
+                    "structure",
+                    name,
+                    spec.declared.map(|span| (span, format!("structure {name}"))),
+                    similar,
+                );
+            }
+            if let Some((specified, declared)) = spec.declared.zip(found.and_then(|found| found.declared)) {
+                self.elaborator.note_link(name, specified, declared);
             }
             self.path.push(name);
             let inner = self.substructure(spec, found.unwrap_or(&Env::unknown()));
             self.path.pop();
-            inner
+            Env { declared: spec.declared, ..inner }
         });
         Env { types, values, structures, incomplete: specified.incomplete, ..Env::default() }
     }
@@ -179,6 +193,7 @@ impl Matcher<'_> {
     ) -> TypeStructure {
         let mut declared = FxHashMap::default();
         if let Some(found) = found {
+            self.elaborator.note_link(name, spec.span, found.span);
             if !spec.constructors.is_empty() {
                 declared.extend(found.constructors.iter().map(|(name, con)| (*name, con)));
             }
@@ -188,8 +203,12 @@ impl Matcher<'_> {
                 .type_fault(spec, found)
                 .or((!same_constructors).then_some("does not have the constructors specified"));
             if let Some(fault) = fault {
-                let texts = [self.describe_specified(name, spec, found), self.describe_type(name, found)];
+                let texts = [
+                    self.describe_specified(name, spec, found),
+                    describe_type(&mut self.elaborator.store, name, found),
+                ];
                 let error = self.mismatch("type", name, fault, [spec.span, found.span], texts);
+                let error = self.elaborator.advise_on_type(error, spec, found);
                 self.elaborator.errors.push(error);
             }
         }
@@ -227,6 +246,7 @@ impl Matcher<'_> {
         let mut value =
             Value { scheme: self.actual.scheme(&mut self.elaborator.store, &spec.scheme), ..spec.clone() };
         if let Some(found) = found {
+            self.elaborator.note_link(name, spec.span, found.span);
             value.meaning = self.instance(name, &value, found);
         }
         if let Some(opaque) = &mut self.opaque {
@@ -260,8 +280,8 @@ impl Matcher<'_> {
         let mut error = self.mismatch(kind_of(spec), name, fault, [spec.span, found.span], texts);
         if let Err(mismatch) = outcome {
             let mut printer = Printer::new(&mut self.elaborator.store, &types);
-            let shown = types.map(|ty| printer.show(ty));
-            error = explain(error, &mut printer, &mismatch, [&shown[0], &shown[1]]);
+            error = explain(error, &mut printer, &mismatch, [spec.scheme.body, instance]);
+            error = self.elaborator.advise_on_specification(error, spec, found, &mismatch);
         }
         self.elaborator.errors.push(error);
         Meaning::Specified
@@ -271,7 +291,13 @@ impl Matcher<'_> {
         self.path.iter().chain([&name]).map(|name| name.as_str()).collect::<Vec<_>>().join(".")
     }
 
-    fn missing(&mut self, kind: &str, name: Name, specification: Option<(Span, String)>) {
+    fn missing(
+        &mut self,
+        kind: &str,
+        name: Name,
+        specification: Option<(Span, String)>,
+        similar: Option<(Name, Span)>,
+    ) {
         let message = format!(
             "the structure lacks the {kind} `{}`, which its signature specifies",
             self.long_name(name)
@@ -279,6 +305,10 @@ impl Matcher<'_> {
         let mut error = Diagnostic::error("signature-mismatch", self.span, message);
         if let Some((span, text)) = specification {
             error = cite(error, span, format!("specified as `{text}`"));
+        }
+        if let Some((other, span)) = similar {
+            error = cite(error, span, format!("declared as `{other}`"))
+                .help(format!("is `{other}` meant to be `{name}`?"));
         }
         self.elaborator.errors.push(error);
     }
@@ -300,7 +330,7 @@ impl Matcher<'_> {
 
     /// A bound name that another component has decided is shown as that component's type.
     fn describe_specified(&mut self, name: Name, spec: &TypeStructure, found: &TypeStructure) -> String {
-        let text = self.describe_type(name, spec);
+        let text = describe_type(&mut self.elaborator.store, name, spec);
         let is_bound = self.elaborator.is_bound(self.signature, spec.tycon);
         let store = &mut self.elaborator.store;
         let image = self.actual.tycon(store, spec.tycon);
@@ -311,32 +341,29 @@ impl Matcher<'_> {
         let shared = store.applied(image, &store.tycons[spec.tycon].params.clone());
         format!("{text} = {}", Printer::new(store, &[shared]).show(shared))
     }
+}
 
-    fn describe_type(&mut self, name: Name, structure: &TypeStructure) -> String {
-        let store = &mut self.elaborator.store;
-        let TyconInfo { params, equality, definition, .. } = store.tycons[structure.tycon].clone();
-        let params = store.param_types(&params);
-        let mut printer = Printer::new(store, &params);
-        let params: Vec<String> = params.iter().map(|&param| printer.show(param)).collect();
-        let head = match &params[..] {
-            [] => name.to_string(),
-            [param] => format!("{param} {name}"),
-            _ => format!("({}) {name}", params.join(", ")),
-        };
-        if !structure.constructors.is_empty() {
-            let constructors = structure
-                .constructors
-                .iter()
-                .map(|(name, con)| describe_constructor(&mut printer, *name, con));
-            return format!("datatype {head} = {}", constructors.collect::<Vec<_>>().join(" | "));
+pub fn describe_type(store: &mut Store, name: Name, structure: &TypeStructure) -> String {
+    let TyconInfo { params, equality, definition, .. } = store.tycons[structure.tycon].clone();
+    let params = store.param_types(&params);
+    let mut printer = Printer::new(store, &params);
+    let params: Vec<String> = params.iter().map(|&param| printer.show(param)).collect();
+    let head = match &params[..] {
+        [] => name.to_string(),
+        [param] => format!("{param} {name}"),
+        _ => format!("({}) {name}", params.join(", ")),
+    };
+    if !structure.constructors.is_empty() {
+        let constructors =
+            structure.constructors.iter().map(|(name, con)| describe_constructor(&mut printer, *name, con));
+        return format!("datatype {head} = {}", constructors.collect::<Vec<_>>().join(" | "));
+    }
+    match definition {
+        Definition::Abbreviation(body) | Definition::Realised(body) => {
+            format!("type {head} = {}", printer.show(body))
         }
-        match definition {
-            Definition::Abbreviation(body) | Definition::Realised(body) => {
-                format!("type {head} = {}", printer.show(body))
-            }
-            _ if equality == Equality::Never => format!("type {head}"),
-            _ => format!("eqtype {head}"),
-        }
+        _ if equality == Equality::Never => format!("type {head}"),
+        _ => format!("eqtype {head}"),
     }
 }
 
@@ -353,7 +380,7 @@ fn kind_of(value: &Value) -> &'static str {
     }
 }
 
-fn describe_value(printer: &mut Printer, name: Name, value: &Value) -> String {
+pub fn describe_value(printer: &mut Printer, name: Name, value: &Value) -> String {
     match value.status {
         Status::Variable => format!("val {name} : {}", printer.show(value.scheme.body)),
         Status::Constructor => describe_constructor(printer, name, value),

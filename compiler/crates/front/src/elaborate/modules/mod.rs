@@ -9,4 +9,5 @@ mod signature;
 mod structure;
 
 pub use functor::Functor;
+pub use matching::{describe_type, describe_value};
 pub use signature::Signature;

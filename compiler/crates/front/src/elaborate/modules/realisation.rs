@@ -62,7 +62,8 @@ pub trait Renaming: Sized {
             ..structure.clone()
         });
         let values = env.values.map(&mut |_, value| self.value(store, value));
-        let structures = env.structures.map(&mut |_, inner| self.env(store, inner));
+        let structures =
+            env.structures.map(&mut |_, inner| Env { declared: inner.declared, ..self.env(store, inner) });
         let image = self.adopt_env(Env { types, values, structures, ..env.clone() });
         self.done().envs.insert(env.id(), image.clone());
         image

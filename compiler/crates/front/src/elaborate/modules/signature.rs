@@ -48,9 +48,10 @@ impl Elaborator {
     /// A signature to match against. Unlike [`Self::sigexp`], it does not copy a named one.
     pub(super) fn signature(&mut self, env: &Env, sigexp: &SigExp) -> Rc<Signature> {
         if let SigExpKind::Ident(name) = sigexp.kind
-            && let Some(named) = env.signatures.get(name.name)
+            && env.signatures.get(name.name).is_some()
+            && let Some(named) = self.find_signature(env, name)
         {
-            return named.clone();
+            return named;
         }
         let first = self.store.tycons.next_key();
         let signature = Signature { first, env: self.sigexp(env, sigexp) };
@@ -84,6 +85,7 @@ impl Elaborator {
         let mut so_far = Signature { first, env: Env::default() };
         for spec in specs {
             let new = self.spec(&scope, &so_far, spec);
+            self.note_declarations(&new);
             self.specify(&mut so_far.env, &new, spec.span);
             scope.extend(&new);
             self.check_type_sizes(spec.span);
@@ -118,7 +120,7 @@ impl Elaborator {
                 self.check_distinct("structure", descriptions.iter().map(|description| description.0));
                 for (name, sigexp) in descriptions {
                     let first = self.store.tycons.next_key();
-                    new.structures.insert(name.name, self.sigexp(env, sigexp));
+                    new.structures.insert(name.name, self.sigexp(env, sigexp).named(name.span));
                     self.store.qualify(first, name.name);
                 }
             }
@@ -128,6 +130,7 @@ impl Elaborator {
                     self.specify(&mut new, &included, sigexp.span);
                 }
             }
+            SpecKind::ShareTypes(names) if self.shares_outer_type(env, &so_far.env, names) => {}
             SpecKind::ShareTypes(names) => self.share_types(so_far, names),
             SpecKind::ShareStructures(names) => self.share_structures(so_far, names, spec.span),
         }

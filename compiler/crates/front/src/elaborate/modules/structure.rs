@@ -37,16 +37,19 @@ impl Elaborator {
                 TopDec::Signature(binds) => {
                     self.check_distinct("signature", binds.iter().map(|bind| bind.name));
                     for bind in binds {
-                        new.signatures.insert(bind.name.name, self.signature_bind(scope, bind));
+                        new.signatures
+                            .insert(bind.name.name, (self.signature_bind(scope, bind), bind.name.span));
                     }
                 }
                 TopDec::Functor(binds) => {
                     self.check_distinct("functor", binds.iter().map(|bind| bind.name));
                     for bind in binds {
-                        new.functors.insert(bind.name.name, Rc::new(self.functor(scope, bind)));
+                        new.functors
+                            .insert(bind.name.name, (Rc::new(self.functor(scope, bind)), bind.name.span));
                     }
                 }
             }
+            self.note_declarations(&new);
             scope.extend(&new);
             declared.extend(&new);
         }
@@ -126,9 +129,12 @@ impl Elaborator {
         let mut declared = Env::default();
         for bind in binds {
             let first = self.store.tycons.next_key();
-            declared.structures.insert(bind.name.name, self.strexp(env, &bind.body, out));
+            declared
+                .structures
+                .insert(bind.name.name, self.strexp(env, &bind.body, out).named(bind.name.span));
             self.store.qualify(first, bind.name.name);
         }
+        self.note_declarations(&declared);
         declared
     }
 
@@ -139,14 +145,18 @@ impl Elaborator {
             StrExpKind::Ascribe(inner, ascription, sigexp) => {
                 let structure = self.strexp(env, inner, out);
                 let signature = self.signature(env, sigexp);
-                self.match_signature(&structure, &signature, *ascription, sigexp.span).env
+                self.in_scope(env, |this| {
+                    this.match_signature(&structure, &signature, *ascription, sigexp.span).env
+                })
             }
             StrExpKind::Apply(name, argument) => {
                 let functor = self.find_functor(env, *name);
-                let argument = self.strexp(env, argument, out);
-                functor.map_or_else(Env::unknown, |functor| {
-                    self.apply_functor(&functor, &argument, strexp.span, out)
-                })
+                let given = self.strexp(env, argument, out);
+                let Some(functor) = functor else { return Env::unknown() };
+                if self.misses_parameter_form(&functor, argument, &given) {
+                    return Env::unknown();
+                }
+                self.in_scope(env, |this| this.apply_functor(&functor, &given, strexp.span, out))
             }
             StrExpKind::Let(decs, body) => {
                 let mut scope = env.clone();

@@ -4,6 +4,8 @@
 //! demand. A realisation that is final is therefore made by changing a [`Tycon`]'s definition.
 
 mod lower;
+mod naming;
+mod probe;
 mod scheme;
 mod show;
 mod unify;
@@ -16,6 +18,7 @@ use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use ena::unify::InPlaceUnificationTable;
 use smallvec::SmallVec;
 
+use super::env::Env;
 use super::typed::Ty;
 pub use lower::Lowering;
 use rhoml_ir::lambda::MAX_TYPE_SIZE;
@@ -138,6 +141,8 @@ pub struct Store {
     pub too_large: bool,
     visits: Visits,
     numerals: Vec<Name>,
+    /// What is in scope at the phrase being elaborated, from which messages take the names of types.
+    pub scope: Env,
     pub error: Ty,
     pub unit: Ty,
 }
@@ -157,6 +162,7 @@ impl Default for Store {
             too_large: false,
             visits: Visits::default(),
             numerals: Vec::new(),
+            scope: Env::default(),
             error,
             unit,
         };

@@ -34,8 +34,8 @@ pub struct Printer<'a> {
     /// The names of explicit type variables, without primes, which invented names avoid.
     taken: Vec<&'static str>,
     invented: usize,
-    /// The tycons printed so far.
-    tycons: Vec<Tycon>,
+    /// The tycons met so far, each with the name that it is printed under.
+    tycons: Vec<(Tycon, Option<String>)>,
     budget: u32,
 }
 
@@ -74,12 +74,28 @@ impl<'a> Printer<'a> {
         self.store.params[param].name
     }
 
+    /// The classes that `ty` ranges over, if it is the open type of an overloaded name or constant.
+    pub fn open_classes(&mut self, ty: Ty) -> Option<Classes> {
+        let Node::Meta(meta) = self.store.view(ty) else { return None };
+        let Constraint::Overloaded(classes) = self.store.conditions(meta).1 else { return None };
+        Some(classes)
+    }
+
+    /// Whether two types differ only below their roots.
+    pub fn have_one_form(&mut self, a: Ty, b: Ty) -> bool {
+        match (self.store.view(a), self.store.view(b)) {
+            (Node::Con(x, _), Node::Con(y, _)) => x == y,
+            (Node::Record(xs), Node::Record(ys)) => xs.iter().map(|x| x.0).eq(ys.iter().map(|y| y.0)),
+            (x, y) => matches!((x, y), (Node::Arrow(..), Node::Arrow(..))),
+        }
+    }
+
     /// Two different types that have been printed under one name.
     pub fn namesakes(&self) -> Option<[Tycon; 2]> {
         let mut seen = FxHashMap::default();
-        for &tycon in &self.tycons {
+        for &(tycon, ref name) in &self.tycons {
             let info = &self.store.tycons[tycon];
-            match seen.entry(&info.name) {
+            match seen.entry(name) {
                 _ if matches!(info.definition, Definition::Abbreviation(_)) => {}
                 Entry::Occupied(first) if *first.get() != tycon => return Some([*first.get(), tycon]),
                 entry => drop(entry.or_insert(tycon)),
@@ -121,10 +137,12 @@ impl<'a> Printer<'a> {
                 self.at(expansion, place)
             }
             Node::Con(tycon, args) => {
-                self.tycons.push(tycon);
-                let name = self.store.tycons[tycon].name.clone();
+                let Some(name) = self.name_of(tycon) else {
+                    let expansion = self.store.unfold(ty).unwrap_or(self.store.error);
+                    return self.at(expansion, place);
+                };
                 match args[..] {
-                    [] => name.to_string(),
+                    [] => name,
                     [arg] if self.is_string(tycon, arg) => "string".into(),
                     [arg] => format!("{} {name}", self.at(arg, Place::Operand)),
                     _ => {
@@ -134,6 +152,15 @@ impl<'a> Printer<'a> {
                 }
             }
         }
+    }
+
+    fn name_of(&mut self, tycon: Tycon) -> Option<String> {
+        if let Some((_, name)) = self.tycons.iter().find(|known| known.0 == tycon) {
+            return name.clone();
+        }
+        let name = self.store.writable_name(tycon);
+        self.tycons.push((tycon, name.clone()));
+        name
     }
 
     fn is_string(&mut self, tycon: Tycon, arg: Ty) -> bool {

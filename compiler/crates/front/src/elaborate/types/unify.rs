@@ -111,7 +111,7 @@ pub enum Mismatch {
     Clash(Ty, Ty),
     Circular,
     NoEquality(Ty),
-    NotInClass(Ty, Classes),
+    NotInClass,
     MissingField(Ty, Name),
     /// The type name would be used outside its scope.
     EscapingName(Tycon),
@@ -277,9 +277,9 @@ impl Store {
                 // The one overloaded type with an argument is `string`, a vector of characters.
                 let Some(&element) = args.first() else { return Ok(()) };
                 let char = self.char_type();
-                self.equate(element, char).map_err(|_| Mismatch::NotInClass(ty, classes))
+                self.equate(element, char).map_err(|_| Mismatch::NotInClass)
             }
-            (Constraint::Overloaded(classes), _) => Err(Mismatch::NotInClass(ty, classes)),
+            (Constraint::Overloaded(_), _) => Err(Mismatch::NotInClass),
             (Constraint::Record(known), form) if known.is_empty() && !matches!(form, Node::Record(_)) => {
                 Err(Mismatch::Clash(variable, ty))
             }

@@ -18,6 +18,7 @@
 
 mod exp;
 mod names;
+mod notation;
 mod types;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
@@ -26,6 +27,7 @@ use pretty::{DocAllocator, DocBuilder, RcAllocator};
 use super::{Block, Callee, Decl, Effect, Exp, ExpKind, Function, Layouts, Program, Region, Slot};
 use crate::lambda::{Label, Var};
 use names::Names;
+pub use notation::Notation;
 
 const WIDTH: usize = 100;
 

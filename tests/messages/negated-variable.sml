@@ -1,0 +1,4 @@
+(* reject-line: 4 *)
+(* reject-code: type-mismatch *)
+(* says: ~ *)
+fun distance x = abs -x + 1

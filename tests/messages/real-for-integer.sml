@@ -1,0 +1,4 @@
+(* reject-line: 4 *)
+(* reject-code: type-mismatch *)
+(* says: `round` *)
+fun repeat (x : real) = List.tabulate (x, fn i => i)

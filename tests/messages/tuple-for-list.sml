@@ -1,0 +1,4 @@
+(* reject-line: 4 *)
+(* reject-code: type-mismatch *)
+(* says: square brackets *)
+val n = length (1, 2, 3)
