@@ -70,6 +70,9 @@ impl Elaborator {
             Mismatch::EscapingName(tycon) => {
                 format!("the type `{}` would be used outside its scope", printer.store.tycons[tycon].name)
             }
+            _ if wanted == format!("`{got}`") => {
+                format!("expected {wanted}, but found another type of the same name")
+            }
             _ => format!("expected {wanted}, but found `{got}`"),
         };
         let mut error = Diagnostic::error("type-mismatch", found.span, message)
@@ -214,6 +217,7 @@ fn explain_difference(
 fn explain_abstraction(error: Diagnostic, printer: &mut Printer, ty: Ty, other: Ty) -> Diagnostic {
     let Node::Con(tycon, args) = printer.store.view(ty) else { return error };
     let (info, shown) = (printer.store.tycons[tycon].clone(), printer.show_expanded(ty));
+    let is_twin = matches!(printer.store.view(other), Node::Con(twin, _) if twin != tycon && printer.store.tycons[twin].span == info.span);
     match info.definition {
         _ if info.span.in_basis || error.help.is_some() => error,
         Definition::Opaque(hidden) => {
@@ -224,6 +228,9 @@ fn explain_abstraction(error: Diagnostic, printer: &mut Printer, ty: Ty, other: 
             error
                 .label(info.span, format!("this opaque signature hides what `{shown}` is"))
                 .help("use the functions of the structure, or reveal the type with `where type`")
+        }
+        Definition::Datatype(_) if is_twin => {
+            error.help("each application of a functor makes its datatypes anew; apply it once, and use that structure in both places")
         }
         Definition::Specified { is_datatype: false } if info.name.contains('.') => error.help(format!(
             "a functor knows of `{shown}` only what its parameter's signature says; equate types there with `sharing type` or `where type`"
@@ -244,7 +251,7 @@ fn explain_equality(mut error: Diagnostic, printer: &mut Printer, ty: Ty) -> Dia
             Definition::Opaque(_) | Definition::Specified { .. } if !printer.store.tycons[tycon].span.in_basis => {
                 error.help("specify it with `eqtype`, or compare with a function of its structure")
             }
-            Definition::Datatype(_) => error.help("take the value apart with `case`; `=` cannot compare a datatype that holds reals or functions"),
+            Definition::Datatype(_) => error.help("take the value apart with `case`; `=` cannot compare an `abstype`, or a datatype that may hold reals or functions"),
             Definition::Primitive(Primitive::Real { .. }) => error.help(COMPARING_REALS),
             _ => error,
         },

@@ -137,9 +137,12 @@ impl Elaborator {
         if constructor.status == Status::Variable {
             let error =
                 Diagnostic::error("not-a-constructor", id.span, format!("`{id}` is not a constructor"));
-            self.errors.push(
-                error.help("a pattern cannot compute or compare: bind a variable, and test it with `if`"),
-            );
+            self.errors.push(error.help(match constructor.meaning {
+                Meaning::Constructor(_) => {
+                    "its signature specifies it with `val`; only a `datatype` there shows constructors"
+                }
+                _ => "a pattern cannot compute or compare: bind a variable, and test it with `if`",
+            }));
             return None;
         }
         let ty = self.store.instantiate(&constructor.scheme);

@@ -67,6 +67,9 @@ impl Bound for (Rc<Functor>, Span) {
     }
 }
 
+/// A specification, and a declaration that meets it.
+type Link = (Span, Span);
+
 #[derive(Clone, Default)]
 pub struct Index {
     /// The files that are open in the editor. Only their scopes and entities are kept.
@@ -76,8 +79,7 @@ pub struct Index {
     mentions: Vec<Mention>,
     entities: Vec<(Span, Entity)>,
     scopes: Vec<(Span, Env)>,
-    /// A specification, and a declaration that meets it.
-    links: Vec<(Span, Span)>,
+    links: Vec<Link>,
     /// The variables that are also the labels of their fields, as in `{x, y}`.
     puns: Vec<Span>,
 }

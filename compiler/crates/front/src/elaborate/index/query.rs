@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Bound, Entity, Index};
+use super::{Bound, Entity, Index, Link};
 use crate::elaborate::Elaborator;
 use crate::elaborate::env::Env;
 use crate::elaborate::finish::in_source_order;
@@ -118,7 +118,7 @@ impl Navigator {
     }
 
     /// `start`, and the places that the links lead to from there, each link taken in these `ways`.
-    fn reach(&self, start: Span, ways: fn((Span, Span)) -> [(Span, Span); 2]) -> Vec<Span> {
+    fn reach(&self, start: Span, ways: fn(Link) -> [Link; 2]) -> Vec<Span> {
         let mut reached = FxHashSet::from_iter([start]);
         loop {
             let before = reached.len();
