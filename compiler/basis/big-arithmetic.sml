@@ -55,25 +55,32 @@ struct
   fun fromDecimal text = fromDigits (text, 10)
 
   (* Runs one of the runtime's numbered operations. An operand is a number and no bytes, or bytes.
-     A negative answer is the length of a result that the runtime will write in place. *)
-  fun run (code, a, aBytes : 'a, b, bBytes : 'b) =
-    let val length = (_import "big_binary" : I.int * I.int * 'a * I.int * 'b -> I.int) (code, a, aBytes, b, bBytes)
+     A negative answer from `start` is the length of a result that `write` makes in place. *)
+  fun run (start, write) (code : I.int, a : I.int, aBytes, b : I.int, bBytes) =
+    let val length : I.int = start (code, a, aBytes, b, bBytes)
     in
       if length >= 0 then result length
       else
-        let val out = Raw.uncheckedNew (Bits.sub (0, length))
-        in
-          (_import "big_write" : I.int * I.int * 'a * I.int * 'b * Primitive.word8 array -> unit)
-            (code, a, aBytes, b, bBytes, out);
-          Large (Raw.freeze out)
-        end
+        let val out : Primitive.word8 array = Raw.uncheckedNew (Bits.sub (0, length))
+        in write (code, a, aBytes, b, bBytes, out) : unit; Large (Raw.freeze out) end
     end
 
-  (* Each case has its own call: a shared one would put the bytes in the region of `""`. *)
-  fun general (code, Small a, Small b) = run (code, a, "", b, "")
-    | general (code, Small a, Large b) = run (code, a, "", 0, b)
-    | general (code, Large a, Small b) = run (code, 0, a, b, "")
-    | general (code, Large a, Large b) = run (code, 0, a, 0, b)
+  type ('a, 'b) start = I.int * I.int * 'a * I.int * 'b -> I.int
+  type ('a, 'b) write = I.int * I.int * 'a * I.int * 'b * Primitive.word8 array -> unit
+
+  (* Each case has its own calls: shared ones would put the bytes in the region of `""`. *)
+  fun general (code, Small a, Small b) =
+        run (_import "big_binary" : (string, string) start, _import "big_write" : (string, string) write)
+          (code, a, "", b, "")
+    | general (code, Small a, Large b) =
+        run (_import "big_binary" : (string, bytes) start, _import "big_write" : (string, bytes) write)
+          (code, a, "", 0, b)
+    | general (code, Large a, Small b) =
+        run (_import "big_binary" : (bytes, string) start, _import "big_write" : (bytes, string) write)
+          (code, 0, a, b, "")
+    | general (code, Large a, Large b) =
+        run (_import "big_binary" : (bytes, bytes) start, _import "big_write" : (bytes, bytes) write)
+          (code, 0, a, 0, b)
 
   fun shift (x, distance) = general (10, x, Small distance)
   fun power (x, exponent) = general (11, x, Small exponent)
