@@ -21,6 +21,7 @@ mod release;
 mod resolve;
 mod scheme;
 mod spread;
+mod tail_cycles;
 
 use rhoml_ir::{lambda, target};
 
@@ -32,25 +33,33 @@ pub struct Options {
     views: bool,
     /// Whether the term is to be compiled: it gets resets and tail calls, and no gets of globals.
     native: bool,
+    /// Whether the program is to be compacted: no closure outlives what it holds, and no cycle of
+    /// tail calls keeps its frames.
+    traceable: bool,
 }
 
 impl Options {
     /// Exactly the paper's rules.
     pub fn paper() -> Self {
-        Options { boxed: true, views: false, native: false }
+        Options { boxed: true, views: false, native: false, traceable: false }
     }
 
     /// The paper's rules, with no regions for numbers and constant data.
     pub fn readable() -> Self {
-        Options { boxed: false, views: false, native: false }
+        Options { boxed: false, ..Options::paper() }
     }
 
     pub fn unoptimized() -> Self {
-        Options { boxed: false, views: false, native: true }
+        Options { native: true, ..Options::readable() }
     }
 
     pub fn compiled() -> Self {
-        Options { boxed: false, views: true, native: true }
+        Options { views: true, ..Options::unoptimized() }
+    }
+
+    /// The same options with the rules that compaction needs. The program must be monomorphic.
+    pub fn traceable(self) -> Self {
+        Options { traceable: true, ..self }
     }
 }
 

@@ -67,42 +67,51 @@ impl<'p> Effects<'p> {
         rule: Rule,
         span: Span,
     ) -> Checked {
-        if scopes.reach(atom.slot(), span)? == Scope::GLOBAL || self.contains(scopes, arrow, atom, span)? {
-            return Ok(());
-        }
-        let missing = match atom {
-            Atom::Effect(effect) if !scopes.is_parameter(effect) => {
-                // It counts as found from here on, which ends the search in a cycle.
-                self.closures.entry(arrow).and_modify(|closure| closure.atoms.extend([atom]));
-                let mut atoms = self.program.effects[effect].iter();
-                return atoms.try_for_each(|&inner| self.require(scopes, arrow, inner, rule, span));
-            }
+        scopes.reach(atom.slot(), span)?;
+        scopes.reach(arrow.into(), span)?;
+        let Some(missing) = self.missing(scopes, arrow, atom) else { return Ok(()) };
+        let what = match missing {
             Atom::Effect(_) => "may happen",
             Atom::Get(_) => "is read",
             Atom::Put(_) => "is put into",
         };
         Err(Fault::about(
             rule,
-            atom.slot(),
+            missing.slot(),
             span,
-            format!("{missing}, which latent effect {arrow} does not say"),
+            format!("{what}, which latent effect {arrow} does not say"),
         ))
     }
 
+    /// A part of `atom` that is not within `arrow`. Both have been found in scope, now or earlier.
+    pub fn missing(&mut self, scopes: &Scopes, arrow: Effect, atom: Atom) -> Option<Atom> {
+        if scopes.is_global(atom.slot()) || self.contains(scopes, arrow, atom) {
+            return None;
+        }
+        match atom {
+            Atom::Effect(effect) if !scopes.is_parameter(effect) => {
+                // It counts as found from here on, which ends the search in a cycle.
+                self.closures.entry(arrow).and_modify(|closure| closure.atoms.extend([atom]));
+                self.program.effects[effect].iter().find_map(|&inner| self.missing(scopes, arrow, inner))
+            }
+            _ => Some(atom),
+        }
+    }
+
     /// Searches breadth first, and no further than it must: most atoms are found at the first step.
-    fn contains(&mut self, scopes: &mut Scopes, arrow: Effect, atom: Atom, span: Span) -> Checked<bool> {
+    fn contains(&mut self, scopes: &Scopes, arrow: Effect, atom: Atom) -> bool {
         let closure = self.closures.entry(arrow).or_insert_with(|| Closure {
             atoms: FxHashSet::from_iter([Atom::Effect(arrow)]),
             unopened: VecDeque::from([arrow]),
         });
         while !closure.atoms.contains(&atom) {
-            let Some(next) = closure.unopened.pop_front() else { return Ok(false) };
-            if scopes.reach(Slot::Effect(next), span)? != Scope::GLOBAL {
+            let Some(next) = closure.unopened.pop_front() else { return false };
+            if !scopes.is_global(Slot::Effect(next)) {
                 let new = self.program.effects[next].iter().filter(|&&inner| closure.atoms.insert(inner));
                 closure.unopened.extend(new.filter_map(|inner| inner.slot().effect()));
             }
         }
-        Ok(true)
+        true
     }
 }
 

@@ -6,7 +6,7 @@ use super::control::Position;
 use super::scopes::Binder;
 use super::{Checked, Checker, Fault, Rule, same_count, same_type};
 use rhoml_ir::lambda::{Type, TypeKind};
-use rhoml_ir::target::{Arm, Decl, Exp, ExpKind, Handler, Placed, Region};
+use rhoml_ir::target::{Arm, Atom, Decl, Exp, ExpKind, Handler, Placed, Region, Signature};
 use rhoml_source::Span;
 
 impl<'p> Checker<'p> {
@@ -43,12 +43,20 @@ impl<'p> Checker<'p> {
             ExpKind::Var(var, types) => self.variable(*var, types, exp),
             ExpKind::Instance(instance, at) => {
                 let mut instance = self.instance(instance, span)?;
+                if self.program.native {
+                    // The closure points to the region closure, where the paper's has a copy of it.
+                    let Signature { place, effect, .. } = self.signature(&instance, span)?;
+                    self.effects.require(&mut self.scopes, effect, Atom::Get(place), Rule::Instance, span)?;
+                }
                 instance.slots[0] = (*at).into();
                 same_type(Rule::Instance, ty, &instance, span)?;
                 self.allocate(ty, Some(*at), span)
             }
             ExpKind::Lambda(params, body, at) => {
+                let arrow = self.signature(ty, span)?.effect;
+                self.captures.enter(vec![arrow], []);
                 self.abstraction(ty, params, body)?;
+                self.captures.leave();
                 self.allocate(ty, Some(*at), span)
             }
             ExpKind::Call(callee, args, kind) => self.call(exp, callee, args, *kind, position),

@@ -37,7 +37,12 @@ impl<'p> Checker<'p> {
                 self.allocate(ty, at, span)?;
             }
         }
-        self.nested(|checker| functions.iter().try_for_each(|function| checker.function(function)))
+        let names = functions.iter().map(|function| function.var);
+        let arrows = names.clone().filter_map(|name| self.program.placed[name].slots[1].effect());
+        self.captures.enter(arrows.collect(), names);
+        self.nested(|checker| functions.iter().try_for_each(|function| checker.function(function)))?;
+        self.captures.leave();
+        Ok(())
     }
 
     /// Checks that all that the scheme does not bind is in scope outside it, and so reaches nothing
@@ -104,7 +109,7 @@ impl<'p> Checker<'p> {
         same_type(Rule::Abstraction, &body.ty, &signature.result, body.span)
     }
 
-    fn signature(&mut self, ty: &Placed, span: Span) -> Checked<Signature> {
+    pub(super) fn signature(&mut self, ty: &Placed, span: Span) -> Checked<Signature> {
         match self.layouts.types.kind(ty.ty) {
             TypeKind::Arrow(..) => Ok(self.layouts.signature(ty)),
             _ => Err(Fault::new(Rule::Type, span, "a function does not have an arrow type")),

@@ -11,8 +11,10 @@
 //!
 //! The walk also notes the views, jumps and splices of `docs/regions.md`. From these `borrows` works
 //! out which region borrows from which, and with that `resets` checks liveness.
+//! For a program that is to be compacted, `captures` checks that no live value holds a freed one.
 
 mod borrows;
+mod captures;
 mod control;
 mod effects;
 mod exp;
@@ -25,6 +27,7 @@ mod scopes;
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use borrows::Borrows;
+use captures::Captures;
 use control::Target;
 use effects::Effects;
 pub use fault::{Fault, Rule};
@@ -45,6 +48,9 @@ pub fn check(program: &Program) -> Result<(), Fault> {
     checker.operand(&program.body)?;
     if let Some(handler) = &program.uncaught {
         checker.handler(handler, checker.operand_position())?;
+    }
+    if program.traceable {
+        checker.check_captures()?;
     }
     let borrowed = checker.borrows.solve(&checker.scopes)?;
     if checker.has_resets { resets::check(program, &borrowed) } else { Ok(()) }
@@ -73,6 +79,7 @@ struct Checker<'p> {
     scopes: Scopes<'p>,
     effects: Effects<'p>,
     borrows: Borrows<'p>,
+    captures: Captures,
     frame: Frame,
     vars: SecondaryMap<Var, Option<Binding<'p>>>,
     /// The variables that are bound to constant data.
@@ -92,6 +99,7 @@ impl<'p> Checker<'p> {
             scopes,
             effects: Effects::new(program),
             borrows: Borrows::default(),
+            captures: Captures::default(),
             frame,
             vars: SecondaryMap::new(),
             constants: EntitySet::new(),
@@ -109,6 +117,7 @@ impl<'p> Checker<'p> {
     }
 
     fn bind(&mut self, var: Var, scheme: Option<Scheme<'p>>, span: Span) -> Checked {
+        self.captures.bound(var);
         match self.vars[var].replace(Binding { scope: self.scopes.current(), scheme }) {
             Some(_) => Err(Fault::new(Rule::Scope, span, format!("{} is bound twice", self.name(var)))),
             None => Ok(()),
@@ -125,9 +134,14 @@ impl<'p> Checker<'p> {
         Ok(())
     }
 
-    fn binding(&self, var: Var, span: Span) -> Checked<Binding<'p>> {
-        let binding = self.vars[var].clone().filter(|binding| self.scopes.is_open(binding.scope));
-        binding.ok_or_else(|| Fault::new(Rule::Scope, span, format!("{} is not in scope", self.name(var))))
+    /// Looks up a variable that is used here.
+    fn binding(&mut self, var: Var, span: Span) -> Checked<Binding<'p>> {
+        let Some(binding) = self.vars[var].clone().filter(|binding| self.scopes.is_open(binding.scope))
+        else {
+            return Err(Fault::new(Rule::Scope, span, format!("{} is not in scope", self.name(var))));
+        };
+        self.captures.used(var, span);
+        Ok(binding)
     }
 
     fn name(&self, var: Var) -> String {

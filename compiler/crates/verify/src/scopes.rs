@@ -139,6 +139,14 @@ impl<'p> Scopes<'p> {
         self.parameters.contains(effect)
     }
 
+    /// Whether a slot that has been found in scope reaches global regions only.
+    pub fn is_global(&self, slot: Slot) -> bool {
+        match slot {
+            Slot::Region(region) => matches!(self.regions[region], Some((_, Binder::Global))),
+            Slot::Effect(effect) => matches!(self.searches[effect], Search::Done(Scope::GLOBAL)),
+        }
+    }
+
     /// The scope of a region that has been found in scope.
     pub fn scope_of(&self, region: Region) -> Scope {
         self.regions[region].map_or(Scope::GLOBAL, |(scope, _)| scope)

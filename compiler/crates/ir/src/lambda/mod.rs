@@ -12,6 +12,7 @@ pub mod print;
 pub mod scalar;
 mod size;
 mod types;
+mod walk;
 
 use std::rc::Rc;
 

@@ -72,6 +72,12 @@ pub struct Program {
     pub types: Types,
     /// Whether numbers, `unit` and enumerations have places too, as in the paper.
     pub boxed: bool,
+    /// Whether the term is meant for machine code, in which a closure of a named function shares
+    /// that function's region closure.
+    pub native: bool,
+    /// Whether the stronger rules hold, under which no live value points into a freed region.
+    /// Only such a program can be compacted.
+    pub traceable: bool,
     pub vars: PrimaryMap<Var, VarInfo>,
     pub labels: PrimaryMap<Label, LabelInfo>,
     /// The type of each variable. That of a `Function` is the body of its scheme, and its place is
@@ -86,6 +92,8 @@ pub struct Program {
     pub globals: Vec<Region>,
     /// The functions whose schemes may not be the most general ones (§10).
     pub non_principal: Vec<Var>,
+    /// The calls on a cycle of tail calls that must return to their caller, to free its regions.
+    pub lost_tail_calls: Vec<Span>,
     pub history: History,
     pub decls: Vec<Decl>,
     pub body: Exp,

@@ -22,7 +22,7 @@ pub fn prune(program: &mut Program, keep_user_code: bool) {
             Decl::Fun(group) => group.iter().any(|function| wanted(function.var)),
         };
         if keep {
-            each_part(&decl, &mut |exp| mark(exp, &mut used));
+            decl.each_exp(&mut |exp| mark(exp, &mut used));
             kept.push(decl);
         }
     }
@@ -35,7 +35,7 @@ pub fn mark(exp: &Exp, used: &mut EntitySet<Var>) {
     if let ExpKind::Var(var, _) = exp.kind {
         used.insert(var);
     }
-    each_child(exp, &mut |child| mark(child, used));
+    exp.each_child(&mut |child| mark(child, used));
 }
 
 fn is_pure(exp: &Exp) -> bool {
@@ -49,45 +49,8 @@ fn is_pure(exp: &Exp) -> bool {
         }
         _ => {
             let mut pure = true;
-            each_child(exp, &mut |child| pure = pure && is_pure(child));
+            exp.each_child(&mut |child| pure = pure && is_pure(child));
             pure
         }
-    }
-}
-
-fn each_part(decl: &Decl, each: &mut dyn FnMut(&Exp)) {
-    match decl {
-        Decl::Val(_, exp) => each(exp),
-        Decl::Fun(group) => group.iter().for_each(|function| each(&function.body)),
-    }
-}
-
-fn each_child(exp: &Exp, each: &mut dyn FnMut(&Exp)) {
-    match &exp.kind {
-        ExpKind::Const(_) | ExpKind::Var(..) => {}
-        ExpKind::Lambda(_, inner) | ExpKind::Select(_, inner) | ExpKind::Raise(inner) => each(inner),
-        ExpKind::Apply(callee, args) => [&**callee].into_iter().chain(args).for_each(each),
-        ExpKind::Prim(_, args)
-        | ExpKind::Tuple(args)
-        | ExpKind::Values(args)
-        | ExpKind::Construct(_, args)
-        | ExpKind::Jump(_, args) => args.iter().for_each(each),
-        ExpKind::Case(subject, arms, default) => {
-            each(subject);
-            arms.iter().map(|arm| &arm.body).chain(default.as_deref()).for_each(each);
-        }
-        ExpKind::Switch(subject, arms, default) => {
-            each(subject);
-            arms.iter().map(|(_, body)| body).chain([&**default]).for_each(each);
-        }
-        ExpKind::Let(decls, body) => {
-            decls.iter().for_each(|decl| each_part(decl, each));
-            each(body);
-        }
-        ExpKind::Join(block, scope) => [&block.body, scope].into_iter().for_each(each),
-        ExpKind::Loop(blocks, entry) => {
-            blocks.iter().map(|block| &block.body).chain([&**entry]).for_each(each)
-        }
-        ExpKind::Handle(body, _, handler) => [&**body, handler].into_iter().for_each(each),
     }
 }

@@ -14,6 +14,7 @@ use gifts::Gifts;
 use reach::Reach;
 use rhoml_ir::lambda::Var;
 use rhoml_ir::target::{CallKind, Callee, Decl, Exp, ExpKind, Program, Region, Slot};
+use rhoml_source::Span;
 
 /// Expressions by their numbers in preorder.
 type Stretch = Range<usize>;
@@ -30,6 +31,7 @@ struct Releaser<'a> {
     /// The number of the `Letregion` or `Loop` that binds each local region.
     binders: SecondaryMap<Region, Option<usize>>,
     gifts: Gifts,
+    lost_tail_calls: Vec<Span>,
     next: usize,
 }
 
@@ -52,6 +54,7 @@ pub fn early(program: &mut Program, borrows: &SecondaryMap<Region, Vec<Region>>)
         reached: SecondaryMap::new(),
         binders: SecondaryMap::new(),
         gifts: Gifts::default(),
+        lost_tail_calls: Vec::new(),
         next: 0,
     };
     program.decls.iter().for_each(|decl| releaser.survey_decl(decl));
@@ -63,6 +66,7 @@ pub fn early(program: &mut Program, borrows: &SecondaryMap<Region, Vec<Region>>)
     if let Some(handler) = &mut program.uncaught {
         releaser.exp(&mut handler.body, Position::default());
     }
+    program.lost_tail_calls = releaser.lost_tail_calls;
     (program.placed, program.effects) = (placed, effects);
 }
 
@@ -156,11 +160,15 @@ impl Releaser<'_> {
     fn exp(&mut self, exp: &mut Exp, mut position: Position) {
         let whole = self.upcoming();
         self.next += 1;
-        if position.tail_of.is_some_and(|body| self.can_replace_frame(exp, body))
-            && let ExpKind::Call(_, _, kind) = &mut exp.kind
-        {
-            *kind = CallKind::Tail;
-            position.resettable.clear();
+        let replaces_frame = position.tail_of.is_some_and(|body| self.can_replace_frame(exp, body));
+        if let ExpKind::Call(_, _, kind) = &mut exp.kind {
+            if replaces_frame {
+                *kind = CallKind::Tail;
+                position.resettable.clear();
+            } else if std::mem::replace(kind, CallKind::Returning) == CallKind::Tail {
+                // Spreading has marked it as lying on a cycle.
+                self.lost_tail_calls.push(exp.span);
+            }
         }
         // The other forms pass their position on, and what is dead is reset further in.
         let first_step = match exp.kind {

@@ -185,7 +185,7 @@ impl Spreader<'_> {
     pub(super) fn bind_exception(&mut self, var: Var) -> Region {
         let ty = self.fresh(Type::EXN);
         let at = self.allocate(&ty).expect("an exception value has a place");
-        self.placed[var] = ty;
+        self.bind_each(&[var], vec![ty]);
         at
     }
 }

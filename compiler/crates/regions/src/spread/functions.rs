@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::{Spreader, reading};
 use crate::constraints::{Step, Use};
 use crate::graph::Level;
+use crate::tail_cycles::Code;
 use rhoml_ir::lambda::{self, Type, Var};
 use rhoml_ir::target::{
     Atom, CallKind, Callee, Decl, Exp, ExpKind, Function, Instance, Placed, Reason, Region, Slot,
@@ -14,10 +15,16 @@ impl Spreader<'_> {
     pub(super) fn variable(&mut self, var: Var, types: &[Type]) -> (ExpKind, Placed) {
         if self.is_function[var] {
             let (instance, ty) = self.instance(var, types);
+            if self.options.native {
+                // The closure points to the region closure, where the paper's has a copy of it.
+                let arrow = self.layouts.signature(&ty).effect;
+                self.solver.graph.add_atom(arrow, reading(self.placed[var].slots[0]));
+            }
             let at = self.allocate(&ty).expect("a closure has a place");
             return (ExpKind::Instance(instance, at), ty);
         }
         // Rule 21.
+        self.note_use(var);
         let (types, ty) = self.substitute(var, &self.placed[var].clone(), types);
         (ExpKind::Var(var, types), ty)
     }
@@ -26,6 +33,7 @@ impl Spreader<'_> {
     fn instance(&mut self, function: Var, types: &[Type]) -> (Instance, Placed) {
         let closure = self.layouts.place(&self.placed[function]).expect("a function has a place");
         self.perform(Atom::Get(closure));
+        self.note_use(function);
         let actuals = self.fresh(self.placed[function].ty);
         let (types, ty) = self.substitute(function, &actuals, types);
         let hidden = self.fresh_region();
@@ -50,7 +58,8 @@ impl Spreader<'_> {
     /// Rule 23.
     pub(super) fn lambda(&mut self, params: &[Var], body: &lambda::Exp, ty: Type) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
-        let body = self.function_body(&ty, params, body, self.scope.level);
+        let code = Code::AnyClosure(ty.ty);
+        let body = self.capturing(&[], |this| this.function_body(code, &ty, params, body, this.scope.level));
         let at = self.allocate(&ty).expect("a closure has a place");
         (ExpKind::Lambda(params.to_vec(), Box::new(body), at), ty)
     }
@@ -96,10 +105,10 @@ impl Spreader<'_> {
             self.placed[function.var] = ty;
             self.is_function[function.var] = true;
         }
-        let spread = |function: &lambda::Function| {
-            let (var, ty) = (function.var, self.placed[function.var].clone());
-            let body = self.function_body(&ty, &function.params, &function.body, level);
-            self.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, level });
+        let spread = |this: &mut Self, function: &lambda::Function| {
+            let (var, ty) = (function.var, this.placed[function.var].clone());
+            let body = this.function_body(Code::Function(var), &ty, &function.params, &function.body, level);
+            this.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, level });
             let (regions, effects, inner_effects, loans, gifts) = Default::default();
             Function {
                 var,
@@ -112,14 +121,29 @@ impl Spreader<'_> {
                 body,
             }
         };
-        Decl::Fun(group.iter().map(spread).collect(), needs_closure.then_some(place))
+        let names: Vec<Var> = group.iter().map(|function| function.var).collect();
+        let functions =
+            self.capturing(&names, |this| group.iter().map(|function| spread(this, function)).collect());
+        Decl::Fun(functions, needs_closure.then_some(place))
     }
 
     /// Variables deeper than `visible` are local to the body, and masked from the arrow effect.
-    fn function_body(&mut self, arrow: &Placed, params: &[Var], body: &lambda::Exp, visible: Level) -> Exp {
+    fn function_body(
+        &mut self,
+        code: Code,
+        arrow: &Placed,
+        params: &[Var],
+        body: &lambda::Exp,
+        visible: Level,
+    ) -> Exp {
         let signature = self.layouts.signature(arrow);
-        self.bind_each(params, signature.params);
-        let (body, effect) = self.in_scope(self.scope.level.inner(), Rc::new([]), |this| this.tail(body));
+        let (body, effect) = self.in_scope(self.scope.level.inner(), Rc::new([]), |this| {
+            this.bind_each(params, signature.params);
+            this.read_captures();
+            let mut body = this.tail(body);
+            this.mark_cyclic_calls(&mut body, code, visible);
+            body
+        });
         self.unify(&body.ty, &signature.result, Reason::SameValue);
         self.constraints.steps.push(Step::Body { arrow: signature.effect, body: effect, visible });
         body

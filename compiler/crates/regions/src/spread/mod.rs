@@ -5,9 +5,11 @@
 //! - A `Jump` has an actual, and a `Block` a formal, for every region slot of the parameters.
 //! - An empty `Letregion` marks the exit of a loop, which is a scope of its own.
 
+mod captures;
 mod control;
 mod data;
 mod functions;
+mod tail_calls;
 
 use std::rc::Rc;
 
@@ -18,6 +20,7 @@ use super::Options;
 use super::constraints::{Constraints, Exit, Flow, View};
 use super::graph::Level;
 use super::resolve::Solver;
+use super::tail_cycles::TailCycles;
 use rhoml_ir::lambda::{self, Label, Prim, Type, TypeKind, Var, VarInfo};
 use rhoml_ir::target::{
     self, Atom, Decl, Effect, Exp, ExpKind, Handler, Layouts, Placed, Reason, Region, Slot, SlotKind,
@@ -45,6 +48,8 @@ struct Spreader<'a> {
     exit_ends: FxHashSet<(*const lambda::Exp, Effect)>,
     /// For each loop being spread, by its index, the block that spreading is in.
     current_block: FxHashMap<usize, usize>,
+    captures: captures::Captures,
+    tail_cycles: TailCycles,
     scope: Scope,
 }
 
@@ -60,8 +65,11 @@ struct Scope {
 pub fn program(source: lambda::Program, options: Options) -> (target::Program, Solver) {
     let mut solver = Solver::new(options);
     let effect = solver.graph.fresh_effect(Level::UNSEEN);
+    let tail_cycles = if options.native { TailCycles::of(&source) } else { TailCycles::default() };
     let mut spreader = Spreader {
         options,
+        tail_cycles,
+        captures: captures::Captures::default(),
         vars: &source.vars,
         layouts: Layouts::new(source.types, options.boxed),
         solver,
@@ -84,6 +92,8 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
     let program = target::Program {
         types: layouts.types,
         boxed: options.boxed,
+        native: options.native,
+        traceable: options.traceable,
         vars: source.vars,
         labels: source.labels,
         placed,
@@ -91,6 +101,7 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         region_count: 0,
         globals: Vec::new(),
         non_principal: Vec::new(),
+        lost_tail_calls: Vec::new(),
         history: target::History::default(),
         decls,
         body,
@@ -266,7 +277,7 @@ impl Spreader<'_> {
 
     fn bind_values(&mut self, vars: &[Var], ty: &Placed) {
         match vars {
-            &[var] => self.placed[var] = ty.clone(),
+            [_] => self.bind_each(vars, vec![ty.clone()]),
             _ => {
                 let parts = self.layouts.parts(ty);
                 self.bind_each(vars, parts);
@@ -277,6 +288,7 @@ impl Spreader<'_> {
     fn bind_each(&mut self, vars: &[Var], types: Vec<Placed>) {
         for (&var, ty) in vars.iter().zip(types) {
             self.placed[var] = ty;
+            self.note_binding(var);
         }
     }
 
