@@ -1,5 +1,7 @@
 //! What the compiler tells the runtime about the program that it is linked with.
 
+use crate::region::compact::tables::{Code, Safepoint};
+
 /// The object file defines this as `rhoml_image`.
 #[repr(C)]
 pub struct Image {
@@ -14,6 +16,11 @@ pub struct Image {
     pub site_count: usize,
     /// Nonzero if freed memory is to be poisoned and reused late.
     pub checked: usize,
+    /// For compaction, each in the order of its addresses.
+    pub safepoints: *const Safepoint,
+    pub safepoint_count: usize,
+    pub closures: *const Code,
+    pub closure_count: usize,
 }
 
 /// A call at which a raise has something to do: regions to free, or a handler to enter.

@@ -18,11 +18,18 @@ pub(crate) fn configure(image: &'static Image) {
     IMAGE.store(ptr::from_ref(image).cast_mut(), Relaxed);
 }
 
+/// # Safety
+/// The program must have started.
+pub(crate) unsafe fn image() -> &'static Image {
+    // SAFETY: `configure` has run.
+    unsafe { &*IMAGE.load(Relaxed) }
+}
+
 /// What a frame pointer points at.
 #[repr(C)]
-struct Frame {
-    caller: *const Frame,
-    return_address: usize,
+pub(crate) struct Frame {
+    pub caller: *const Frame,
+    pub return_address: usize,
 }
 
 #[unsafe(naked)]
@@ -36,7 +43,7 @@ unsafe extern "C" fn rhoml_raise(name: u64, payload: u64) -> ! {
 unsafe extern "C" fn unwind(name: u64, payload: u64, mut frame: *const Frame, mut address: usize) -> ! {
     // SAFETY: every frame from here outwards is of compiled code, which the image describes.
     unsafe {
-        let image = &*IMAGE.load(Relaxed);
+        let image = image();
         let sites = slice::from_raw_parts(image.sites, image.site_count);
         while !frame.is_null() {
             if let Some(site) = find(sites, (address - image.code as usize) as u32) {

@@ -49,6 +49,12 @@ pub fn claimed() -> usize {
     CLAIMED.load(Relaxed)
 }
 
+/// The bytes that can still be claimed.
+pub fn room() -> usize {
+    let limit = BUDGET.load(Relaxed).min(memory_limit().saturating_sub(MAPPED_AT_START) / 16 * 15);
+    limit.saturating_sub(claimed() + stack_in_use())
+}
+
 /// Counts `size` more bytes, which `request` asks the system for. `None` if there is no room.
 pub fn claim<T>(size: usize, request: impl Fn() -> Option<T>) -> Option<T> {
     let total = claimed().checked_add(size)?;
@@ -79,6 +85,28 @@ fn share() {
 /// The address of `size` new bytes, which take up memory once they are touched.
 pub fn map(size: usize) -> Option<usize> {
     claim(size, || map_near(0, size))
+}
+
+/// As `map`, but at `address` or not at all. Returns whether there was room.
+pub fn map_at(address: usize, size: usize) -> bool {
+    let Some(start) = claim(size, || map_near(address, size)) else { return false };
+    if start != address {
+        // SAFETY: the mapping is new and unused.
+        unsafe { unmap(start, size) };
+    }
+    start == address
+}
+
+/// Lets the system have the whole pages of `range` until they are touched again.
+///
+/// # Safety
+/// The range must be mapped, and its contents are lost.
+pub unsafe fn discard(range: Range<usize>) {
+    let (start, end) = (range.start.next_multiple_of(PAGE), range.end / PAGE * PAGE);
+    if start < end {
+        // SAFETY: the caller's promise.
+        unsafe { libc::madvise(start as *mut c_void, end - start, libc::MADV_DONTNEED) };
+    }
 }
 
 /// # Safety
@@ -140,9 +168,4 @@ pub fn tune_malloc() {
 pub fn trim_malloc() {
     // SAFETY: only free memory is affected.
     unsafe { libc::malloc_trim(0) };
-}
-
-/// The bytes of the machine's memory, or of the container's.
-pub fn physical_memory() -> usize {
-    limits::resident()
 }

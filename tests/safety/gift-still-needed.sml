@@ -1,3 +1,4 @@
+(* stress-every: 7 *)
 (* Recursions that may free their argument, called with arguments that someone still needs. *)
 fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b)
 fun hash xs = foldl (fn (x, h) => (h * 31 + x) mod 1000003) 7 xs

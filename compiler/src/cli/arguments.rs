@@ -25,7 +25,7 @@ Environment:
 Exit status: 0 done, 1 program rejected, 2 wrong usage or unreadable file, 101 internal error.
 `run`, `profile` and `eval` pass on the status of the program.";
 
-/// Compiles Standard ML to native executables that need no garbage collector.
+/// Compiles Standard ML to native executables whose memory is managed by inferred regions.
 #[derive(Parser)]
 #[command(name = "rhoml", version, after_help = AFTER_HELP)]
 pub struct Arguments {
@@ -114,6 +114,13 @@ pub struct Common {
     /// Poison freed memory and reuse it late, so that a stale read fails loudly
     #[arg(long)]
     pub checked: bool,
+    /// Free memory by regions alone: never pause, trace or move, even if a region grows
+    #[arg(long)]
+    pub regions_only: bool,
+    /// Test the compiler: compact at every poll, or at every Nth, and poison the old chunks; implies --checked
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    #[arg(conflicts_with = "regions_only", value_parser = clap::value_parser!(u32).range(1..))]
+    pub stress_compaction: Option<u32>,
     /// Write counts as JSON: of values and regions for `eval`, of bytes for `profile`, otherwise of the compilation
     #[arg(long, value_name = "OUT")]
     pub stats: Option<PathBuf>,

@@ -14,7 +14,7 @@ use rhoml::driver::{self, Failure, Form, Language, Session};
 use rhoml::eval::Ending;
 use rhoml::optimize::Level;
 use rhoml::profile::{Profile, Run};
-use rhoml::regions::{self, Leaks};
+use rhoml::regions::{self, Leaks, Reclaim};
 use rhoml::storage::{self, Multiplicity};
 use rhoml::{codegen, eval, lambda, target, translate};
 use serde_json::{Map, Value, json};
@@ -104,7 +104,7 @@ impl<'a> Job<'a> {
         let program = self.translate()?;
         driver::check_output(&output, &self.session.sources)?;
         let term = self.compiled_term(program, self.common.deny_warnings)?;
-        let lowered = self.session.lower(&term, true);
+        let lowered = self.lower(&term, true);
         let executable = self.executable(&lowered)?;
         self.session.observer.print_times();
 
@@ -130,7 +130,7 @@ impl<'a> Job<'a> {
     /// Warns of the site that holds the most, if it leaks. JSON would mix with the program's output.
     fn explain_top_site(&self, profile: &Profile, term: &target::Program) -> Result<(), Failure> {
         let site = profile.large_top_site().filter(|_| !self.wants_json());
-        let warning = site.and_then(|site| regions::leak_at(term, site));
+        let warning = site.and_then(|site| regions::leak_at_for(term, site, self.reclaim()));
         let warning = warning.filter(|warning| !warning.is_allowed(&self.session.sources));
         report::diagnostics(warning.as_slice(), &self.session.sources, false)
     }
@@ -147,10 +147,7 @@ impl<'a> Job<'a> {
         let leaks =
             self.session.diagnostics.iter().filter(|diagnostic| diagnostic.code == "space-leak").count();
         if leaks > 0 && !json {
-            let places = if leaks == 1 { "1 place".to_owned() } else { format!("{leaks} places") };
-            report::to_stderr(&format!(
-                "warning: memory may leak in {places}; `rhoml check` says where and why\n"
-            ));
+            report::to_stderr(&format!("{}\n", self.reclaim().summary(leaks)));
         }
         self.conclude()
     }
@@ -159,8 +156,13 @@ impl<'a> Job<'a> {
         let program = self.translate()?;
         let form =
             if self.level() == Level::None { self.as_written(false) } else { Form::Compiled(Level::Full) };
-        let term = self.session.annotate(program, form)?;
-        self.session.find_leaks_of(&term, if all_leaks { Leaks::All } else { Leaks::Likely });
+        if self.common.regions_only && form == Form::Readable {
+            let compiled =
+                self.session.annotate_for(program.clone(), Form::Compiled(Level::None), self.reclaim())?;
+            self.session.find_lost_tail_calls(&compiled);
+        }
+        let term = self.session.annotate_for(program, form, self.reclaim())?;
+        self.find_leaks(&term, if all_leaks { Leaks::All } else { Leaks::Likely });
         self.deny_warnings()?;
         self.show(|_| true)?;
         self.conclude()
@@ -224,6 +226,10 @@ impl<'a> Job<'a> {
         if self.common.level == 0 { Level::None } else { Level::Full }
     }
 
+    fn reclaim(&self) -> Reclaim {
+        if self.common.regions_only || self.is_sexp { Reclaim::RegionsOnly } else { Reclaim::Compaction }
+    }
+
     fn as_written(&self, boxed: bool) -> Form {
         if boxed || self.is_sexp { Form::Boxed } else { Form::Readable }
     }
@@ -246,12 +252,19 @@ impl<'a> Job<'a> {
         form: Form,
         find_leaks: bool,
     ) -> Result<target::Program, Failure> {
-        let term = self.session.annotate(program, form)?;
+        let term = self.session.annotate_for(program, form, self.reclaim())?;
         if find_leaks {
-            self.session.find_leaks(&term);
+            self.find_leaks(&term, Leaks::Likely);
         }
         self.deny_warnings()?;
         Ok(term)
+    }
+
+    fn find_leaks(&mut self, term: &target::Program, wanted: Leaks) {
+        self.session.find_leaks_for(term, wanted, self.reclaim());
+        if !self.is_sexp {
+            self.session.find_lost_tail_calls(term);
+        }
     }
 
     fn deny_warnings(&self) -> Result<(), Failure> {
@@ -262,7 +275,7 @@ impl<'a> Job<'a> {
 
     fn native(&mut self, program: lambda::Program, find_leaks: bool) -> Result<File, Failure> {
         let term = self.compiled_term(program, find_leaks)?;
-        let lowered = self.session.lower(&term, false);
+        let lowered = self.lower(&term, false);
         self.executable(&lowered)
     }
 
@@ -277,8 +290,15 @@ impl<'a> Job<'a> {
         self.annotate(program, Form::Compiled(self.level()), find_leaks)
     }
 
+    fn lower(&mut self, term: &target::Program, profiled: bool) -> storage::Program {
+        let mut program = self.session.lower(term, profiled);
+        self.common.stress_compaction.into_iter().for_each(|polls| program.stress(polls));
+        program
+    }
+
     fn executable(&mut self, program: &storage::Program) -> Result<File, Failure> {
-        let options = codegen::Options { checked: self.common.checked, verify: cfg!(debug_assertions) };
+        let checked = self.common.checked || self.common.stress_compaction.is_some();
+        let options = codegen::Options { checked, verify: cfg!(debug_assertions) };
         let object = self.session.object(program, options);
         self.interrupts.deferred(|| self.session.link(&object))
     }

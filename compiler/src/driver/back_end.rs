@@ -5,7 +5,9 @@ use std::{env, io};
 
 use super::failure::{Failure, reason};
 use super::{Observer, Pass, Session};
+use crate::diagnostic::Diagnostic;
 use crate::optimize::{self, Level};
+use crate::regions::Reclaim;
 use crate::source::Span;
 use crate::{codegen, lambda, regions, storage, target, verify};
 
@@ -37,6 +39,16 @@ impl<O: Observer> Session<O> {
 
     /// Prepares a program, infers its regions, and has the checker confirm them.
     pub fn annotate(&mut self, program: lambda::Program, form: Form) -> Result<target::Program, Failure> {
+        self.annotate_for(program, form, Reclaim::default())
+    }
+
+    /// As `annotate`. `reclaim` says whether an executable made from the term is to compact its regions.
+    pub fn annotate_for(
+        &mut self,
+        program: lambda::Program,
+        form: Form,
+        reclaim: Reclaim,
+    ) -> Result<target::Program, Failure> {
         let program = self.prepare(program, form)?;
         let options = match form {
             Form::Boxed => regions::Options::paper(),
@@ -44,6 +56,8 @@ impl<O: Observer> Session<O> {
             Form::Compiled(Level::None) => regions::Options::unoptimized(),
             Form::Compiled(Level::Full) => regions::Options::compiled(),
         };
+        let is_compacted = matches!(form, Form::Compiled(_)) && reclaim == Reclaim::Compaction;
+        let options = if is_compacted { options.traceable() } else { options };
         let term = self.pass(Pass::Regions, |_| regions::infer(program, options));
         let everything = target::print::Options { types: true, basis: true, ..Default::default() };
         self.observer.produced(Pass::Regions, &|| target::print::program(&term, everything));
@@ -64,8 +78,28 @@ impl<O: Observer> Session<O> {
     }
 
     pub fn find_leaks_of(&mut self, term: &target::Program, wanted: regions::Leaks) {
-        let warnings = self.pass(Pass::Warnings, |_| regions::warnings_of(term, wanted));
+        let reclaim = if term.native && !term.traceable { Reclaim::RegionsOnly } else { Reclaim::Compaction };
+        self.find_leaks_for(term, wanted, reclaim);
+    }
+
+    /// As `find_leaks_of`, in words that are true of a build with this `reclaim`.
+    pub fn find_leaks_for(&mut self, term: &target::Program, wanted: regions::Leaks, reclaim: Reclaim) {
+        let warnings = self.pass(Pass::Warnings, |_| regions::warnings_for(term, wanted, reclaim));
         self.warn(warnings);
+    }
+
+    /// Warns of the cycles of tail calls that fill the stack, in a term in the form `Compiled`.
+    pub fn find_lost_tail_calls(&mut self, term: &target::Program) {
+        let mut places: Vec<Span> = term.lost_tail_calls.clone();
+        places.sort_unstable_by_key(|span| (span.file.as_u32(), span.start, span.end));
+        places.dedup();
+        let warning = |span| {
+            Diagnostic::warning("lost-tail-call", span, "this tail call keeps its caller's frame")
+                .label(span, "its function or an argument lies in a region that the caller must free afterwards")
+                .note("further tail calls may lead back here, and each round then adds to the stack")
+                .help("pass what the callee needs as arguments to a top-level function, or build without `--regions-only`")
+        };
+        self.warn(places.into_iter().map(warning).collect());
     }
 
     /// Takes a term in the form `Compiled`.

@@ -73,10 +73,13 @@ impl Case {
             _ => {}
         }
         let interpreted = matches!(group, "calculus" | "core") || self.has("stats");
-        let tests: [(bool, &str, Test); 5] = [
+        let tests: [(bool, &str, Test); 8] = [
             (true, "native", Case::native),
             // Without the optimiser, and with freed memory held back, a bound on memory means nothing.
             (!self.has("max-rss-mib"), "checked", Case::checked),
+            (group == "safety", "regions-only", Case::checked_regions_only),
+            (group == "safety", "stress", Case::stressed),
+            (group == "tail-calls", "unoptimized", Case::unoptimized),
             (interpreted, "eval", Case::target_semantics),
             (interpreted, "source", Case::source_semantics),
             (self.has("warn"), "warnings", Case::warnings),
@@ -178,20 +181,35 @@ impl Case {
     }
 
     fn native(&self, sandbox: &Sandbox) {
-        let built = self.rhoml(sandbox, &["build", "-o", "program"]).exits(0).peak_mib;
+        // Compaction would hide a fault of the regions.
+        let needs_no_compaction = self.group == "space" && !self.name.starts_with("hard-");
+        self.built_with(sandbox, if needs_no_compaction { "--regions-only" } else { "-O1" });
+    }
+
+    fn unoptimized(&self, sandbox: &Sandbox) {
+        self.built_with(sandbox, "-O0");
+    }
+
+    fn built_with(&self, sandbox: &Sandbox, flag: &str) {
+        let built = self.rhoml(sandbox, &["build", flag, "-o", "program"]).exits(0).peak_mib;
         let bound = self.number("max-build-mib").unwrap_or(u64::MAX);
         assert!(built <= bound, "the build took {built} MiB, above the bound of {bound}");
         let peak = self.ran_correctly(sandbox.execute("program")).peak_mib;
-        if let Some(bound) = self.number("max-rss-mib").filter(|&bound| peak > bound) {
-            assert!(self.name.starts_with("hard-"), "the peak is {peak} MiB, above the bound of {bound}");
-            let warnings = self.check(sandbox, "-O1").exits(0).diagnostics("warning");
-            let warned = warnings.iter().any(|warning| warning["code"] == "space-leak");
-            assert!(warned, "the peak is {peak} MiB, and no space leak is warned of");
-        }
+        let bound = self.number("max-rss-mib").unwrap_or(u64::MAX);
+        assert!(peak <= bound, "the peak is {peak} MiB, above the bound of {bound}");
     }
 
     fn checked(&self, sandbox: &Sandbox) {
         self.ran_correctly(self.rhoml(sandbox, &["run", "--checked", "-O0"]));
+    }
+
+    fn checked_regions_only(&self, sandbox: &Sandbox) {
+        self.ran_correctly(self.rhoml(sandbox, &["run", "--checked", "--regions-only"]));
+    }
+
+    fn stressed(&self, sandbox: &Sandbox) {
+        let flag = format!("--stress-compaction={}", self.number("stress-every").unwrap_or(1));
+        self.ran_correctly(self.rhoml(sandbox, &["run", &flag]));
     }
 
     fn source_semantics(&self, sandbox: &Sandbox) {

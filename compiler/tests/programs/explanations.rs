@@ -84,7 +84,9 @@ fn codes_in(folder: &Path, codes: &mut BTreeSet<String>) {
 
 fn pages_match_the_codes_in_the_source(_: &Sandbox) {
     let mut codes = BTreeSet::new();
-    codes_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &mut codes);
+    for folder in ["src", "crates"] {
+        codes_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder), &mut codes);
+    }
     let pages: BTreeSet<String> = Explanation::all().map(|page| page.code.to_owned()).collect();
     let unmatched: Vec<_> = codes.symmetric_difference(&pages).collect();
     assert!(unmatched.is_empty(), "codes without a page, or pages without a code: {unmatched:?}");

@@ -39,6 +39,11 @@ impl Outcome for Exit {
 }
 
 exports! {
+    /// Asks for a compaction at the next poll.
+    fn request_compaction() {
+        crate::region::compact::request();
+    }
+
     fn argument_count() -> i64 {
         ARGUMENTS.with_borrow(|arguments| arguments.len() as i64)
     }

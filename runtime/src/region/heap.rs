@@ -1,7 +1,6 @@
 //! The free lists of chunks, large blocks, and the quarantine of `--checked`.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 use std::ptr::null_mut;
 
 use super::pool::Pool;
@@ -9,7 +8,7 @@ use super::{Chunk, Class, Descriptor, POISON};
 use crate::start::out_of_memory;
 use crate::system;
 
-const HEADER: usize = size_of::<Chunk>();
+pub(super) const HEADER: usize = size_of::<Chunk>();
 /// The sizes of a region's successive chunks, headers included. The last repeats.
 const SIZES: [usize; 7] = [128, 512, 2 << 10, 4 << 10, 8 << 10, 16 << 10, 32 << 10];
 /// A larger object gets a block of its own from `malloc`, which gives big ones back to the system.
@@ -22,10 +21,14 @@ pub(super) struct Heap {
     /// First, because `entry` takes the heap's address for that of the smallest class.
     classes: [Class; SIZES.len()],
     large: Class,
+    /// The class of a large block while a compaction has it marked.
+    marked: Class,
     pub(super) pool: Pool,
     pub(super) large_bytes: usize,
-    /// Past this many bytes the system would kill the process, with no word of why.
-    limit: usize,
+    /// Where polls read `threshold` less the bytes that are held. Null if the program has no polls.
+    budget: *mut i64,
+    /// The size past which polls ask for a compaction. `None` if they always do.
+    threshold: Option<usize>,
     checked: bool,
     quarantine: VecDeque<*mut Chunk>,
     quarantined_bytes: usize,
@@ -37,9 +40,11 @@ impl Heap {
         Heap {
             classes: [UNSET; SIZES.len()],
             large: UNSET,
+            marked: UNSET,
             pool: Pool::new(),
             large_bytes: 0,
-            limit: 0,
+            budget: null_mut(),
+            threshold: None,
             checked: false,
             quarantine: VecDeque::new(),
             quarantined_bytes: 0,
@@ -53,9 +58,40 @@ impl Heap {
             self.classes[index].following = &raw mut self.classes[(index + 1).min(SIZES.len() - 1)];
         }
         self.large.following = &raw mut self.classes[0];
-        self.limit = system::physical_memory() / 8 * 7;
         self.checked = checked;
         system::tune_malloc();
+    }
+
+    pub(super) fn is_checked(&self) -> bool {
+        self.checked
+    }
+
+    /// # Safety
+    /// `budget` must stay valid for ever.
+    pub(super) unsafe fn keep_budget(&mut self, budget: *mut i64) {
+        self.budget = budget;
+    }
+
+    pub(super) fn threshold(&self) -> Option<usize> {
+        self.threshold
+    }
+
+    pub(super) fn set_threshold(&mut self, threshold: Option<usize>) {
+        self.threshold = threshold;
+        self.update_budget();
+    }
+
+    /// The bytes of the chunks that belong to regions or lie on free lists.
+    pub(super) fn held(&self) -> usize {
+        (self.pool.cut + self.large_bytes)
+            .saturating_sub(self.quarantined_bytes + HEADER * self.quarantine.len())
+    }
+
+    fn update_budget(&mut self) {
+        // SAFETY: by the promise of `keep_budget`.
+        if let Some(budget) = unsafe { self.budget.as_mut() } {
+            *budget = self.threshold.map_or(-1, |threshold| threshold as i64 - self.held() as i64);
+        }
     }
 
     /// Gives `region` a new current chunk and allocates `size` bytes in it, at `region.next`.
@@ -79,6 +115,15 @@ impl Heap {
             region.limit = chunk as usize + HEADER;
             region.next = region.limit + capacity - size;
         }
+        self.update_budget();
+    }
+
+    /// The smallest chunk that holds `size` bytes, in no ring yet. There must be a class for it.
+    pub(super) fn chunk_for(&mut self, size: usize) -> *mut Chunk {
+        let index = self.classes.partition_point(|class| class.capacity < size);
+        let class = &raw mut self.classes[index];
+        // SAFETY: the class is ours.
+        unsafe { self.chunk(class) }
     }
 
     /// Frees the ring whose current chunk is `last`. That one is the warmest, so it is reused first.
@@ -92,11 +137,7 @@ impl Heap {
             loop {
                 let chunk = next;
                 next = (*chunk).next;
-                if self.checked {
-                    self.hold_back(chunk)
-                } else {
-                    self.recycle(chunk)
-                }
+                self.release_one(chunk);
                 if chunk == last {
                     break;
                 }
@@ -104,9 +145,36 @@ impl Heap {
         }
     }
 
+    /// # Safety
+    /// Nothing in the chunk may be used again, nor its link.
+    pub(super) unsafe fn release_one(&mut self, chunk: *mut Chunk) {
+        // SAFETY: the caller's promise.
+        unsafe { if self.checked { self.hold_back(chunk) } else { self.recycle(chunk) } }
+    }
+
+    /// Marks a large block as live, and tells whether it was unmarked. `None` if it is no large block.
+    ///
+    /// # Safety
+    /// The header must be readable.
+    pub(super) unsafe fn mark_large(&mut self, chunk: *mut Chunk) -> Option<bool> {
+        // SAFETY: the caller's promise.
+        let class = unsafe { std::mem::replace(&mut (*chunk).class, &raw mut self.marked) };
+        (class == &raw mut self.large || class == &raw mut self.marked)
+            .then_some(class == &raw mut self.large)
+    }
+
+    /// Tells whether a large block was marked.
+    ///
+    /// # Safety
+    /// It must be a valid one.
+    pub(super) unsafe fn unmark_large(&mut self, chunk: *mut Chunk) -> bool {
+        // SAFETY: the caller's promise.
+        unsafe { std::mem::replace(&mut (*chunk).class, &raw mut self.large) == &raw mut self.marked }
+    }
+
     /// The bytes of the chunks that belong to regions, but for the headers of large blocks.
     pub(super) fn in_use(&self) -> usize {
-        let mut unused = self.pool.unused() + self.quarantined_bytes + HEADER * self.quarantine.len();
+        let mut unused = 0;
         for class in &self.classes {
             let mut chunk = class.free;
             while !chunk.is_null() {
@@ -115,7 +183,7 @@ impl Heap {
                 chunk = unsafe { (*chunk).next };
             }
         }
-        (self.pool.mapped + self.large_bytes).saturating_sub(unused)
+        self.held().saturating_sub(unused)
     }
 
     unsafe fn chunk(&mut self, class: *mut Class) -> *mut Chunk {
@@ -138,15 +206,15 @@ impl Heap {
                 return start;
             }
             if self.pool.may_reclaim() {
-                let free = self.drain_free_lists();
-                self.pool.reclaim(free);
-            } else if self.pool.mapped + self.large_bytes > self.limit || !self.pool.extend() {
+                self.pool_free_chunks();
+            } else if !self.pool.extend() {
                 out_of_memory();
             }
         }
     }
 
-    fn drain_free_lists(&mut self) -> Vec<Range<usize>> {
+    /// Empties the free lists into the pool.
+    pub(super) fn pool_free_chunks(&mut self) {
         let mut ranges = Vec::new();
         for class in &mut self.classes {
             while !class.free.is_null() {
@@ -155,19 +223,15 @@ impl Heap {
                 class.free = unsafe { (*class.free).next };
             }
         }
-        ranges
+        self.pool.reclaim(ranges);
+        self.update_budget();
     }
 
     fn large_block(&mut self, size: usize) -> *mut Chunk {
-        if size > self.limit.saturating_sub(self.pool.mapped + self.large_bytes) {
-            out_of_memory();
-        }
-        // SAFETY: the block is checked before it is written.
+        let chunk =
+            system::allocate(HEADER + size).unwrap_or_else(|| out_of_memory()).as_ptr().cast::<Chunk>();
+        // SAFETY: the block is new.
         unsafe {
-            let chunk = libc::malloc(HEADER + size).cast::<Chunk>();
-            if chunk.is_null() {
-                out_of_memory();
-            }
             if size >= system::OWN_MAPPING {
                 system::prefer_huge_pages(chunk as usize..chunk as usize + HEADER + size);
             }
@@ -183,7 +247,8 @@ impl Heap {
             let class = (*chunk).class;
             if (*class).capacity == 0 {
                 self.large_bytes -= capacity(chunk);
-                libc::free(chunk.cast());
+                system::free(chunk.cast());
+                self.update_budget();
             } else {
                 (*chunk).next = std::mem::replace(&mut (*class).free, chunk);
             }

@@ -3,12 +3,15 @@
 //! A region is a [`Descriptor`] and a ring of chunks. Compiled code allocates by itself, and calls
 //! `entry` when the current chunk is full, and to free or splice a region that has chunks.
 
+pub mod compact;
 mod entry;
 mod heap;
 mod pool;
 pub mod profile;
 #[cfg(test)]
 mod tests;
+
+use std::iter;
 
 use heap::Heap;
 
@@ -52,6 +55,13 @@ impl Descriptor {
         let buffer = std::ptr::from_ref(self) as usize + size_of::<Descriptor>();
         (self.limit != 0 && self.limit != buffer).then(|| (self.limit - size_of::<Chunk>()) as *mut Chunk)
     }
+}
+
+/// The chunks of a region, the oldest first.
+unsafe fn ring(last: *mut Chunk) -> impl Iterator<Item = *mut Chunk> {
+    // SAFETY: the caller passes a valid ring, and leaves its links alone.
+    let next = |chunk: *mut Chunk| unsafe { (*chunk).next };
+    iter::successors(Some(next(last)), move |&chunk| (chunk != last).then(|| next(chunk)))
 }
 
 /// # Safety

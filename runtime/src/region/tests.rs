@@ -116,11 +116,11 @@ fn small_chunks_are_joined_into_large_ones() {
     for region in &mut regions {
         fixture.put(region, 16, 1);
     }
-    let mapped = fixture.heap().pool.mapped;
+    let mapped = fixture.heap().pool.range().len();
     assert!(mapped <= 40 << 20);
     regions.iter_mut().for_each(|region| fixture.free(region));
     for _ in 0..mapped / 80 {
         fixture.put(&mut regions[0], 64, 2);
     }
-    assert_eq!(fixture.heap().pool.mapped, mapped);
+    assert_eq!(fixture.heap().pool.range().len(), mapped);
 }

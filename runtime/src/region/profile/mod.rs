@@ -4,6 +4,7 @@
 //! is charged to an account: that of its region, whose label precedes the descriptor, and of the
 //! site that needed it. The last word of the chunk, its *tag*, points to that account.
 
+mod compaction;
 mod entry;
 mod record;
 mod timeline;
@@ -11,11 +12,12 @@ mod timeline;
 use std::fs::File;
 use std::os::fd::AsRawFd;
 use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering, compiler_fence};
-use std::{env, iter, ptr};
+use std::{env, ptr};
 
 use super::heap::capacity;
-use super::{Chunk, Descriptor, heap};
+use super::{Chunk, Descriptor, heap, ring};
 use crate::start::fail;
+pub(super) use compaction::{adopt, compacted_away, pause_begins, pause_ends, reserved};
 use record::{Account, MOST_ACCOUNTS, MULTIPLIER};
 pub use record::{FILE_VARIABLE, Holding, Key, Moment, Record};
 use timeline::Timeline;
@@ -111,16 +113,10 @@ pub(super) unsafe fn discharge(last: *mut Chunk) {
         for chunk in ring(last) {
             let bytes = size(chunk);
             (**tag(chunk)).adjust(-bytes, profiler.record.peak);
+            (**tag(chunk)).freed += bytes as u64;
             profiler.record.heap -= bytes as u64;
         }
     });
-}
-
-/// The chunks of a region, the oldest first.
-unsafe fn ring(last: *mut Chunk) -> impl Iterator<Item = *mut Chunk> {
-    // SAFETY: the caller passes a valid ring, and leaves its links alone.
-    let next = |chunk: *mut Chunk| unsafe { (*chunk).next };
-    iter::successors(Some(next(last)), move |&chunk| (chunk != last).then(|| next(chunk)))
 }
 
 unsafe fn size(chunk: *mut Chunk) -> i64 {

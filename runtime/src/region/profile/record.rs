@@ -14,6 +14,7 @@ pub(super) const HOME_BITS: u32 = 14;
 pub(super) const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
 pub(super) const MOST_ACCOUNTS: usize = 8192;
 pub(super) const MOST_SAMPLES: usize = 512;
+pub(super) const MOST_PAUSES: usize = 256;
 /// A sample lists this many of the largest accounts.
 pub(super) const SAMPLE_WIDTH: usize = 96;
 
@@ -28,6 +29,9 @@ pub(super) struct Account {
     pub key: Key,
     pub live: u64,
     pub allocated: u64,
+    /// The bytes that went with their region, and those that compactions took out of it.
+    pub freed: u64,
+    pub compacted: i64,
     /// `Record::peak` when `live` last changed. If that has risen since, `live` is the amount at
     /// the peak, and otherwise `before` is. So a new peak need not visit the accounts.
     pub epoch: u64,
@@ -70,6 +74,11 @@ pub struct Record {
     /// The bytes in use by the allocator's own books, which are read at a new peak if the heap has
     /// grown by 1/64 since the last reading.
     pub allocator_peak: u64,
+    pub compactions: u64,
+    /// In processor time.
+    pub longest_pause_nanoseconds: u64,
+    /// When they began. If they are too many, only every second, or fourth, and so on.
+    pub(super) pauses: [u64; MOST_PAUSES],
     pub(super) sample_count: usize,
     /// A hash table with linear probing, long enough that no search runs off its end.
     pub(super) accounts: [Account; (1 << HOME_BITS) + MOST_ACCOUNTS + 1],
@@ -155,6 +164,25 @@ impl Record {
     /// The bytes that were allocated in the whole run.
     pub fn allocated(&self) -> Vec<Holding> {
         self.holdings(|each| each.allocated)
+    }
+
+    /// The bytes that were freed with their regions, at points that were chosen while compiling.
+    pub fn freed_by_scope(&self) -> Vec<Holding> {
+        self.holdings(|each| each.freed)
+    }
+
+    pub fn freed_by_compaction(&self) -> Vec<Holding> {
+        self.holdings(|each| each.compacted.max(0) as u64)
+    }
+
+    /// The times at which compactions began, or an even choice of them.
+    pub fn pauses(&self) -> &[u64] {
+        &self.pauses[..self.compactions.div_ceil(self.pause_stride()) as usize]
+    }
+
+    /// `pauses` has an entry for every so many compactions.
+    pub(super) fn pause_stride(&self) -> u64 {
+        self.compactions.div_ceil(MOST_PAUSES as u64).next_power_of_two()
     }
 
     fn holdings(&self, bytes: impl Fn(&Account) -> u64) -> Vec<Holding> {

@@ -45,6 +45,11 @@ impl Timeline {
         }
     }
 
+    /// The nanoseconds of processor time since the start.
+    pub fn now(&self) -> u64 {
+        processor_time() - self.started
+    }
+
     /// Also sets the countdown, aiming at about two readings of the clock in a step.
     pub fn after_allocating(&mut self, record: &mut Record, opened: &[usize], stack: u64) {
         let previous = record.nanoseconds;
@@ -54,8 +59,8 @@ impl Timeline {
         record.countdown = self.stride;
     }
 
-    fn observe(&mut self, record: &mut Record, opened: &[usize], stack: u64) {
-        let now = processor_time() - self.started;
+    pub fn observe(&mut self, record: &mut Record, opened: &[usize], stack: u64) {
+        let now = self.now();
         record.nanoseconds = now;
         if now < self.due {
             return;

@@ -17,10 +17,9 @@ const MOST_DEPTH: usize = 12;
 
 /// The best remainder of the function's address by `LINE`, if it has a small loop.
 pub fn phase(compiled: &CompiledCode, references: &[Reference]) -> Option<u32> {
-    let is_grow =
-        |reference: &&Reference| matches!(&reference.symbol, Symbol::Import(name) if name == "rhoml_grow");
+    let is_cold = |reference: &&Reference| matches!(&reference.symbol, Symbol::Import(name) if name == "rhoml_grow" || name == "rhoml_compact");
     // Cold code comes last, and its jumps back are no loops.
-    let cold = references.iter().filter(is_grow).map(|reference| reference.offset).min();
+    let cold = references.iter().filter(is_cold).map(|reference| reference.offset).min();
     let mut loops = BTreeMap::new();
     for &(from, to) in compiled.bb_edges.iter().filter(|(from, to)| to <= from) {
         let next = compiled.bb_starts.get(compiled.bb_starts.partition_point(|&start| start <= from));

@@ -12,11 +12,11 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
 use rustc_hash::FxHashMap;
 
-use super::machine::{Symbol, location};
+use super::machine::{CallNote, Symbol};
 use super::{Options, overflow, rotation};
 use crate::storage::{
-    Address, Binary, BlockId, Callee, Checked, Comparison, Function, Kind, Memory, Operand, Statement, Temp,
-    Transfer, Unary, Unwind,
+    Address, Binary, BlockId, Callee, Checked, CleanupId, Comparison, Function, Kind, Memory, Operand,
+    SafepointId, Statement, Temp, Transfer, Unary, Unwind,
 };
 
 const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
@@ -38,18 +38,31 @@ pub struct Translator<'a> {
     variables: SecondaryMap<Temp, Option<Variable>>,
     symbols: Vec<Symbol>,
     branches: Vec<Inst>,
+    calls: Vec<CallNote>,
+    /// The safepoint that has been announced for the next call.
+    safepoint: Option<SafepointId>,
     imports: FxHashMap<(Symbol, SigRef), FuncRef>,
     signatures: FxHashMap<Signature, SigRef>,
 }
 
-/// Fills `target`. Returns the symbols that its external names index, and its `Transfer::Branch`es.
+/// What is needed to make sense of the compiled function.
+pub struct Notes {
+    /// What its external names index.
+    pub symbols: Vec<Symbol>,
+    /// Its `Transfer::Branch`es.
+    pub branches: Vec<Inst>,
+    /// What the source locations of its calls index.
+    pub calls: Vec<CallNote>,
+}
+
+/// Fills `target`.
 pub fn translate(
     function: &Function,
     target: &mut ir::Function,
     context: &mut FunctionBuilderContext,
     isa: &dyn TargetIsa,
     options: Options,
-) -> (Vec<Symbol>, Vec<Inst>) {
+) -> Notes {
     let params = function.blocks[function.order[0]].params.iter().map(|&temp| function.temps[temp]);
     target.signature = signature(CallConv::Tail, params.map(type_of), &function.results);
     let [descriptors, objects, elements] =
@@ -76,6 +89,8 @@ pub fn translate(
         variables: SecondaryMap::new(),
         symbols: vec![Symbol::Data],
         branches: Vec::new(),
+        calls: Vec::new(),
+        safepoint: None,
         imports: FxHashMap::default(),
         signatures: FxHashMap::default(),
     };
@@ -90,7 +105,7 @@ pub fn translate(
     }
     translator.builder.seal_all_blocks();
     translator.builder.finalize(isa.frontend_config());
-    (translator.symbols, translator.branches)
+    Notes { symbols: translator.symbols, branches: translator.branches, calls: translator.calls }
 }
 
 fn type_of(kind: Kind) -> ir::Type {
@@ -231,6 +246,15 @@ impl Translator<'_> {
             Statement::Discard { offset, size } => return self.discard(offset, size),
             Statement::Move(ref moves) => return self.move_regions(moves),
             Statement::Splice(from, into) => return self.splice(from, into),
+            Statement::Safepoint(safepoint) => return self.safepoint = Some(safepoint),
+            Statement::Compact(request) => {
+                let request = self.operand(request);
+                self.noted(None, |this| {
+                    this.call_import("rhoml_compact", CallConv::PreserveAll, &[request], &[])
+                });
+                return;
+            }
+            Statement::Poll { .. } => unreachable!("polls have been expanded"),
         };
         self.define(result, value);
     }
@@ -362,9 +386,18 @@ impl Translator<'_> {
         let (raise, next) = (self.block(raise), self.builder.create_block());
         self.builder.set_srcloc(ir::SourceLoc::new(overflow::BRANCH));
         self.builder.ins().brif(overflowed, raise, &[], next, &[]);
-        self.builder.set_srcloc(location(None));
+        self.builder.set_srcloc(ir::SourceLoc::default());
         self.builder.switch_to_block(next);
         result
+    }
+
+    /// Emits a call that the runtime may need to know of. Cranelift carries source locations through to machine code.
+    fn noted(&mut self, cleanup: Option<CleanupId>, call: impl FnOnce(&mut Self) -> Inst) -> Inst {
+        self.builder.set_srcloc(ir::SourceLoc::new(self.calls.len() as u32));
+        self.calls.push(CallNote { cleanup, safepoint: self.safepoint.take() });
+        let call = call(self);
+        self.builder.set_srcloc(ir::SourceLoc::default());
+        call
     }
 
     fn call(&mut self, results: &[Temp], callee: Callee, args: &[Operand], unwind: Unwind) {
@@ -372,18 +405,16 @@ impl Translator<'_> {
         let kinds: Vec<Kind> = results.iter().map(|&result| self.function.temps[result]).collect();
         let signature = self.signature(CallConv::Tail, &args, &kinds);
         let next = unwind.handler.map(|handler| self.exception_table(signature, &kinds, handler));
-        self.builder.set_srcloc(location(unwind.cleanup));
-        let call = match (self.callee(callee, signature), next) {
-            (Target::Direct(function), None) => self.builder.ins().call(function, &args),
+        let call = self.noted(unwind.cleanup, |this| match (this.callee(callee, signature), next) {
+            (Target::Direct(function), None) => this.builder.ins().call(function, &args),
             (Target::Direct(function), Some((table, _))) => {
-                self.builder.ins().try_call(function, &args, table)
+                this.builder.ins().try_call(function, &args, table)
             }
-            (Target::Indirect(code), None) => self.builder.ins().call_indirect(signature, code, &args),
+            (Target::Indirect(code), None) => this.builder.ins().call_indirect(signature, code, &args),
             (Target::Indirect(code), Some((table, _))) => {
-                self.builder.ins().try_call_indirect(code, &args, table)
+                this.builder.ins().try_call_indirect(code, &args, table)
             }
-        };
-        self.builder.set_srcloc(location(None));
+        });
         let values = if let Some((_, next)) = next {
             self.builder.switch_to_block(next);
             self.builder.block_params(next)
@@ -470,9 +501,9 @@ impl Translator<'_> {
             }
             Transfer::Raise(exception, cleanup) => {
                 let exception = self.operands(&exception);
-                self.builder.set_srcloc(location(cleanup));
-                self.call_import("rhoml_raise", CallConv::SystemV, &exception, &[]);
-                self.builder.set_srcloc(location(None));
+                self.noted(cleanup, |this| {
+                    this.call_import("rhoml_raise", CallConv::SystemV, &exception, &[])
+                });
                 self.builder.ins().trap(UNREACHABLE);
             }
             Transfer::Unreachable => {

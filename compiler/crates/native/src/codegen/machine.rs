@@ -1,7 +1,7 @@
 //! Runs Cranelift on one function, and collects what the object file needs to know of the result.
 
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{ExternalName, SourceLoc, StackSlot};
+use cranelift_codegen::ir::{ExternalName, StackSlot};
 use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{CompiledCode, Context, FinalizedMachExceptionHandler, FinalizedRelocTarget};
@@ -9,7 +9,7 @@ use cranelift_entity::EntityRef;
 use cranelift_frontend::FunctionBuilderContext;
 
 use super::{Options, alignment, function, layout, overflow};
-use crate::storage::{CleanupId, Function, FunctionId};
+use crate::storage::{CleanupId, Function, FunctionId, SafepointId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Symbol {
@@ -27,11 +27,18 @@ pub struct Reference {
     pub addend: i64,
 }
 
-/// A call at which a raise has something to do. Addresses count from the start of the function.
+/// What the runtime needs to know of a call: what a raise frees there, and where a compaction finds its roots.
+#[derive(Clone, Copy, Default)]
+pub struct CallNote {
+    pub cleanup: Option<CleanupId>,
+    pub safepoint: Option<SafepointId>,
+}
+
+/// A call at which a raise or a compaction has something to do. Addresses count from the start of the function.
 pub struct CallSite {
     pub return_address: u32,
     pub handler: Option<u32>,
-    pub cleanup: Option<CleanupId>,
+    pub note: CallNote,
 }
 
 pub struct Compiled {
@@ -64,9 +71,11 @@ pub fn isa(opt_level: &str, options: Options) -> OwnedTargetIsa {
     host.finish(settings::Flags::new(flags)).expect("the settings agree")
 }
 
-/// Cranelift carries source locations through to machine code. Ours say what a call must clean up.
-pub fn location(cleanup: Option<CleanupId>) -> SourceLoc {
-    cleanup.map_or_else(SourceLoc::default, |cleanup| SourceLoc::new(cleanup.as_u32()))
+impl CallSite {
+    /// Whether a raise has something to do here.
+    pub fn unwinds(&self) -> bool {
+        self.handler.is_some() || self.note.cleanup.is_some()
+    }
 }
 
 /// Working memory that serves one function after another.
@@ -83,7 +92,7 @@ impl Compiler {
     pub fn compile(&mut self, isa: &dyn TargetIsa, function: &Function, options: Options) -> Compiled {
         let context = &mut self.context;
         context.clear();
-        let (symbols, branches) =
+        let function::Notes { symbols, branches, calls } =
             function::translate(function, &mut context.func, &mut self.builder, isa, options);
         layout::keep_loops_together(context, &branches);
         if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
@@ -105,14 +114,14 @@ impl Compiler {
             code,
             phase: alignment::phase(compiled, &references),
             references,
-            sites: call_sites(compiled),
+            sites: call_sites(compiled, &calls),
             frame_size: layout.frame_to_fp_offset,
             frame_start: layout.frame_to_fp_offset - layout.stackslots[StackSlot::new(0)].offset,
         }
     }
 }
 
-fn call_sites(compiled: &CompiledCode) -> Vec<CallSite> {
+fn call_sites(compiled: &CompiledCode, notes: &[CallNote]) -> Vec<CallSite> {
     let ranges = compiled.buffer.get_srclocs_sorted();
     let sites = compiled.buffer.call_sites().map(|site| {
         let range = ranges.get(ranges.partition_point(|range| range.end < site.ret_addr));
@@ -121,8 +130,8 @@ fn call_sites(compiled: &CompiledCode) -> Vec<CallSite> {
             FinalizedMachExceptionHandler::Default(address) => Some(*address),
             _ => None,
         });
-        let cleanup = range.map(|range| CleanupId::new(range.loc.bits() as usize));
-        CallSite { return_address: site.ret_addr, handler, cleanup }
+        let note = range.map_or_else(CallNote::default, |range| notes[range.loc.bits() as usize]);
+        CallSite { return_address: site.ret_addr, handler, note }
     });
-    sites.filter(|site| site.handler.is_some() || site.cleanup.is_some()).collect()
+    sites.filter(|site| site.unwinds() || site.note.safepoint.is_some()).collect()
 }

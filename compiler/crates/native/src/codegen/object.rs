@@ -11,11 +11,12 @@ use cranelift_object::object::{
     SymbolScope, elf,
 };
 use rhoml_runtime::image::{Cleanup, Image, Site};
+use rhoml_runtime::region::compact::tables::{Code, Entry, Safepoint};
 
 use super::Options;
 use super::alignment::LINE;
 use super::machine::{Compiled, Symbol};
-use crate::storage::{CleanupId, Operand, Program};
+use crate::storage::{CleanupId, FunctionId, Operand, Program};
 
 const CODE_ALIGNMENT: u64 = 32;
 
@@ -42,7 +43,8 @@ pub fn write(program: &Program, compiled: &[Compiled], options: Options) -> Vec<
         }
     }
     let (sites, cleanups) = unwind_tables(program, compiled, &starts);
-    writer.image(starts[program.entry.index()], &sites, &cleanups, options);
+    let (safepoints, closures) = compaction_tables(program, compiled, &starts);
+    writer.image(starts[program.entry.index()], (&sites, &cleanups), (&safepoints, &closures), options);
     writer.object.write().expect("the object is well formed")
 }
 
@@ -81,15 +83,25 @@ impl Writer {
         self.object.append_section_data(self.text, &compiled.code, 1)
     }
 
-    fn image(&mut self, entry: u64, sites: &[Site], cleanups: &[Cleanup], options: Options) {
+    fn image(
+        &mut self,
+        entry: u64,
+        (sites, cleanups): (&[Site], &[Cleanup]),
+        (safepoints, closures): (&[Safepoint], &[Code]),
+        options: Options,
+    ) {
         let site_words =
             sites.iter().flat_map(|site| [site.address, site.handler, site.frame_size, site.cleanup]);
         let site_table = self.table(site_words);
         let cleanup_table =
             self.table(cleanups.iter().flat_map(|cleanup| [cleanup.descriptor, cleanup.outer]));
+        let safepoint_table = self.table(safepoints.iter().flat_map(Entry::fields));
+        let closure_table = self.table(closures.iter().flat_map(Entry::fields));
         let mut bytes = [0; size_of::<Image>()];
         for (field, value) in [
             (offset_of!(Image, site_count), sites.len()),
+            (offset_of!(Image, safepoint_count), safepoints.len()),
+            (offset_of!(Image, closure_count), closures.len()),
             (offset_of!(Image, checked), options.checked.into()),
         ] {
             bytes[field..][..size_of::<usize>()].copy_from_slice(&value.to_le_bytes());
@@ -100,6 +112,8 @@ impl Writer {
             (offset_of!(Image, code), self.text, 0),
             (offset_of!(Image, sites), self.data, site_table),
             (offset_of!(Image, cleanups), self.data, cleanup_table),
+            (offset_of!(Image, safepoints), self.data, safepoint_table),
+            (offset_of!(Image, closures), self.data, closure_table),
         ] {
             self.pointer(image + field as u64, section, target);
         }
@@ -170,7 +184,9 @@ fn entry_point<'a>(name: &'a str, program: &Program) -> &'a str {
 
 fn unwind_tables(program: &Program, compiled: &[Compiled], starts: &[u64]) -> (Vec<Site>, Vec<Cleanup>) {
     // Most searches are for calls that have no entry, and a sparse table ends those soon.
-    let count = (4 * compiled.iter().map(|function| function.sites.len()).sum::<usize>()).next_power_of_two();
+    let count =
+        (4 * compiled.iter().flat_map(|function| &function.sites).filter(|site| site.unwinds()).count())
+            .next_power_of_two();
     let (mut sites, mut cleanups) = (vec![Site::default(); count], vec![Cleanup::default()]);
     for ((function, compiled), &start) in program.functions.values().zip(compiled).zip(starts) {
         let (start, first) = (start as u32, cleanups.len() as u32);
@@ -179,7 +195,7 @@ fn unwind_tables(program: &Program, compiled: &[Compiled], starts: &[u64]) -> (V
             descriptor: compiled.frame_start - cleanup.region.offset,
             outer: index(cleanup.outer),
         }));
-        for site in &compiled.sites {
+        for site in compiled.sites.iter().filter(|site| site.unwinds()) {
             let address = start + site.return_address;
             let mut entry = Site::home(address, count);
             while sites[entry].address != 0 {
@@ -187,8 +203,31 @@ fn unwind_tables(program: &Program, compiled: &[Compiled], starts: &[u64]) -> (V
             }
             let handler = site.handler.map_or(0, |handler| start + handler);
             sites[entry] =
-                Site { address, handler, frame_size: compiled.frame_size, cleanup: index(site.cleanup) };
+                Site { address, handler, frame_size: compiled.frame_size, cleanup: index(site.note.cleanup) };
         }
     }
     (sites, cleanups)
+}
+
+/// Both come out in the order of their addresses.
+fn compaction_tables(
+    program: &Program,
+    compiled: &[Compiled],
+    starts: &[u64],
+) -> (Vec<Safepoint>, Vec<Code>) {
+    let Some(compaction) = &program.compaction else { return Default::default() };
+    let mut safepoints = Vec::new();
+    for ((id, compiled), &start) in program.functions.keys().zip(compiled).zip(starts) {
+        safepoints.extend(compiled.sites.iter().filter_map(|site| {
+            let lists = compaction.safepoints[id][site.note.safepoint?];
+            let (address, frame_start) = (start as u32 + site.return_address, compiled.frame_start);
+            Some(Safepoint { address, frame_start, roots: lists.frame, statics: lists.statics })
+        }));
+    }
+    let code = |&(id, layout, statics): &(FunctionId, u32, u32)| Code {
+        address: starts[id.index()] as u32,
+        layout,
+        statics,
+    };
+    (safepoints, compaction.closures.iter().map(code).collect())
 }

@@ -5,8 +5,8 @@
 //!
 //! `survey` gathers facts in one walk. From them `captures` finds which regions need a handle and
 //! what each function captures, and `multiplicity` how much each region can receive (§12.1.1).
-//! `lower` then writes the code, and `refine` improves it. `docs/runtime.md`
-//! describes the representations.
+//! `lower` then writes the code, and `refine` improves it. If the term is `traceable`, `trace` adds what
+//! compaction needs. `docs/runtime.md` describes the representations.
 
 mod captures;
 mod lower;
@@ -16,6 +16,7 @@ mod program;
 mod refine;
 mod represent;
 mod survey;
+mod trace;
 mod walk;
 
 use cranelift_entity::SecondaryMap;
@@ -24,13 +25,16 @@ pub use lower::instrument::Instruments;
 pub use multiplicity::Multiplicity;
 pub use program::*;
 use rhoml_ir::target::{self, Region};
+pub use trace::{Compaction, RootLists, SafepointId};
 
 pub fn lower(program: &target::Program, profiled: bool) -> Program {
     let survey = survey::Survey::of(program);
     let captures = captures::Captures::of(&survey);
     let multiplicities = multiplicity::infer(&survey, &captures);
-    let mut lowered = lower::program(program, &survey, &captures, &multiplicities, profiled);
-    refine::program(&mut lowered);
+    let (mut lowered, facts) = lower::program(program, &survey, &captures, &multiplicities, profiled);
+    refine::calls(&mut lowered);
+    lowered.compaction = facts.map(|facts| trace::program(&mut lowered, program, &facts));
+    refine::values(&mut lowered);
     lower::instrument::complete(&mut lowered);
     lowered
 }

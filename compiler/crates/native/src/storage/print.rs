@@ -65,6 +65,9 @@ impl Display for Statement {
             Statement::Move(moves) => {
                 write!(f, "move {}", list(moves.iter().map(|(from, to)| format!("{from} to {to}"))))
             }
+            Statement::Poll { request, .. } => write!(f, "poll for {request} bytes"),
+            Statement::Safepoint(id) => write!(f, "{id}"),
+            Statement::Compact(request) => write!(f, "compact for {request} bytes"),
             Statement::Splice(from, into) => write!(f, "splice {from} into {into}"),
         }
     }

@@ -5,10 +5,11 @@
 //! - Only the target of a `Jump`, a handler and the first block have parameters.
 //! - Before a function returns or makes a tail call, it has freed the regions of its frame.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
-use super::Instruments;
+use super::trace::Shape;
+use super::{Compaction, Instruments, SafepointId};
 use rhoml_source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,6 +40,8 @@ pub struct Program {
     pub data: Data,
     /// Only in a program that is to be profiled.
     pub instruments: Option<Instruments>,
+    /// Only in a program that can be compacted.
+    pub compaction: Option<Compaction>,
 }
 
 /// Constants, top-level variables and the descriptors of global regions.
@@ -60,6 +63,10 @@ pub struct Function {
     /// The bytes of the frame that `Operand::Frame` addresses.
     pub frame_size: u32,
     pub cleanups: PrimaryMap<CleanupId, Cleanup>,
+    /// For each handler, what a raise in its own code does.
+    pub(super) around: SecondaryMap<BlockId, Unwind>,
+    /// What the temporaries that may be pointers stand for, in a program that can be compacted.
+    pub(super) shapes: SecondaryMap<Temp, Option<Shape>>,
 }
 
 #[derive(Default)]
@@ -190,6 +197,15 @@ pub enum Statement {
     Move(Vec<(FrameRegion, FrameRegion)>),
     /// Moves the chunks of a region without a buffer to the region with this handle.
     Splice(FrameRegion, Operand),
+    /// Lets a compaction come before an allocation of `request` bytes. `trace` expands it.
+    Poll {
+        request: Operand,
+        unwind: Unwind,
+    },
+    /// Says that a compaction can come during the next statement, which is a `Call` or a `Compact`.
+    Safepoint(SafepointId),
+    /// Calls the runtime from a poll, with its request.
+    Compact(Operand),
 }
 
 #[derive(Debug, Default)]
@@ -274,6 +290,10 @@ impl Function {
     /// The number of statements and transfers.
     pub fn size(&self) -> usize {
         self.order.iter().map(|&id| self.blocks[id].statements.len() + 1).sum()
+    }
+
+    pub(super) fn prepend(&mut self, statement: Statement) {
+        self.blocks[self.order[0]].statements.insert(0, statement);
     }
 
     pub fn kind(&self, operand: Operand) -> Kind {

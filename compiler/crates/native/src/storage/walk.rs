@@ -7,26 +7,21 @@ use super::{Block, BlockId, Callee, Operand, Statement, Temp, Transfer};
 impl Block {
     /// Visits the blocks that it can leave for, handlers included.
     pub fn each_successor(&self, mut visit: impl FnMut(BlockId)) {
-        for statement in &self.statements {
-            match *statement {
-                Statement::Checked(.., overflow) => visit(overflow),
-                Statement::Call { unwind, .. } => unwind.handler.into_iter().for_each(&mut visit),
-                _ => {}
-            }
-        }
-        match &self.transfer {
-            Transfer::Jump(target, _) => visit(*target),
-            Transfer::Branch(.., targets) => targets.iter().copied().for_each(visit),
-            Transfer::Switch(_, arms, default) => {
-                arms.iter().map(|arm| arm.1).chain([*default]).for_each(visit)
-            }
-            Transfer::Table(_, targets, default) => targets.iter().copied().chain([*default]).for_each(visit),
-            Transfer::Return(_) | Transfer::TailCall(..) | Transfer::Raise(..) | Transfer::Unreachable => {}
-        }
+        self.statements.iter().filter_map(Statement::side_exit).for_each(&mut visit);
+        self.transfer.each_target(visit);
     }
 }
 
 impl Statement {
+    /// The block that it leaves for on overflow, or when its callee raises.
+    pub(super) fn side_exit(&self) -> Option<BlockId> {
+        match *self {
+            Statement::Checked(.., overflow) => Some(overflow),
+            Statement::Call { unwind, .. } => unwind.handler,
+            _ => None,
+        }
+    }
+
     pub fn results(&self) -> &[Temp] {
         match self {
             Statement::Unary(result, ..)
@@ -43,9 +38,11 @@ impl Statement {
 
     pub(super) fn each_operand(&mut self, visit: &mut impl FnMut(&mut Operand)) {
         match self {
-            Statement::Unary(_, _, operand) | Statement::Splice(_, operand) | Statement::Empty(operand) => {
-                visit(operand)
-            }
+            Statement::Unary(_, _, operand)
+            | Statement::Splice(_, operand)
+            | Statement::Empty(operand)
+            | Statement::Poll { request: operand, .. }
+            | Statement::Compact(operand) => visit(operand),
             Statement::Binary(_, _, left, right)
             | Statement::Compare(_, _, left, right)
             | Statement::Checked(_, _, left, right, _) => [left, right].into_iter().for_each(visit),
@@ -55,12 +52,28 @@ impl Statement {
             Statement::Call { callee, args, .. } => callee.operand().into_iter().chain(args).for_each(visit),
             Statement::Foreign { args, .. } => args.iter_mut().for_each(visit),
             Statement::Allocate { handle, size, .. } => [handle, size].into_iter().for_each(visit),
-            Statement::Open(_) | Statement::Free(_) | Statement::Discard { .. } | Statement::Move(_) => {}
+            Statement::Open(_)
+            | Statement::Free(_)
+            | Statement::Discard { .. }
+            | Statement::Move(_)
+            | Statement::Safepoint(_) => {}
         }
     }
 }
 
 impl Transfer {
+    pub(super) fn each_target(&self, mut visit: impl FnMut(BlockId)) {
+        match self {
+            Transfer::Jump(target, _) => visit(*target),
+            Transfer::Branch(.., targets) => targets.iter().copied().for_each(visit),
+            Transfer::Switch(_, arms, default) => {
+                arms.iter().map(|arm| arm.1).chain([*default]).for_each(visit)
+            }
+            Transfer::Table(_, targets, default) => targets.iter().copied().chain([*default]).for_each(visit),
+            Transfer::Return(_) | Transfer::TailCall(..) | Transfer::Raise(..) | Transfer::Unreachable => {}
+        }
+    }
+
     pub(super) fn each_operand(&mut self, visit: &mut impl FnMut(&mut Operand)) {
         match self {
             Transfer::Jump(_, operands) | Transfer::Return(operands) => operands.iter_mut().for_each(visit),

@@ -20,6 +20,8 @@ pub struct Builder {
     reached: EntitySet<BlockId>,
     /// The `Allocate` statements of the current block that can still grow, by their indices.
     allocations: Vec<(Region, usize)>,
+    /// Whether the current block has polled since its last call.
+    has_polled: bool,
     /// The number of statements and blocks so far.
     pub size: usize,
 }
@@ -56,11 +58,16 @@ impl Builder {
         self.current.is_some()
     }
 
+    pub fn has_polled(&self) -> bool {
+        self.has_polled
+    }
+
     /// Continues in `block`, after all that leads to it from outside. Returns its parameters.
     pub fn enter(&mut self, block: BlockId) -> Operands {
         self.current = self.reached.contains(block).then_some(block);
         self.function.order.extend(self.current);
         self.allocations.clear();
+        self.has_polled = false;
         self.function.blocks[block].params.iter().copied().map(Operand::Temp).collect()
     }
 
@@ -83,6 +90,12 @@ impl Builder {
             Statement::Call { unwind, .. } => {
                 unwind.handler.into_iter().for_each(|handler| self.reach(handler));
                 self.allocations.clear();
+                self.has_polled = false;
+            }
+            // The start of a shared allocation is no value, and so must not be live at a poll.
+            Statement::Poll { .. } => {
+                self.allocations.clear();
+                self.has_polled = true;
             }
             Statement::Open(_) | Statement::Splice(..) => self.allocations.clear(),
             _ => {}

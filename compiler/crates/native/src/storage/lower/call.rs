@@ -4,14 +4,15 @@
 //! A closure is the address of code and then the captures; the code takes the arguments and the closure.
 
 use super::control::Destination;
+use super::object::Site;
 use super::{Location, Lowering};
 use crate::storage::captures::Capture;
+use crate::storage::trace::Shape;
 use crate::storage::{
     Callee, Function, FunctionId, Kind, Memory, Operand, Operands, Statement, Transfer, WORD,
 };
 use rhoml_ir::lambda::Var;
 use rhoml_ir::target::{self, CallKind, Exp, Instance, Region};
-use rhoml_source::Span;
 
 /// A function whose code is still to be written.
 pub enum Pending<'a> {
@@ -66,7 +67,7 @@ impl<'a> Lowering<'a> {
         all.map(|capture| capture.map_or(Operand::Word(0), |capture| self.fetch(capture))).collect()
     }
 
-    pub(super) fn function(&mut self, pending: Pending<'a>) {
+    pub(super) fn function(&mut self, id: FunctionId, pending: Pending<'a>) {
         match pending {
             Pending::Named(var) => {
                 let (function, group) = self.survey.functions[&var];
@@ -85,14 +86,19 @@ impl<'a> Lowering<'a> {
             Pending::Adapter(var) => {
                 let (function, implicit) = (self.survey.functions[&var].0, self.implicit_params(var));
                 let name = format!("{}.closure", self.name(var));
-                let mut args = self.begin_closure(name, &function.params, &function.body, &implicit);
+                let mut args = self.begin_closure(id, name, &function.params, &function.body, &implicit);
                 args.extend(implicit.into_iter().map(|capture| self.fetch(capture)));
                 let callee = Callee::Direct(self.code_of(var));
                 self.code.finish(Transfer::TailCall(callee, args.into_vec()));
             }
             Pending::Lambda { name, params, body } => {
-                let args =
-                    self.begin_closure(name, params, body, self.captures.captured(self.survey.lambda(body)));
+                let args = self.begin_closure(
+                    id,
+                    name,
+                    params,
+                    body,
+                    self.captures.captured(self.survey.lambda(body)),
+                );
                 self.recursive = true;
                 self.bind_vars(params, &args);
                 self.exp(body, Destination::Return);
@@ -101,10 +107,19 @@ impl<'a> Lowering<'a> {
     }
 
     /// Starts the code of a closure, and returns its arguments.
-    fn begin_closure(&mut self, name: String, params: &[Var], body: &Exp, captured: &[Capture]) -> Operands {
+    fn begin_closure(
+        &mut self,
+        id: FunctionId,
+        name: String,
+        params: &[Var],
+        body: &Exp,
+        captured: &[Capture],
+    ) -> Operands {
         let kinds = [self.var_kinds(params), vec![Kind::Word]].concat();
         let mut args = self.begin(name, &kinds, self.result_kinds(body));
         let closure = args.remove(params.len());
+        self.note_captures(Shape::Closure(id), 1, captured);
+        self.shaped(closure, self.tracing.is_some().then_some(Shape::Closure(id)));
         self.locate(captured, closure, WORD as i32);
         args
     }
@@ -122,26 +137,28 @@ impl<'a> Lowering<'a> {
         if captures.has_record(group) {
             let fields: Vec<_> =
                 captures.captured(group).iter().map(|&capture| self.fetch(capture)).collect();
-            let record = self.immutable(&fields, at, first.body.span);
+            let (ty, shape) = (&self.source.placed[first.var], Shape::Record(group));
+            self.note_captures(shape, 0, captures.captured(group));
+            let record = self.immutable(&fields, Site { at, ty, shape, span: first.body.span });
             self.bind(Capture::Record(group), record);
         }
     }
 
-    pub(super) fn lambda(&mut self, params: &'a [Var], body: &'a Exp, at: Region, span: Span) -> Operand {
+    pub(super) fn lambda(&mut self, params: &'a [Var], body: &'a Exp, site: Site) -> Operand {
         let name = format!("{}.fn", self.code.function.name.trim_end_matches(".fn"));
         let mut fields = vec![Operand::Code(self.postpone(Pending::Lambda { name, params, body }))];
         let captured = self.captures.captured(self.survey.lambda(body));
         fields.extend(captured.iter().map(|&capture| self.fetch(capture)));
-        self.immutable(&fields, Some(at), span)
+        self.immutable(&fields, site)
     }
 
-    pub(super) fn instance(&mut self, instance: &Instance, at: Region, span: Span) -> Operand {
+    pub(super) fn instance(&mut self, instance: &Instance, site: Site) -> Operand {
         let var = instance.function;
         let adapter =
             self.adapters.get(&var).copied().unwrap_or_else(|| self.postpone(Pending::Adapter(var)));
         self.adapters.insert(var, adapter);
         let fields = [vec![Operand::Code(adapter)], self.implicit_args(instance)].concat();
-        self.immutable(&fields, Some(at), span)
+        self.immutable(&fields, site)
     }
 
     pub(super) fn call(

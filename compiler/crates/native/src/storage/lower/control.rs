@@ -1,13 +1,15 @@
 //! Expressions: straight-line ones give their operands, and branching ones go to a destination.
 
+use super::object::Site;
 use super::{Lowering, UNIT, prim};
 use crate::storage::captures::Capture;
 use crate::storage::represent::{self, Form, TAG_BITS, Tagging};
 use crate::storage::survey::exception_parts;
+use crate::storage::trace::Shape;
 use crate::storage::{
     Binary, BlockId, Comparison, FrameRegion, Kind, Memory, Operand, Operands, Transfer, WORD,
 };
-use rhoml_ir::lambda::{Label, Type};
+use rhoml_ir::lambda::{Label, Type, TypeKind};
 use rhoml_ir::target::{Arm, Block, Exp, ExpKind, Handler, Region};
 
 /// A choice among at most this many values is a chain of comparisons.
@@ -43,17 +45,29 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn values(&mut self, exp: &'a Exp) -> Operands {
+        let mut values = self.bare_values(exp);
+        let types = match self.source.types.kind(exp.ty.ty) {
+            TypeKind::Values(parts) => parts,
+            _ => std::slice::from_ref(&exp.ty.ty),
+        };
+        for (value, &ty) in values.iter_mut().zip(types) {
+            *value = self.shaped(*value, self.shape_of(ty));
+        }
+        values
+    }
+
+    fn bare_values(&mut self, exp: &'a Exp) -> Operands {
         let value = match &exp.kind {
             ExpKind::Const(constant, _) => self.constant(constant, exp.ty.ty),
             ExpKind::Var(var, _) => self.fetch(Capture::Var(*var)),
-            ExpKind::Instance(instance, at) => self.instance(instance, *at, exp.span),
-            ExpKind::Lambda(params, body, at) => self.lambda(params, body, *at, exp.span),
+            ExpKind::Instance(instance, at) => self.instance(instance, Site::of(exp, Some(*at))),
+            ExpKind::Lambda(params, body, at) => self.lambda(params, body, Site::of(exp, Some(*at))),
             ExpKind::Call(callee, args, kind) => return self.call(callee, args, *kind, exp),
             ExpKind::Prim(prim, args, at) => self.prim(prim, args, *at, exp),
             ExpKind::Tuple(fields, _) if fields.is_empty() => UNIT,
             ExpKind::Tuple(fields, at) => {
                 let fields = self.operands(fields);
-                self.immutable(&fields, *at, exp.span)
+                self.immutable(&fields, Site::of(exp, *at))
             }
             ExpKind::Values(parts) => return self.operands(parts).into(),
             ExpKind::Select(index, tuple) => {
@@ -265,8 +279,12 @@ impl<'a> Lowering<'a> {
         }
         self.exp(entry, destination);
         let once = std::mem::replace(&mut self.once, false);
-        blocks.iter().for_each(|block| self.block(block, destination));
-        (self.once, self.frame_top) = (once, frame_top);
+        let round = self.round;
+        for block in blocks {
+            self.round = self.scopes.len();
+            self.block(block, destination);
+        }
+        (self.once, self.round, self.frame_top) = (once, round, frame_top);
     }
 
     fn jump(&mut self, label: Label, actuals: &[Region], args: &'a [Exp]) {
@@ -297,7 +315,13 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn bind_exception(&mut self, handler: &Handler, parts: &[Operand]) {
-        let value = self.immutable(parts, Some(handler.at), handler.body.span);
+        // The payload has no shape until it lies beside its name, so the poll comes afterwards.
+        let ty = &self.source.placed[handler.var];
+        let site = Site { at: Some(handler.at), ty, shape: Shape::Value(ty.ty), span: handler.body.span };
+        let value = self.fill(parts, site);
         self.bind(Capture::Var(handler.var), value);
+        if self.may_grow(handler.at) {
+            self.poll(Operand::Word(0));
+        }
     }
 }

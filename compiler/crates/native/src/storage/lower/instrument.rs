@@ -63,13 +63,9 @@ impl Instruments {
             }
         }
         if let Some(inherited) = inherited {
-            prepend(function, Statement::Load(inherited, self.current));
+            function.prepend(Statement::Load(inherited, self.current));
         }
     }
-}
-
-fn prepend(function: &mut Function, statement: Statement) {
-    function.blocks[function.order[0]].statements.insert(0, statement);
 }
 
 /// Adds the rest of the instruments. This comes last, so that they change no decision about the code.
@@ -80,7 +76,7 @@ pub fn complete(program: &mut Program) {
         instruments.inherit_site(function);
     }
     let (name, args) = ("profile_start".into(), vec![instruments.current.base]);
-    prepend(&mut program.functions[program.entry], Statement::Foreign { result: None, name, args });
+    program.functions[program.entry].prepend(Statement::Foreign { result: None, name, args });
 }
 
 impl Lowering<'_> {

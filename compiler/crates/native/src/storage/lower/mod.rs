@@ -7,6 +7,7 @@ pub mod instrument;
 mod object;
 mod prim;
 mod scope;
+mod tracing;
 
 use std::collections::VecDeque;
 
@@ -15,6 +16,7 @@ use rustc_hash::FxHashMap;
 
 use super::captures::{Capture, Captures};
 use super::survey::Survey;
+use super::trace::{Facts, Shape};
 use super::{
     Callee, DESCRIPTOR, Data, Function, FunctionId, Kind, Memory, Multiplicity, Operand, Operands, Program,
     Statement, Transfer, Unwind, WORD, represent,
@@ -27,6 +29,7 @@ use object::Constant;
 use rhoml_ir::lambda::{Label, Var};
 use rhoml_ir::target::{self, Decl, Region};
 use scope::Scope;
+use tracing::Tracing;
 
 /// The top level is cut into functions of about this many statements, since the time to allocate
 /// registers grows faster than a function's size.
@@ -56,6 +59,7 @@ struct Lowering<'a> {
     data: Data,
     constants: FxHashMap<Constant, u32>,
     instruments: Option<Instruments>,
+    tracing: Option<Tracing>,
 
     /// One table serves all functions, as each rebinds what it captures.
     locations: FxHashMap<Capture, Location>,
@@ -66,6 +70,8 @@ struct Lowering<'a> {
     scopes: Vec<Scope>,
     /// Where among `scopes` each region was last put. That scope may have ended since.
     depths: FxHashMap<Region, usize>,
+    /// How many of `scopes` last longer than one round of the innermost loop.
+    round: usize,
     /// The bytes of the frame that are in use.
     frame_top: u32,
     /// Whether the current code runs at most once in the life of the program.
@@ -81,7 +87,7 @@ pub fn program(
     captures: &Captures,
     multiplicities: &SecondaryMap<Region, Multiplicity>,
     profiled: bool,
-) -> Program {
+) -> (Program, Option<Facts>) {
     let mut data = Data::default();
     let mut lowering = Lowering {
         source,
@@ -93,6 +99,7 @@ pub fn program(
         direct: FxHashMap::default(),
         adapters: FxHashMap::default(),
         instruments: profiled.then(|| Instruments::new(&mut data)),
+        tracing: source.traceable.then(|| Tracing::new(source, survey)),
         data,
         constants: FxHashMap::default(),
         locations: FxHashMap::default(),
@@ -101,6 +108,7 @@ pub fn program(
         code: Builder::default(),
         scopes: Vec::new(),
         depths: FxHashMap::default(),
+        round: 0,
         frame_top: 0,
         once: true,
         in_top_level: true,
@@ -110,16 +118,18 @@ pub fn program(
         let label = lowering.label_size();
         let descriptor = lowering.data.reserve((label + DESCRIPTOR) as usize) + label;
         lowering.label(region, Operand::Data(descriptor));
+        lowering.note(|facts| facts.globals.push(descriptor));
         lowering.bind(Capture::Handle(region), Operand::Data(descriptor));
     }
     let parts = lowering.top_level();
     let entry = lowering.entry(&parts);
     (lowering.once, lowering.in_top_level) = (false, false);
     while let Some((id, pending)) = lowering.pending.pop_front() {
-        lowering.function(pending);
+        lowering.function(id, pending);
         lowering.functions[id] = lowering.end();
     }
-    Program { functions: lowering.functions, entry, data: lowering.data, instruments: lowering.instruments }
+    let Lowering { functions, data, instruments, tracing, .. } = lowering;
+    (Program { functions, entry, data, instruments, compaction: None }, tracing.map(|tracing| tracing.facts))
 }
 
 impl<'a> Lowering<'a> {
@@ -168,7 +178,9 @@ impl<'a> Lowering<'a> {
         if value.is_constant() {
             return None;
         }
-        let slot = Operand::Data(self.data.reserve(WORD as usize));
+        let start = self.data.reserve(WORD as usize);
+        self.note_static(start, WORD, Shape::Cell(self.source.vars[var].ty));
+        let slot = Operand::Data(start);
         self.code.store(Memory::Object, slot, 0, value);
         Some((Capture::Var(var), Location::Field(slot, 0, self.kind(var))))
     }
@@ -229,6 +241,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn bind(&mut self, capture: Capture, value: Operand) {
+        let value = self.shaped(value, self.capture_shape(capture));
         self.locations.insert(capture, Location::Operand(value));
     }
 
@@ -239,7 +252,10 @@ impl<'a> Lowering<'a> {
     fn fetch(&mut self, capture: Capture) -> Operand {
         match self.locations[&capture] {
             Location::Operand(operand) => operand,
-            Location::Field(base, offset, kind) => self.code.load(kind, Memory::Fixed, base, offset),
+            Location::Field(base, offset, kind) => {
+                let value = self.code.load(kind, Memory::Fixed, base, offset);
+                self.shaped(value, self.capture_shape(capture))
+            }
         }
     }
 }

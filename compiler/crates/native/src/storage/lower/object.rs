@@ -2,17 +2,32 @@
 
 use std::rc::Rc;
 
+use rhoml_runtime::region::compact::tables::{LABEL_BITS, Payload};
+
 use super::{Lowering, UNIT};
 use crate::storage::captures::Capture;
 use crate::storage::represent::{self, Form, TAG_BITS};
+use crate::storage::trace::{Built, Shape};
 use crate::storage::{Binary, Kind, Memory, Operand, WORD};
-use rhoml_ir::lambda::{BuiltinExn, Const, Type};
-use rhoml_ir::target::{Exp, Region};
+use rhoml_ir::lambda::{BuiltinExn, Const, Type, TypeKind};
+use rhoml_ir::target::{Exp, Placed, Region};
 use rhoml_source::Span;
 
-/// An exception's name is a word. These low bits are the offset of its label in the program's data,
-/// and the rest count the times that a declaration has run.
-const LABEL_BITS: u32 = 28;
+/// Where a block is built, and of what.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub at: Option<Region>,
+    pub ty: &'a Placed,
+    /// Of the block's address, without a tag.
+    pub shape: Shape,
+    pub span: Span,
+}
+
+impl Site<'_> {
+    pub fn of(exp: &Exp, at: Option<Region>) -> Site<'_> {
+        Site { at, ty: &exp.ty, shape: Shape::Value(exp.ty.ty), span: exp.span }
+    }
+}
 
 /// Static data that all its uses share.
 #[derive(PartialEq, Eq, Hash)]
@@ -38,16 +53,27 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn builtin_exception(&mut self, exception: BuiltinExn) -> Operand {
-        let entry = self.constants.entry(Constant::Label(exception));
-        Operand::Word(
-            (*entry.or_insert_with(|| self.data.string(format!("{exception:?}").as_bytes()))).into(),
-        )
+        let key = Constant::Label(exception);
+        let label = self.constants.get(&key).copied().unwrap_or_else(|| self.new_label(exception.name()));
+        self.constants.insert(key, label);
+        Operand::Word(label.into())
     }
 
-    pub(super) fn new_exception(&mut self, label: &str) -> Operand {
-        let label = self.data.string(label.as_bytes());
+    fn new_label(&mut self, text: &str) -> u32 {
+        self.data.reserve(size_of::<Payload>());
+        let label = self.data.string(text.as_bytes());
         assert!(label < 1 << LABEL_BITS, "the program has too much constant data");
-        if self.once {
+        label
+    }
+
+    /// `name` is the type of the exception's name.
+    pub(super) fn new_exception(&mut self, label: &str, name: &Placed) -> Operand {
+        let (label, is_local) = (self.new_label(label), !self.is_lasting(name));
+        if let TypeKind::ExnName(payload) = *self.source.types.kind(name.ty) {
+            self.note(|facts| facts.exceptions.push((label, payload, is_local)));
+        }
+        // A compaction must be able to tell whether a local exception's name is live, so that is no constant.
+        if self.once && !is_local {
             return Operand::Word(label.into());
         }
         let last = self.data.reserve(WORD as usize);
@@ -74,6 +100,18 @@ impl<'a> Lowering<'a> {
         let field_types: Vec<Type> = fields.iter().map(|field| field.ty.ty).collect();
         let form = represent::form(types, self.survey.taggings.of(types, exp.ty.ty), &field_types);
         let mut fields = self.operands(fields);
+        let site = Site { shape: Shape::Constructor(exp.ty.ty, tag), ..Site::of(exp, at) };
+        if !matches!(form, Form::Immediate | Form::Packed) {
+            self.note_built(site.shape, |this| {
+                let header = (form == Form::Headed).then_some(None);
+                let block = header.into_iter().chain(field_types.iter().map(|&ty| this.shape_of(ty)));
+                if form == Form::Transparent {
+                    Built::Around(field_types[0])
+                } else {
+                    Built::Block(block.collect())
+                }
+            });
+        }
         let untagged = match form {
             Form::Immediate => Operand::Word(0),
             Form::Transparent => self.code.reinterpret(fields[0], Kind::Word),
@@ -81,33 +119,46 @@ impl<'a> Lowering<'a> {
                 Operand::Word(byte) => Operand::Word(byte << TAG_BITS),
                 byte => self.code.binary(Binary::Shl, byte, Operand::Word(TAG_BITS.into())),
             },
-            Form::Tagged => self.immutable(&fields, at, exp.span),
+            Form::Tagged => self.immutable(&fields, site),
             Form::Headed => {
                 fields.insert(0, Operand::Word(tag.into()));
-                return self.immutable(&fields, at, exp.span);
+                return self.immutable(&fields, site);
             }
         };
         self.code.offset(untagged, tag as i32)
     }
 
     /// A block whose identity does not matter, and which is therefore static if its fields are.
-    pub(super) fn immutable(&mut self, fields: &[Operand], at: Option<Region>, span: Span) -> Operand {
+    pub(super) fn immutable(&mut self, fields: &[Operand], site: Site) -> Operand {
         if !fields.iter().all(|field| field.is_constant()) {
-            // Code that nothing reaches may have temporaries in place of constants.
-            return if self.code.is_reachable() { self.object(fields, at, span) } else { UNIT };
+            return self.object(fields, site);
         }
-        let entry = self.constants.entry(Constant::Block(fields.to_vec()));
-        Operand::Data(*entry.or_insert_with(|| {
-            let start = self.data.reserve(fields.len() * WORD as usize);
-            (0..).zip(fields).for_each(|(index, &field)| self.data.write(start + index * WORD, field));
-            start
-        }))
+        let key = Constant::Block(fields.to_vec());
+        if let Some(&start) = self.constants.get(&key) {
+            return Operand::Data(start);
+        }
+        let start = self.data.reserve(fields.len() * WORD as usize);
+        (0..).zip(fields).for_each(|(index, &field)| self.data.write(start + index * WORD, field));
+        self.constants.insert(key, start);
+        self.note(|facts| facts.constants.push((start, fields.to_vec())));
+        Operand::Data(start)
     }
 
     /// A new block.
-    pub(super) fn object(&mut self, fields: &[Operand], at: Option<Region>, span: Span) -> Operand {
-        let region = at.expect("only constant data has no region");
-        let (base, offset) = self.place(region, fields.len() as u32 * WORD, span);
+    pub(super) fn object(&mut self, fields: &[Operand], site: Site) -> Operand {
+        if site.at.is_some_and(|region| self.may_grow(region)) {
+            self.poll(Operand::Word(0));
+        }
+        self.fill(fields, site)
+    }
+
+    /// A new block, with no poll before it.
+    pub(super) fn fill(&mut self, fields: &[Operand], site: Site) -> Operand {
+        // Code that nothing reaches may have temporaries in place of constants, and no region for them.
+        if !self.code.is_reachable() {
+            return UNIT;
+        }
+        let (base, offset) = self.place(site, fields.len() as u32 * WORD);
         for (offset, &field) in (offset..).step_by(WORD as usize).zip(fields) {
             match base {
                 Operand::Data(start) if field.is_constant() => self.data.write(start + offset as u32, field),
@@ -117,16 +168,21 @@ impl<'a> Lowering<'a> {
         self.code.offset(base, offset)
     }
 
-    /// Finds `bytes` in `region`, at a base and an offset.
-    fn place(&mut self, region: Region, bytes: u32, span: Span) -> (Operand, i32) {
+    /// Finds `bytes` in the site's region, at a base and an offset.
+    fn place(&mut self, site: Site, bytes: u32) -> (Operand, i32) {
+        let region = site.at.expect("only constant data has no region");
         if let Some(next) = self.slots.get_mut(&region) {
             *next += bytes;
             return (Operand::Frame(*next - bytes), 0);
         }
         match self.fetch(Capture::Handle(region)) {
             // What a global region gets only once can have a constant address.
-            Operand::Data(_) if self.once => (Operand::Data(self.data.reserve(bytes as usize)), 0),
-            handle => self.code.allocate(region, handle, bytes, span),
+            Operand::Data(_) if self.once && self.is_lasting(site.ty) => {
+                let start = self.data.reserve(bytes as usize);
+                self.note_static(start, bytes, site.shape);
+                (Operand::Data(start), 0)
+            }
+            handle => self.code.allocate(region, handle, bytes, site.span),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Primitive operations. An array or a vector is its length and then its elements.
 
+use super::object::Site;
 use super::{Lowering, UNIT};
 use crate::storage::captures::Capture;
 use crate::storage::{
@@ -7,7 +8,6 @@ use crate::storage::{
 };
 use rhoml_ir::lambda::{BuiltinExn, Prim, Type, TypeKind};
 use rhoml_ir::target::{Exp, Region};
-use rhoml_source::Span;
 
 /// The offset of an array's first element, and of an exception's payload.
 const SECOND: i32 = WORD as i32;
@@ -87,15 +87,13 @@ impl<'a> Lowering<'a> {
                 self.code.binary(Binary::And, operand, Operand::Word(0xff))
             }
             (Prim::Cast | Prim::Freeze, &[operand]) => operand,
-            (Prim::RefNew, _) => self.object(&operands, at, exp.span),
+            (Prim::RefNew, _) => self.object(&operands, Site::of(exp, at)),
             (Prim::RefGet | Prim::Length, &[block]) => self.code.load(kind, Memory::Object, block, 0),
             (Prim::RefSet, &[cell, value]) => {
                 self.code.store(Memory::Object, cell, 0, value);
                 UNIT
             }
-            (Prim::ArrayNew, &[length]) => {
-                self.new_array(self.elements(exp), length, at.expect("an array has a region"), exp.span)
-            }
+            (Prim::ArrayNew, &[length]) => self.new_array(exp, length, at.expect("an array has a region")),
             (Prim::Sub, &[sequence, index]) => {
                 let memory = self.elements(&args[0]);
                 let base = self.indexed(memory, sequence, index);
@@ -117,16 +115,22 @@ impl<'a> Lowering<'a> {
                 self.code.emit(Statement::Copy { to, from, size });
                 UNIT
             }
-            (Prim::ExnNew(label), []) => self.new_exception(label),
+            (Prim::ExnNew(label), []) => self.new_exception(label, &exp.ty),
             (Prim::ExnMake, &[name, payload]) => {
                 let payload = self.code.reinterpret(payload, Kind::Word);
-                self.immutable(&[name, payload], at, exp.span)
+                self.immutable(&[name, payload], Site::of(exp, at))
             }
             (Prim::ExnIs, &[name, exception]) => {
                 let found = self.code.load(Kind::Word, Memory::Object, exception, 0);
                 self.code.compare(Comparison::Eq, found, name)
             }
-            (Prim::ExnPayload, &[_, exception]) => self.code.load(kind, Memory::Object, exception, SECOND),
+            (Prim::ExnPayload, &[name, exception]) => {
+                if self.tracing.is_some() {
+                    // A compaction keeps a local exception's payload only while the name has a use ahead.
+                    self.code.binary(Binary::Add, name, Operand::Word(0));
+                }
+                self.code.load(kind, Memory::Object, exception, SECOND)
+            }
             (Prim::ExnLabel, &[exception]) => {
                 let name = self.code.load(Kind::Word, Memory::Object, exception, 0);
                 self.exception_label(name)
@@ -192,13 +196,24 @@ impl<'a> Lowering<'a> {
         self.code.binary(Binary::Add, sequence, distance)
     }
 
-    fn new_array(&mut self, memory: Memory, length: Operand, region: Region, span: Span) -> Operand {
+    fn new_array(&mut self, exp: &Exp, length: Operand, region: Region) -> Operand {
+        let (memory, span) = (self.elements(exp), exp.span);
         let count = self.code.binary(Binary::WordMin, length, Operand::Word(MOST_ELEMENTS));
         let bytes = self.bytes(memory, count);
         let padded = self.code.offset(bytes, SECOND + WORD as i32 - 1);
         let size = self.code.binary(Binary::And, padded, Operand::Word(-i64::from(WORD)));
+        self.poll(size);
         let handle = self.fetch(Capture::Handle(region));
         let array = self.code.define(Kind::Word, |result| Statement::Allocate { result, handle, size, span });
+        // A compaction may come before the elements are set.
+        if matches!(*self.source.types.kind(exp.ty.ty), TypeKind::Array(element) if self.shape_of(element).is_some())
+        {
+            self.code.emit(Statement::Foreign {
+                result: None,
+                name: "clear".into(),
+                args: vec![array, size],
+            });
+        }
         self.code.store(Memory::Object, array, 0, length);
         array
     }

@@ -79,6 +79,7 @@ impl<'a> Lowering<'a> {
         regions
             .iter()
             .for_each(|&(region, descriptor)| self.push_region(region, Storage::Chunks(descriptor)));
+        self.round = self.scopes.len();
         self.values_then_leave(body, depth)
     }
 
@@ -107,6 +108,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn push_handler(&mut self, handler: BlockId) {
+        self.code.function.around[handler] = self.unwind();
         let unwind = Unwind { cleanup: None, handler: Some(handler) };
         self.scopes.push(Scope { region: None, unwind, overflow: None });
     }
@@ -153,6 +155,10 @@ impl<'a> Lowering<'a> {
         let index = *self.depths.get(&region).filter(|&&index| index >= depth)?;
         let (bound, storage) = self.scopes.get(index)?.region?;
         (bound == region).then_some(storage)
+    }
+
+    pub(super) fn is_bound_since(&self, region: Region, depth: usize) -> bool {
+        self.storage(region, depth).is_some()
     }
 
     pub(super) fn reset(&mut self, region: Region) {

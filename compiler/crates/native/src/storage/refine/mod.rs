@@ -7,10 +7,16 @@ mod wide_loads;
 
 use super::Program;
 
-pub fn program(program: &mut Program) {
+/// These change the calls, and so come before the safepoints are fixed.
+pub fn calls(program: &mut Program) {
     for (id, function) in &mut program.functions {
         modulo_cons::make_loop(id, function);
         base_case::inline(id, function);
+    }
+}
+
+pub fn values(program: &mut Program) {
+    for function in program.functions.values_mut() {
         wide_loads::merge(function);
         spill::far_values(function);
         spill::crowded_arguments(function);

@@ -3,9 +3,10 @@
 //! So `map`, `@` and their like need no stack. The cell goes to the same region as before, and nobody
 //! sees it until it is whole: the loop returns the first cell when it has filled the last.
 
+use crate::storage::trace::Shape;
 use crate::storage::{
     Address, Binary, Block, BlockId, Callee, Function, FunctionId, Kind, Memory, Operand, Operands,
-    Statement, Transfer, Unwind, WORD,
+    Statement, Temp, Transfer, Unwind, WORD,
 };
 
 /// A recursive call, and the store of its result into a new object, by their indices in a block.
@@ -13,6 +14,7 @@ struct Site {
     block: BlockId,
     call: usize,
     store: usize,
+    result: Temp,
 }
 
 pub fn make_loop(id: FunctionId, function: &mut Function) {
@@ -30,19 +32,29 @@ pub fn make_loop(id: FunctionId, function: &mut Function) {
 
     // The old entry becomes the loop, with one more parameter: the address of the hole.
     let (head, hole) = (function.order[0], function.temps.push(Kind::Word));
-    let first = Operand::Frame(function.frame_size);
+    let mut first = Operand::Frame(function.frame_size);
     function.frame_size += WORD;
+    let word = |base| Address { base, offset: 0, memory: Memory::Object };
+    // A compaction may come while the result is half built. It reaches the cells from the first, and
+    // must find no garbage in the hole.
+    let (mut statements, traced) = (Vec::new(), function.shapes[sites[0].result]);
+    if let Some(Shape::Value(ty)) = traced {
+        let cell = function.temps.push(Kind::Word);
+        (function.shapes[cell], function.shapes[hole]) = (Some(Shape::Cell(ty)), Some(Shape::Hole));
+        statements.push(Statement::Store(word(first), Operand::Word(0)));
+        statements.push(Statement::Binary(cell, Binary::Add, first, Operand::Word(0)));
+        first = Operand::Temp(cell);
+    }
     let kinds: Vec<Kind> = function.blocks[head].params.iter().map(|&param| function.temps[param]).collect();
     let params: Vec<_> = kinds.into_iter().map(|kind| function.temps.push(kind)).collect();
     let transfer = Transfer::Jump(head, params.iter().copied().map(Operand::Temp).chain([first]).collect());
-    function.order.insert(0, function.blocks.push(Block { params, transfer, ..Block::default() }));
+    function.order.insert(0, function.blocks.push(Block { params, statements, transfer, cold: false }));
     function.blocks[head].params.push(hole);
 
     let mut sites = sites.into_iter().peekable();
     for &id in &function.order {
         let block = &mut function.blocks[id];
         let Transfer::Return(results) = &block.transfer else { continue };
-        let word = |base| Address { base, offset: 0, memory: Memory::Object };
         block.statements.push(Statement::Store(word(Operand::Temp(hole)), results[0]));
         let temp = function.temps.push(Kind::Word);
         if let Some(site) = sites.next_if(|site| site.block == id) {
@@ -50,6 +62,7 @@ pub fn make_loop(id: FunctionId, function: &mut Function) {
             let (Statement::Store(field, _), Statement::Call { mut args, .. }) = removed else {
                 unreachable!("a site is a call and a store");
             };
+            block.statements.extend(traced.map(|_| Statement::Store(field, Operand::Word(0))));
             block.statements.push(Statement::Binary(
                 temp,
                 Binary::Add,
@@ -69,16 +82,16 @@ pub fn make_loop(id: FunctionId, function: &mut Function) {
 fn site(function: FunctionId, block: BlockId, code: &Block) -> Option<Site> {
     let Transfer::Return(returned) = &code.transfer else { return None };
     let call = code.statements.iter().rposition(|statement| matches!(statement, Statement::Call { .. }))?;
-    let result = match &code.statements[call] {
+    let temp = match &code.statements[call] {
         Statement::Call {
             results,
             callee: Callee::Direct(callee),
             unwind: Unwind { cleanup: None, handler: None },
             ..
-        } if *callee == function => Operand::Temp(results[0]),
+        } if *callee == function => results[0],
         _ => return None,
     };
-    let (mut objects, mut store) = (Vec::new(), None);
+    let (result, mut objects, mut store) = (Operand::Temp(temp), Vec::new(), None);
     for (index, statement) in code.statements.iter().enumerate().skip(call + 1) {
         match *statement {
             Statement::Allocate { result: object, size: Operand::Word(_), .. } => {
@@ -91,8 +104,10 @@ fn site(function: FunctionId, block: BlockId, code: &Block) -> Option<Site> {
             }
             Statement::Binary(_, Binary::Add | Binary::Shl, left, Operand::Word(_)) if left != result => {}
             Statement::Load(_, Address { memory: Memory::Fixed, .. }) => {}
+            // A later one would find an object that is not yet part of the result.
+            Statement::Poll { .. } if objects.is_empty() => {}
             _ => return None,
         }
     }
-    (returned[0] != result).then_some(Site { block, call, store: store? })
+    (returned[0] != result).then_some(Site { block, call, store: store?, result: temp })
 }
