@@ -41,8 +41,10 @@ const EARLY_ROUNDS: usize = 4;
 const LARGE: usize = 30_000;
 
 /// Fails if a type stays too large for region inference, or a polymorphic function is used at too many types.
+/// It also fails if the program can reach a feature that rhoml lacks.
 pub fn run(mut source: lambda::Program, level: Level) -> Result<lambda::Program, Vec<Diagnostic>> {
     prune(&mut source, false);
+    passes::missing::check(&source)?;
     let mut program = lower::lower(&source, level)?;
     // Such types come of combinators that pass continuations, and go when those are inlined.
     let has_huge_types =

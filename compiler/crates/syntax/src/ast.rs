@@ -129,6 +129,25 @@ pub enum ExpKind {
     Prim(Ident, Box<Ty>),
     /// `_import "name" : ty`, only in the Basis.
     Import(Ident, Box<Ty>),
+    Foreign(Box<Foreign>),
+}
+
+/// `_import "name" attribute … : ty;` and its like, by which a program reaches C.
+#[derive(Clone, Debug)]
+pub struct Foreign {
+    pub form: ForeignForm,
+    /// `None` for `*`.
+    pub name: Option<Ident>,
+    pub attributes: Vec<Ident>,
+    pub ty: Ty,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ForeignForm {
+    Import,
+    Symbol,
+    Address,
+    Export,
 }
 
 /// `pat => body`
@@ -162,6 +181,8 @@ pub enum DecKind {
     BuiltinException(Ident),
     /// `_overload class Structure`, only in the Basis.
     Overload(Ident, LongIdent),
+    /// `_additions`, only in the Basis.
+    Additions,
 }
 
 #[derive(Clone, Debug)]

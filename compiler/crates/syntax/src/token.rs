@@ -39,6 +39,7 @@ reserved! {
     }
     only_in_basis {
         Prim = "_prim", Import = "_import", BuiltinException = "_exception", Overload = "_overload",
+        Additions = "_additions",
     }
     only_in_sexp { Letrec = "letrec", Lambda = "λ", Dot = ".", True = "true", False = "false" }
     only_in_mlb { Ann = "ann", Bas = "bas", Basis = "basis" }
@@ -56,7 +57,7 @@ impl Reserved {
         matches!(
             self,
             Val | Fun | Type | Datatype | Abstype | Exception | Local | Open | Infix | Infixr | Nonfix
-        ) || matches!(self, Structure | Signature | Functor | BuiltinException | Overload)
+        ) || matches!(self, Structure | Signature | Functor | BuiltinException | Overload | Additions)
     }
 
     pub fn follows_declaration(self) -> bool {

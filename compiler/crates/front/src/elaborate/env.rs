@@ -25,17 +25,20 @@ pub struct Env {
     pub functors: NameMap<(Rc<Functor>, Span)>,
     /// Where a structure gets its name.
     pub declared: Option<Span>,
+    /// Bindings that yield to all of the above.
+    pub additions: Option<Rc<Env>>,
     /// An error has hidden some of the bindings, so a missing name is no news.
     pub incomplete: bool,
 }
 
 /// Tells the environments of structures apart without a look at their contents, for as long as they live.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct EnvId([usize; 3], bool);
+pub struct EnvId([usize; 4], bool);
 
 impl Env {
     pub fn id(&self) -> EnvId {
-        EnvId([self.values.address(), self.types.address(), self.structures.address()], self.incomplete)
+        let additions = self.additions.as_ref().map_or(0, |additions| Rc::as_ptr(additions).addr());
+        EnvId([self.values.address(), self.types.address(), self.structures.address(), additions], self.incomplete)
     }
 
     /// Stands in for a structure that could not be elaborated.
@@ -54,6 +57,7 @@ impl Env {
         self.structures.extend(&later.structures);
         self.signatures.extend(&later.signatures);
         self.functors.extend(&later.functors);
+        later.additions.iter().for_each(|additions| self.add(additions));
         self.incomplete |= later.incomplete;
     }
 
@@ -74,7 +78,7 @@ impl Env {
 
     /// The value of a long identifier, if it has one.
     pub fn value(&self, path: &[Name], name: Name) -> Option<&Rc<Value>> {
-        path.iter().try_fold(self, |env, &step| env.structures.get(step))?.values.get(name)
+        path.iter().try_fold(self, |env, &step| env.get(|env| &env.structures, step))?.get(|env| &env.values, name)
     }
 }
 
@@ -123,39 +127,10 @@ impl TypeStructure {
 }
 
 /// Optional parts of the Basis Library, and other compilers' libraries, that are absent or partial here.
-const UNSUPPORTED: &[&str] = &[
-    "CML",
-    "Compiler",
-    "GenericSock",
-    "INetSock",
-    "MLton",
-    "NetHostDB",
-    "NetProtDB",
-    "NetServDB",
-    "PolyML",
-    "Posix",
-    "SML90",
-    "SMLofNJ",
-    "Socket",
-    "Thread",
-    "Unix",
-    "UnixSock",
-    "Unsafe",
-    "WideChar",
-    "WideCharArray",
-    "WideCharArraySlice",
-    "WideCharVector",
-    "WideCharVectorSlice",
-    "WideString",
-    "WideSubstring",
-    "WideText",
-    "WideTextIO",
-    "WideTextPrimIO",
-    "Windows",
-];
+const UNSUPPORTED: &[&str] =
+    &["CML", "Compiler", "PolyML", "SML90", "SMLofNJ", "Thread", "Unsafe", "WideTextIO", "WideTextPrimIO", "Windows"];
 
-/// Also numbers of unusual widths, such as `Word5` and `Real128Array`.
-/// Whether the name is like `Word5`: that of an optional structure for numbers of some width.
+/// Whether the name is like `Word128`: that of an optional structure for numbers of some width.
 fn names_a_width(structure: &str) -> bool {
     let has_width = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
     let structure = structure.strip_prefix("Pack").unwrap_or(structure);
@@ -189,12 +164,12 @@ impl Elaborator {
         mut env: &'e Env,
         id: &LongIdent,
         kind: &str,
-        names: impl Fn(&'e Env) -> &'e NameMap<V>,
+        names: impl Fn(&Env) -> &NameMap<V>,
     ) -> Option<&'e V> {
         let (scope, mut rest) = (env, id.span);
         self.note_scope(id.span, scope);
         for (depth, &step) in id.path.iter().enumerate() {
-            let Some(inner) = env.structures.get(step) else {
+            let Some(inner) = env.get(|env| &env.structures, step) else {
                 if !env.incomplete {
                     let error = unbound("structure", &id.path[..depth], step, id.span);
                     self.report_unbound(error, Lookup { id, kind: "structure", depth, scope, inner: env });
@@ -205,7 +180,7 @@ impl Elaborator {
             rest.start = rest.end.min(rest.start + step.as_str().len() as u32 + 1);
             env = inner;
         }
-        let found = names(env).get(id.name);
+        let found = env.get(names, id.name);
         match found {
             Some(bound) => self.note_use(rest, id.name, bound),
             None if env.incomplete => {}

@@ -103,6 +103,7 @@ impl Walk<'_> {
         self.ty(exp.ty, exp.span);
         match &exp.kind {
             ExpKind::Constructor(_) | ExpKind::Exception(_) | ExpKind::Prim(_) | ExpKind::Selector(_) => {}
+            ExpKind::Foreign(_) => {}
             ExpKind::Literal(literal) => self.literal(*literal),
             ExpKind::Var(_, args) => args.iter().for_each(|&arg| self.ty(arg, exp.span)),
             ExpKind::Overloaded(id) => self.exp(&self.elaborator.overloading.operators[*id]),

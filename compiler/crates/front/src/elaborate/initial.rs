@@ -96,7 +96,7 @@ impl Builder<'_> {
                 .types
                 .insert(Name::new(&format!("{lower}{bits}")), TypeStructure::plain(tycon, Span::GENERATED));
         };
-        for bits in [8, 16, 32] {
+        for bits in (1..=32).chain([63]) {
             add("Int", bits, Primitive::Int { bits });
             add("Word", bits, Primitive::Word { bits });
         }

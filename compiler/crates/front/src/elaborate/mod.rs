@@ -10,9 +10,11 @@
 //! - Overloading and flexible records are resolved by the end of each structure-level declaration.
 //! - A type counts at its size as a graph, which is limited. Written out, it may be far larger.
 
+mod additions;
 mod core;
 mod env;
 mod finish;
+pub mod foreign;
 mod index;
 mod initial;
 mod map;
@@ -72,6 +74,8 @@ pub struct Elaborator {
     records: FlexibleRecords,
     /// How many times a functor has been applied.
     applications: u32,
+    /// The library has passed `_additions`, and has not ended yet.
+    in_additions: bool,
     errors: Vec<Diagnostic>,
     /// What advice on mistakes needs to know of the context.
     open_matches: Vec<OpenMatch>,
@@ -97,6 +101,7 @@ impl Default for Elaborator {
             overloading: Overloading::default(),
             records: FlexibleRecords::default(),
             applications: 0,
+            in_additions: false,
             errors: Vec::new(),
             open_matches: Vec::new(),
             missing: Vec::new(),
@@ -126,7 +131,7 @@ impl Elaborator {
         }
         self.merge_unbound(reported);
         self.decs.append(&mut code);
-        Basis(declared)
+        Basis(if self.in_additions { declared.into_additions(&basis.0) } else { declared })
     }
 
     /// The MLB binding `structure new = old`, or its like: a basis that holds only `new`.
@@ -160,6 +165,7 @@ impl Elaborator {
 
     /// Marks the end of the Basis Library, which declared `library`, and looks up `Runtime` in it.
     pub fn end_of_library(&mut self, library: &Basis) {
+        self.in_additions = false;
         let mut hook = |name: &str| {
             let value = library.0.value(&["Runtime".into()], name.into())?;
             Some(self.use_value(value, name.into(), Span::GENERATED))

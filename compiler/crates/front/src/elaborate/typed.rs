@@ -12,6 +12,7 @@ use std::rc::Rc;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
+use super::foreign::Foreign;
 use rhoml_ir::lambda::{self, BuiltinExn, Const, Prim};
 use rhoml_source::Span;
 
@@ -135,6 +136,7 @@ pub enum ExpKind {
     Exception(Var),
     /// A primitive as a function, `ref` and `=` among them. A tuple argument is spread over the operands.
     Prim(Prim),
+    Foreign(Rc<Foreign>),
     /// The function `#label`.
     Selector(FieldId),
     Apply(Box<Exp>, Box<Exp>),

@@ -28,6 +28,7 @@ impl Translator<'_> {
                 }
                 _ => build::apply(self.exp(callee), self.exp(arg), ty, span),
             },
+            Source::Foreign(foreign) => self.foreign(foreign, ty, span),
             Source::Record(_) => self.argument(exp, &mut decls).into_whole(ty, span),
             Source::List(elements) => self.list(elements, ty, span),
             Source::Fn(rules) => {

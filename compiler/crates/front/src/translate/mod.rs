@@ -10,6 +10,7 @@
 mod build;
 mod dec;
 mod exp;
+mod foreign;
 mod matching;
 mod operation;
 mod sexp;

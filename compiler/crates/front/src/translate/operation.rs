@@ -2,7 +2,7 @@
 
 use super::{Meaning, Translator, build};
 use crate::elaborate::typed;
-use rhoml_ir::lambda::{Decl, Exp, ExpKind, Prim, Type, TypeKind};
+use rhoml_ir::lambda::{Decl, Exp, ExpKind, Linkage, Prim, Type, TypeKind};
 use rhoml_source::Span;
 
 /// Each takes its types from the place where it is used.
@@ -103,6 +103,9 @@ impl Translator<'_> {
             ),
             // No other primitive has a single operand that may be a tuple.
             Operation::Prim(Prim::RefNew) => ExpKind::Prim(Prim::RefNew, vec![arg.into_whole(arg_ty, span)]),
+            Operation::Prim(Prim::Foreign(name)) if matches!(Linkage::of(&name), Linkage::Missing(_)) => {
+                return self.missing(Prim::Foreign(name), arg.into_whole(arg_ty, span), ty, span);
+            }
             Operation::Prim(prim) => ExpKind::Prim(prim, self.spread(arg, &mut decls)),
             Operation::Selector(index) => ExpKind::Select(index, Box::new(arg.into_whole(arg_ty, span))),
         };
@@ -110,7 +113,7 @@ impl Translator<'_> {
     }
 
     /// The fields of `arg` if it is a tuple, and otherwise just itself.
-    fn spread(&mut self, arg: Argument, decls: &mut Vec<Decl>) -> Vec<Exp> {
+    pub(super) fn spread(&mut self, arg: Argument, decls: &mut Vec<Decl>) -> Vec<Exp> {
         let whole = match arg {
             Argument::Fields(fields) => return fields,
             Argument::Whole(whole) => whole,

@@ -354,10 +354,8 @@ pub fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> boo
             left == right && is_integer(left)
         }
         (Cast, &[from], to) => is_integer(from) && is_integer(to),
-        (Equal, [left, right], BOOL) => left == right,
-        (Same, &[left, right], BOOL) => {
-            left == right && matches!(types.kind(left), TypeKind::Ref(_) | TypeKind::Array(_))
-        }
+        (Equal | Same, [left, right], BOOL) => left == right,
+        (Hash, [_, INT], INT) => true,
         (RefNew, &[value], cell) | (RefGet, &[cell], value) | (RefSet, &[cell, value], UNIT) => {
             is(cell, TypeKind::Ref(value))
         }
@@ -373,9 +371,9 @@ pub fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> boo
         (ExnMake, &[name, payload], EXN) | (ExnPayload, &[name, EXN], payload) => {
             is(name, TypeKind::ExnName(payload))
         }
-        (Foreign(_), _, INT | REAL | UNIT) => args
-            .iter()
-            .all(|&arg| is_integer(arg) || matches!(arg, REAL | BOOL) || element(arg) == Some(Type::BYTE)),
+        (Foreign(_), _, INT | REAL | UNIT) => {
+            args.iter().all(|&arg| matches!(element(arg).unwrap_or(arg), INT | Type::BYTE | REAL | BOOL))
+        }
         _ => false,
     }
 }

@@ -7,6 +7,7 @@
 //!   operand, a declaration, an inner function or the body of a `Handle`.
 
 mod check;
+mod linkage;
 mod prim;
 pub mod print;
 pub mod scalar;
@@ -20,6 +21,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 
 pub use check::check;
 pub use check::prim_fits;
+pub use linkage::Linkage;
 pub use prim::{BuiltinExn, Const, Prim};
 use rhoml_source::Span;
 pub use size::{MAX_TYPE_SIZE, check_sizes, check_used_sizes, type_too_large};

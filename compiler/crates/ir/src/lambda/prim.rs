@@ -46,8 +46,8 @@ macro_rules! primitives {
             $($(#[$doc])* $variant,)*
             /// `() -> t ExnName`: generates an exception name that prints as given.
             ExnNew(Rc<str>),
-            /// Calls a function of the runtime, which the Basis names by `_import`. Operands are
-            /// scalars, and arrays or vectors of bytes; the result is `Int`, `Real` or `unit`.
+            /// Calls a function of the runtime or of C, as the name's `Linkage` says. Operands are
+            /// scalars, and arrays or vectors of them; the result is `Int`, `Real` or `unit`.
             Foreign(Rc<str>),
         }
 
@@ -132,8 +132,10 @@ primitives! {
     RealFromBits = "real_from_bits",
     /// Structural equality at any equality type. Monomorphisation expands it, but for enumerations.
     Equal = "equal",
-    /// Whether two references, or two arrays, are the same one.
+    /// Whether two values are the same one. Monomorphisation expands it at numbers and tuples.
     Same = "same",
+    /// `(t, Int) -> Int`: adds a value of any type to a hash. Monomorphisation expands it.
+    Hash = "hash",
     RefNew = "ref_new",
     RefGet = "ref_get",
     RefSet = "ref_set",

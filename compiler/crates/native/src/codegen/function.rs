@@ -181,13 +181,13 @@ impl Translator<'_> {
         operands.iter().map(|&operand| self.operand(operand)).collect()
     }
 
-    fn signature(&mut self, convention: CallConv, args: &[Value], results: &[Kind]) -> SigRef {
+    pub fn signature(&mut self, convention: CallConv, args: &[Value], results: &[Kind]) -> SigRef {
         let params = args.iter().map(|&arg| self.builder.func.dfg.value_type(arg));
         let entry = self.signatures.entry(signature(convention, params, results));
         *entry.or_insert_with_key(|signature| self.builder.import_signature(signature.clone()))
     }
 
-    fn import(&mut self, symbol: Symbol, signature: SigRef) -> FuncRef {
+    pub fn import(&mut self, symbol: Symbol, signature: SigRef) -> FuncRef {
         *self.imports.entry((symbol, signature)).or_insert_with_key(|(symbol, _)| {
             let name = UserExternalName::new(0, self.symbols.len() as u32);
             self.symbols.push(symbol.clone());
@@ -234,10 +234,8 @@ impl Translator<'_> {
             }
             Statement::Foreign { result, ref name, ref args } => {
                 let (args, kind) = (self.operands(args), result.map(|result| self.function.temps[result]));
-                let call =
-                    self.call_import(&format!("rhoml_{name}"), CallConv::SystemV, &args, kind.as_slice());
-                let Some(result) = result else { return };
-                (result, self.builder.inst_results(call)[0])
+                let Some(defined) = result.zip(self.foreign(name, &args, kind)) else { return };
+                defined
             }
             Statement::Allocate { result, handle, size, .. } => (result, self.allocate(handle, size)),
             Statement::Open(region) => return self.open(region),

@@ -18,6 +18,9 @@ pub enum Symbol {
     Data,
     /// A function of the runtime or of the C library.
     Import(String),
+    /// The word of the global offset table that holds the address of a C symbol, which the program
+    /// may define itself.
+    TableEntry { name: String, defines: bool },
 }
 
 /// Four bytes of code that hold the distance from themselves to `symbol + addend`.

@@ -4,6 +4,7 @@
 //! defines `rhoml_image`, for linking with the runtime.
 
 mod alignment;
+mod foreign;
 mod function;
 mod layout;
 mod machine;

@@ -66,10 +66,13 @@ impl Writer {
                     Symbol::Function(id) => (self.object.section_symbol(self.text), starts[id.index()]),
                     Symbol::Data => (self.object.section_symbol(self.data), 0),
                     Symbol::Import(name) => (self.import(entry_point(name, program)), 0),
+                    Symbol::TableEntry { name, defines } => (self.c_symbol(name, *defines), 0),
                 };
                 let (offset, addend) =
                     (start + u64::from(reference.offset), reference.addend + distance as i64);
-                self.relocate(self.text, offset, symbol, addend, elf::R_X86_64_PLT32);
+                let in_table = matches!(reference.symbol, Symbol::TableEntry { .. });
+                let kind = if in_table { elf::R_X86_64_GOTPCREL } else { elf::R_X86_64_PLT32 };
+                self.relocate(self.text, offset, symbol, addend, kind);
             }
         }
         starts
@@ -135,6 +138,16 @@ impl Writer {
         known.unwrap_or_else(|| {
             self.symbol(name, SymbolKind::Text, SymbolScope::Dynamic, SymbolSection::Undefined, 0)
         })
+    }
+
+    fn c_symbol(&mut self, name: &str, defines: bool) -> SymbolId {
+        let symbol = self.import(name);
+        if defines && self.object.symbol(symbol).is_undefined() {
+            let zeros = self.object.section_id(StandardSection::UninitializedData);
+            self.object.symbol_mut(symbol).kind = SymbolKind::Data;
+            self.object.add_symbol_bss(symbol, zeros, 8, 8);
+        }
+        symbol
     }
 
     fn symbol(

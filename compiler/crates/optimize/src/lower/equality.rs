@@ -22,8 +22,8 @@ fn primitive(types: &Types, ty: Type) -> Option<Prim> {
     match types.kind(ty) {
         TypeKind::Data(data, _) if types.datatypes[*data].is_enumeration() => Some(Prim::Equal),
         TypeKind::Int | TypeKind::Byte => Some(Prim::IntEq),
-        TypeKind::Real => Some(Prim::RealEq),
-        TypeKind::Ref(_) | TypeKind::Array(_) => Some(Prim::Same),
+        // Only `MLton.equal` compares functions, exceptions or reals.
+        TypeKind::Ref(_) | TypeKind::Array(_) | TypeKind::Arrow(..) | TypeKind::Exn => Some(Prim::Same),
         _ => None,
     }
 }
@@ -31,6 +31,10 @@ fn primitive(types: &Types, ty: Type) -> Option<Prim> {
 impl Equalities {
     pub fn note_constructed(&mut self, ty: Type) {
         self.constructed.insert(ty);
+    }
+
+    pub fn is_constructed(&self, ty: Type) -> bool {
+        self.constructed.contains(&ty)
     }
 
     /// A statement that binds `result` to whether the two `args` are equal.
@@ -79,6 +83,12 @@ impl Generator<'_> {
                 let (lefts, rights) = (select(left), select(right));
                 let rest = self.all_equal(&lefts, &rights);
                 after(stmts, rest)
+            }
+            TypeKind::Real => {
+                let mut stmts = Vec::new();
+                let [left, right] =
+                    [left, right].map(|real| self.compute(&mut stmts, Op::Prim(Prim::RealToBits), &[real], Type::INT));
+                after(stmts, self.all_equal(&[left], &[right]))
             }
             TypeKind::Vector(element) => self.vectors(element, left, right),
             TypeKind::Data(data, _) if self.equalities.constructed.contains(&ty) => {

@@ -159,6 +159,15 @@ impl<'a> Lowering<'a> {
             ExpKind::Var(var, args) => smallvec![self.variable(*var, args)],
             ExpKind::Lambda(params, body) => smallvec![Atom::Var(self.lambda(params, body, exp))],
             ExpKind::Prim(Prim::Equal, args) => self.equal(args, exp),
+            ExpKind::Prim(Prim::Same, args) => {
+                let args = self.operands(args);
+                smallvec![self.identical(args[0], args[1], exp.span)]
+            }
+            ExpKind::Prim(Prim::Hash, args) => {
+                let (args, ty) = (self.operands(args), self.ty(args[0].ty));
+                let function = self.hashes.function(&mut self.tables, ty);
+                self.call(function, args, exp)
+            }
             ExpKind::Prim(Prim::IntGt, args) => self.mirrored(Prim::IntLt, args, exp),
             ExpKind::Prim(Prim::IntGe, args) => self.mirrored(Prim::IntLe, args, exp),
             ExpKind::Prim(prim, args) => self.operation(Op::Prim(prim.clone()), args, exp),

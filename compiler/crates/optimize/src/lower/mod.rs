@@ -4,6 +4,8 @@
 mod data;
 mod equality;
 mod expression;
+mod hash;
+mod identity;
 mod represent;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
@@ -13,6 +15,7 @@ use crate::Level;
 use crate::ir::constants::Constants;
 use crate::ir::{Atom, Atoms, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, atoms};
 use equality::Equalities;
+use hash::Hashes;
 use represent::Representations;
 use rhoml_ir::lambda::{self, Decl, Exp, ExpKind, Label, TyVar, Type, TypeKind, Var};
 use rhoml_source::Span;
@@ -35,6 +38,7 @@ pub fn lower(source: &lambda::Program, level: Level) -> Result<Program, Vec<Diag
         tables,
         representations,
         equalities: Equalities::default(),
+        hashes: Hashes::default(),
         bindings: SecondaryMap::new(),
         labels: SecondaryMap::new(),
         tyvars: SecondaryMap::new(),
@@ -54,8 +58,10 @@ pub fn lower(source: &lambda::Program, level: Level) -> Result<Program, Vec<Diag
         return Err(vec![error.note(limit)]);
     }
     let result = lowering.ty(source.body.ty);
-    let Lowering { mut tables, equalities, mut stmts, .. } = lowering;
-    stmts.insert(0, Stmt::Fun(equalities.define(&mut tables)));
+    let Lowering { mut tables, equalities, hashes, mut stmts, .. } = lowering;
+    let mut generated = hashes.define(&mut tables, &equalities);
+    generated.extend(equalities.define(&mut tables));
+    stmts.insert(0, Stmt::Fun(generated));
     Ok(Program { tables, main: Body { stmts, tail, span: source.body.span }, exit, result, uncaught })
 }
 
@@ -85,6 +91,7 @@ struct Lowering<'a> {
     tables: Tables,
     representations: Representations,
     equalities: Equalities,
+    hashes: Hashes,
     bindings: SecondaryMap<Var, Binding>,
     labels: SecondaryMap<Label, Option<Label>>,
     tyvars: SecondaryMap<TyVar, Option<Type>>,

@@ -5,6 +5,7 @@ pub mod closures;
 pub mod contify;
 pub mod handlers;
 pub mod loops;
+pub mod missing;
 pub mod nest;
 pub mod outline;
 pub mod params;

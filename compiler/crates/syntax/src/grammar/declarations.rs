@@ -107,6 +107,7 @@ fn dec<'t>(
         after(Open, long_structure_name().repeated().at_least(1).collect().map(DecKind::Open).boxed()),
         after(BuiltinException, ident("the name of an exception").map(DecKind::BuiltinException).boxed()),
         after(Overload, overload.boxed()),
+        after(Additions, empty().to(DecKind::Additions).boxed()),
     ])
     .map_with(|kind, context| Some(Dec { kind, span: span(context) }))
     .or(fixity_directive().map(|()| None))

@@ -2,12 +2,13 @@
 
 use chumsky::prelude::*;
 
+use super::foreign::{foreign, quoted_name};
 use super::infix::{Item, Operand, operator, resolve};
 use super::names::{label, literal, nonfix_value};
 use super::types::annotation;
-use crate::ast::{self, Dec, Exp, ExpKind, Ident, Literal, Name, Pat, Ty};
+use crate::ast::{self, Dec, Exp, ExpKind, Ident, Pat, Ty};
 use crate::combinators::{Context, Rule, bracketed, chain, phrase, reserved, separated, span, token};
-use crate::token::{Kind, Reserved::*};
+use crate::token::Reserved::*;
 
 /// One level of *exp*, given the rules for the phrases inside it.
 pub fn exp<'t>(
@@ -80,6 +81,7 @@ fn atom<'t>(exp: &Rule<'t, Exp>, decs: Rule<'t, Vec<Dec>>, ty: &Rule<'t, Ty>) ->
         reserved(Hash).ignore_then(label()).map(ExpKind::Selector),
         bracketed(LeftBrace, field, RightBrace).map(ExpKind::Record),
         primitive(ty),
+        foreign(ty),
     ))
     .map_with(|kind, context| Exp { kind, span: span(context) })
     .boxed()
@@ -101,11 +103,7 @@ fn parenthesised<'t>(exp: &Rule<'t, Exp>) -> Rule<'t, ExpKind> {
 
 /// `_prim "name" : ty` or `_import "name" : ty`
 fn primitive<'t>(ty: &Rule<'t, Ty>) -> Rule<'t, ExpKind> {
-    let name = token("a name in quotes", |token| {
-        let Kind::Literal(literal) = &token.kind else { return None };
-        let Literal::String(bytes) = &**literal else { return None };
-        Some(Ident { name: Name::new(str::from_utf8(bytes).ok()?), span: token.span })
-    });
+    let name = token("a name in quotes", quoted_name);
     let typed = name.then(annotation(ty).map(Box::new)).boxed();
     let prim = reserved(Prim).ignore_then(typed.clone()).map(|(name, ty)| ExpKind::Prim(name, ty));
     prim.or(reserved(Import).ignore_then(typed).map(|(name, ty)| ExpKind::Import(name, ty))).boxed()

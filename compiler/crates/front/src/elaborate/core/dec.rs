@@ -52,6 +52,10 @@ impl Elaborator {
                 opened
             }
             DecKind::BuiltinException(name) => self.builtin_exception(*name, out),
+            DecKind::Additions => {
+                self.in_additions = true;
+                Env::default()
+            }
             DecKind::Overload(class, structure) => {
                 self.declare_overloading(env, *class, structure);
                 Env::default()

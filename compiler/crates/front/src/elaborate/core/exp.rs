@@ -106,6 +106,7 @@ impl Elaborator {
                 (ExpKind::Fn(rules), ty)
             }
             ast::ExpKind::Prim(name, written) => (self.primitive(*name), self.ty(env, written)),
+            ast::ExpKind::Foreign(foreign) => self.foreign(env, foreign),
             ast::ExpKind::Import(name, written) => {
                 (ExpKind::Prim(Prim::Foreign(name.name.as_str().into())), self.ty(env, written))
             }

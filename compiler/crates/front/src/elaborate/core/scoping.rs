@@ -95,6 +95,7 @@ impl Found {
             }
             ExpKind::Raise(inner) => self.exp(inner),
             ExpKind::Fn(rules) => self.rules(rules),
+            ExpKind::Foreign(foreign) => self.ty(&foreign.ty, &[]),
             ExpKind::Prim(_, ty) | ExpKind::Import(_, ty) => self.ty(ty, &[]),
         }
     }
@@ -127,6 +128,7 @@ impl Found {
             | DecKind::Replicate(..)
             | DecKind::Open(_)
             | DecKind::BuiltinException(_)
+            | DecKind::Additions
             | DecKind::Overload(..) => {}
         }
     }

@@ -291,7 +291,7 @@ impl Elaborator {
 fn is_nonexpansive(env: &Env, exp: &ast::Exp) -> bool {
     use ast::ExpKind::*;
     match &exp.kind {
-        Literal(_) | Ident(_) | Selector(_) | Fn(_) | Prim(..) | Import(..) => true,
+        Literal(_) | Ident(_) | Selector(_) | Fn(_) | Prim(..) | Import(..) | Foreign(_) => true,
         Record(fields) => fields.iter().all(|(_, field)| is_nonexpansive(env, field)),
         Tuple(parts) | List(parts) => parts.iter().all(|part| is_nonexpansive(env, part)),
         Typed(inner, _) => is_nonexpansive(env, inner),

@@ -152,7 +152,7 @@ impl Matcher<'_> {
             self.type_structure(name, spec, found)
         });
         let values = specified.values.map(&mut |name, spec| {
-            let found = structure.values.get(name);
+            let found = structure.get(|env| &env.values, name);
             // A constructor that is missing has been reported with its datatype.
             if found.is_none() && !structure.incomplete && spec.status != Status::Constructor {
                 let text = describe_value(&mut Printer::new(&mut self.elaborator.store, &[]), name, spec);

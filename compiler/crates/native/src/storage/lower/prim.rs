@@ -6,7 +6,7 @@ use crate::storage::captures::Capture;
 use crate::storage::{
     Binary, Checked, Comparison, Kind, Memory, Operand, Operands, Statement, Transfer, Unary, WORD, represent,
 };
-use rhoml_ir::lambda::{BuiltinExn, Prim, Type, TypeKind};
+use rhoml_ir::lambda::{BuiltinExn, Linkage, Prim, Type, TypeKind};
 use rhoml_ir::target::{Exp, Region};
 
 /// The offset of an array's first element, and of an exception's payload.
@@ -136,6 +136,13 @@ impl<'a> Lowering<'a> {
                 self.exception_label(name)
             }
             (Prim::Foreign(name), _) => {
+                let mut operands = operands;
+                for (operand, arg) in operands.iter_mut().zip(args) {
+                    let is_scalar = matches!(arg.ty.ty, Type::INT | Type::BYTE | Type::REAL | Type::BOOL);
+                    if !is_scalar && Linkage::of(name).calls_c() {
+                        *operand = self.code.offset(*operand, SECOND);
+                    }
+                }
                 let result = (exp.ty.ty != Type::UNIT).then(|| self.code.temp(kind));
                 self.code.emit(Statement::Foreign { result, name: name.to_string(), args: operands });
                 result.map_or(UNIT, Operand::Temp)
