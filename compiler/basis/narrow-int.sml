@@ -1,4 +1,5 @@
-(* Integers of at most 32 bits. They compute in `int`, where nothing overflows, and check the result. *)
+(* Integers of fewer than 64 bits. They compute in `int`, and check the result. Only a product can be
+   too large for `int` itself, and only of more than 32 bits. *)
 functor NarrowIntFn (
   eqtype narrow
   val bits : int
@@ -23,7 +24,7 @@ struct
 
   fun a + b = fromInt (widened Bits.add (a, b))
   fun a - b = fromInt (widened Bits.sub (a, b))
-  fun a * b = fromInt (widened Bits.mul (a, b))
+  fun a * b = fromInt (widened (if bits <= 32 then Bits.mul else Int.* ) (a, b))
   fun a div b = fromInt (widened Int.div (a, b))
   fun a mod b = uncheckedFromInt (widened Int.mod (a, b))
   fun quot pair = fromInt (widened Int.quot pair)

@@ -1,5 +1,5 @@
 (* reject-line: 4 *)
 (* A structure of another compiler's library is named. *)
 val limit = 10
-val () = MLton.GC.collect ()
+val () = PolyML.fullGC ()
 (* reject-code: unsupported-structure *)

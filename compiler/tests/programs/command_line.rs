@@ -231,7 +231,8 @@ fn paths_are_shown_without_detours(sandbox: &Sandbox) {
 }
 
 fn absent_widths_are_told_from_slips(sandbox: &Sandbox) {
-    sandbox.write("widths.sml", "structure A = Word5 structure B = PackWord24Big val c = Word8.fromint");
+    sandbox.write("widths.sml", "structure A = Word128 structure B = PackWord24Big val c = Word8.fromint");
     let run = sandbox.rhoml(&["check", "widths.sml"]).exits(1).says("did you mean `fromInt`");
-    run.says("does not provide the structure `Word5`").says("does not provide the structure `PackWord24Big`");
+    run.says("does not provide the structure `Word128`")
+        .says("does not provide the structure `PackWord24Big`");
 }

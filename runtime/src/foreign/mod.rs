@@ -11,12 +11,14 @@
 #[macro_use]
 mod convention;
 mod big_int;
+mod c_data;
 mod clock;
 mod descriptor;
 mod error;
 mod file_system;
 mod input;
 mod output;
+mod posix;
 mod process;
 mod real;
 mod real_text;
@@ -42,6 +44,7 @@ pub fn call(name: &str, arguments: &mut [Argument]) -> Option<Returned> {
         descriptor::call,
         file_system::call,
         clock::call,
+        posix::call,
         process::call,
         result::call,
     ];

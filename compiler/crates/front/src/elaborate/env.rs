@@ -38,7 +38,10 @@ pub struct EnvId([usize; 4], bool);
 impl Env {
     pub fn id(&self) -> EnvId {
         let additions = self.additions.as_ref().map_or(0, |additions| Rc::as_ptr(additions).addr());
-        EnvId([self.values.address(), self.types.address(), self.structures.address(), additions], self.incomplete)
+        EnvId(
+            [self.values.address(), self.types.address(), self.structures.address(), additions],
+            self.incomplete,
+        )
     }
 
     /// Stands in for a structure that could not be elaborated.
@@ -78,7 +81,9 @@ impl Env {
 
     /// The value of a long identifier, if it has one.
     pub fn value(&self, path: &[Name], name: Name) -> Option<&Rc<Value>> {
-        path.iter().try_fold(self, |env, &step| env.get(|env| &env.structures, step))?.get(|env| &env.values, name)
+        path.iter()
+            .try_fold(self, |env, &step| env.get(|env| &env.structures, step))?
+            .get(|env| &env.values, name)
     }
 }
 
@@ -127,8 +132,18 @@ impl TypeStructure {
 }
 
 /// Optional parts of the Basis Library, and other compilers' libraries, that are absent or partial here.
-const UNSUPPORTED: &[&str] =
-    &["CML", "Compiler", "PolyML", "SML90", "SMLofNJ", "Thread", "Unsafe", "WideTextIO", "WideTextPrimIO", "Windows"];
+const UNSUPPORTED: &[&str] = &[
+    "CML",
+    "Compiler",
+    "PolyML",
+    "SML90",
+    "SMLofNJ",
+    "Thread",
+    "Unsafe",
+    "WideTextIO",
+    "WideTextPrimIO",
+    "Windows",
+];
 
 /// Whether the name is like `Word128`: that of an optional structure for numbers of some width.
 fn names_a_width(structure: &str) -> bool {

@@ -14,9 +14,17 @@ use rhoml_syntax::ast::{self, ForeignForm, Ident};
 #[derive(Clone, Debug)]
 pub enum Foreign {
     /// Without a name, it first takes the function's address.
-    Function { name: Option<&'static str>, params: Vec<Param>, result: Option<Scalar> },
+    Function {
+        name: Option<&'static str>,
+        params: Vec<Param>,
+        result: Option<Scalar>,
+    },
     /// A getter and a setter. Without a name, it first takes the variable's address.
-    Variable { name: Option<&'static str>, defines: bool, scalar: Scalar },
+    Variable {
+        name: Option<&'static str>,
+        defines: bool,
+        scalar: Scalar,
+    },
     Address(&'static str),
 }
 
@@ -62,7 +70,9 @@ impl Elaborator {
             (ForeignForm::Symbol, _) => self.c_variable(name, defines, ty),
             (ForeignForm::Address, Some(name)) => self.c_pointer(ty).map(|()| Foreign::Address(name)),
             (ForeignForm::Address, None) => Err(Unfit::Shape("_address \"name\" : MLton.Pointer.t")),
-            (ForeignForm::Export, _) => return (ExpKind::Prim(Linkage::Missing("calls from C to ML").prim()), ty),
+            (ForeignForm::Export, _) => {
+                return (ExpKind::Prim(Linkage::Missing("calls from C to ML").prim()), ty);
+            }
         };
         match foreign {
             Ok(foreign) => (ExpKind::Foreign(Rc::new(foreign)), ty),
@@ -124,12 +134,16 @@ impl Elaborator {
         const SHAPE: Unfit = Unfit::Shape("(unit -> t) * (t -> unit)");
         let ty = if name.is_some() { ty } else { self.after_pointer(ty)? };
         let [getter, setter] = self.c_fields(ty)?[..] else { return Err(SHAPE) };
-        let (Node::Arrow(before, got), Node::Arrow(set, after)) = (self.revealed(getter)?, self.revealed(setter)?)
+        let (Node::Arrow(before, got), Node::Arrow(set, after)) =
+            (self.revealed(getter)?, self.revealed(setter)?)
         else {
             return Err(SHAPE);
         };
         let scalar = self.c_scalar(got)?;
-        if self.c_scalar(set)? != scalar || !self.c_fields(before)?.is_empty() || !self.c_fields(after)?.is_empty() {
+        if self.c_scalar(set)? != scalar
+            || !self.c_fields(before)?.is_empty()
+            || !self.c_fields(after)?.is_empty()
+        {
             return Err(SHAPE);
         }
         Ok(Foreign::Variable { name, defines, scalar })

@@ -111,7 +111,9 @@ impl Glue<'_, '_> {
     /// C gets an array of one element, which leaves the optimiser free to keep the reference in a register.
     fn reference(&mut self, reference: Exp, contents: Scalar) -> Exp {
         let types = &mut self.translator.program.types;
-        let TypeKind::Ref(ty) = *types.kind(reference.ty) else { unreachable!("the parameter is a reference") };
+        let TypeKind::Ref(ty) = *types.kind(reference.ty) else {
+            unreachable!("the parameter is a reference")
+        };
         let array = types.intern(TypeKind::Array(ty));
         let cell = self.bound(self.prim(Prim::ArrayNew, vec![self.int(1)], array));
         let before = self.prim(Prim::RefGet, vec![reference.clone()], ty);
@@ -135,7 +137,9 @@ impl Glue<'_, '_> {
             Scalar::Unsigned(1) => self.prim(Prim::Cast, vec![register], ty),
             Scalar::Unsigned(bytes) => extended(register, bytes, Prim::WordShr),
             Scalar::Signed(bytes) => extended(register, bytes, Prim::WordSar),
-            Scalar::Bool => self.prim(Prim::IntNe, vec![extended(register, 4, Prim::WordShr), self.int(0)], ty),
+            Scalar::Bool => {
+                self.prim(Prim::IntNe, vec![extended(register, 4, Prim::WordShr), self.int(0)], ty)
+            }
         }
     }
 

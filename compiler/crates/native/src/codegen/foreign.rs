@@ -14,7 +14,9 @@ impl Translator<'_> {
     pub fn foreign(&mut self, name: &str, args: &[Value], kind: Option<Kind>) -> Option<Value> {
         let results = kind.as_slice();
         let call = match Linkage::of(name) {
-            Linkage::Runtime(name) => self.call_import(&format!("rhoml_{name}"), CallConv::SystemV, args, results),
+            Linkage::Runtime(name) => {
+                self.call_import(&format!("rhoml_{name}"), CallConv::SystemV, args, results)
+            }
             Linkage::C(name) => self.call_import(name, CallConv::SystemV, args, results),
             Linkage::Indirect => {
                 let signature = self.signature(CallConv::SystemV, &args[1..], results);

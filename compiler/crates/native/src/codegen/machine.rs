@@ -20,7 +20,10 @@ pub enum Symbol {
     Import(String),
     /// The word of the global offset table that holds the address of a C symbol, which the program
     /// may define itself.
-    TableEntry { name: String, defines: bool },
+    TableEntry {
+        name: String,
+        defines: bool,
+    },
 }
 
 /// Four bytes of code that hold the distance from themselves to `symbol + addend`.

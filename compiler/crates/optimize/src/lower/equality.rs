@@ -86,8 +86,8 @@ impl Generator<'_> {
             }
             TypeKind::Real => {
                 let mut stmts = Vec::new();
-                let [left, right] =
-                    [left, right].map(|real| self.compute(&mut stmts, Op::Prim(Prim::RealToBits), &[real], Type::INT));
+                let [left, right] = [left, right]
+                    .map(|real| self.compute(&mut stmts, Op::Prim(Prim::RealToBits), &[real], Type::INT));
                 after(stmts, self.all_equal(&[left], &[right]))
             }
             TypeKind::Vector(element) => self.vectors(element, left, right),

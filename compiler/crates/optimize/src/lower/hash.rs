@@ -91,8 +91,10 @@ impl Generator<'_> {
         let [zero, one] = [0, 1].map(|number| self.tables.constants.int(number));
 
         let item = self.compute(Op::Prim(Prim::Sub), &[vector, index], element);
-        let next: Atoms =
-            smallvec![self.compute(Op::Prim(Prim::WordAdd), &[index, one], Type::INT), self.descend(hash, item)];
+        let next: Atoms = smallvec![
+            self.compute(Op::Prim(Prim::WordAdd), &[index, one], Type::INT),
+            self.descend(hash, item)
+        ];
         let step = self.finish(Tail::Jump(label, next));
 
         let closed = self.mix(hash, index);
@@ -108,7 +110,12 @@ impl Generator<'_> {
     fn descend(&mut self, hash: Atom, part: Atom) -> Atom {
         let callee = self.hashes.function(self.tables, self.tables.type_of(part));
         let result = self.tables.temporary(Type::INT, SPAN);
-        self.stmts.push(Stmt::Call { results: smallvec![result], callee, args: smallvec![part, hash], span: SPAN });
+        self.stmts.push(Stmt::Call {
+            results: smallvec![result],
+            callee,
+            args: smallvec![part, hash],
+            span: SPAN,
+        });
         Atom::Var(result)
     }
 
@@ -118,8 +125,10 @@ impl Generator<'_> {
     }
 
     fn mix(&mut self, hash: Atom, number: Atom) -> Atom {
-        let (combined, multiplier) =
-            (self.compute(Op::Prim(Prim::WordXor), &[hash, number], Type::INT), self.tables.constants.int(MULTIPLIER));
+        let (combined, multiplier) = (
+            self.compute(Op::Prim(Prim::WordXor), &[hash, number], Type::INT),
+            self.tables.constants.int(MULTIPLIER),
+        );
         self.compute(Op::Prim(Prim::WordMul), &[combined, multiplier], Type::INT)
     }
 

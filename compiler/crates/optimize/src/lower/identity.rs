@@ -31,7 +31,8 @@ impl Lowering<'_> {
 
     fn both(&mut self, first: Atom, second: Atom, span: Span) -> Atom {
         let (label, result) = (self.tables.label(span), self.tables.temporary(Type::BOOL, span));
-        let arm = |key, answer| Arm { key, fields: Vars::new(), body: Body::jump(label, smallvec![answer], span) };
+        let arm =
+            |key, answer| Arm { key, fields: Vars::new(), body: Body::jump(label, smallvec![answer], span) };
         let arms = vec![arm(1, second), arm(0, self.tables.constants.bool(false))];
         self.stmts.push(Stmt::join(label, smallvec![result], Body::of(Tail::Case(first, arms, None), span)));
         Atom::Var(result)

@@ -18,8 +18,11 @@ fn find(exp: &Exp, errors: &mut Vec<Diagnostic>) {
         && let Linkage::Missing(feature) = Linkage::of(name)
         && errors.iter().all(|earlier| earlier.span != exp.span)
     {
-        let error = Diagnostic::error("unsupported-feature", exp.span, format!("rhoml does not support {feature}"));
-        errors.push(error.note("the program can reach this place; in a declaration that nothing uses, it is allowed"));
+        let error =
+            Diagnostic::error("unsupported-feature", exp.span, format!("rhoml does not support {feature}"));
+        errors.push(
+            error.note("the program can reach this place; in a declaration that nothing uses, it is allowed"),
+        );
     }
     exp.each_child(&mut |child| find(child, errors));
 }

@@ -29,7 +29,9 @@ pub fn foreign<'t>(ty: &Rule<'t, Ty>) -> Rule<'t, ExpKind> {
         .then(attribute.repeated().collect())
         .then(annotation(ty))
         .then_ignore(reserved(Reserved::Semicolon).or_not())
-        .map(|(((form, name), attributes), ty)| ExpKind::Foreign(Box::new(Foreign { form, name, attributes, ty })))
+        .map(|(((form, name), attributes), ty)| {
+            ExpKind::Foreign(Box::new(Foreign { form, name, attributes, ty }))
+        })
         .boxed()
 }
 

@@ -1,0 +1,6 @@
+local
+  structure Added = MonoAdditionsFn (type elem = int)
+in
+  structure IntVector = Added.Vector
+  structure IntArray = Added.Array
+end
