@@ -127,6 +127,12 @@ pub struct Common {
     /// Define $(NAME) for the paths in .mlb files
     #[arg(long = "path-var", alias = "mlb-path-var", value_name = "NAME=VALUE", value_parser = definition)]
     pub path_variables: Vec<(String, String)>,
+    /// Read definitions of $(NAME) from a file, with NAME and VALUE on each line
+    #[arg(long = "path-map", alias = "mlb-path-map", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub path_maps: Vec<PathBuf>,
+    /// Make an annotation of .mlb files the default, such as 'allowSuccessorML true'
+    #[arg(long = "default-ann", value_name = "ANNOTATION")]
+    pub default_annotations: Vec<String>,
     /// How to print diagnostics; JSON goes to standard output, an object a line
     #[arg(long, value_enum, value_name = "FORMAT", default_value_t = Format::Human)]
     pub message_format: Format,

@@ -239,6 +239,10 @@ impl<'a> Job<'a> {
     }
 
     fn translate(&mut self) -> Result<lambda::Program, Failure> {
+        self.common.path_maps.iter().for_each(|path| self.session.add_path_map(path));
+        for annotation in &self.common.default_annotations {
+            self.session.set_default_annotation(annotation)?;
+        }
         let program = self.session.translate(&self.common.input())?;
         if let Some(stats) = &self.common.stats {
             driver::check_output(stats, &self.session.sources)?;

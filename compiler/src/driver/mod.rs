@@ -26,7 +26,8 @@ pub use profiled::run_profiled;
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::elaborate::Elaborator;
-use crate::source::SourceMap;
+use crate::source::{FileId, SourceMap};
+use crate::syntax::annotations::{Annotations, Extension};
 use crate::{lambda, syntax, translate};
 use overlay::Overlay;
 
@@ -115,7 +116,18 @@ pub struct Session<O> {
     pub sources: SourceMap,
     pub diagnostics: Vec<Diagnostic>,
     pub observer: O,
+    settings: Settings,
+    /// The Standard ML files that may not have extended numbers.
+    with_plain_numbers: Vec<FileId>,
+}
+
+/// What bears on the reading of a program, besides its `Input`.
+#[derive(Default)]
+struct Settings {
     overlay: Overlay,
+    /// Those of a file that no `ann` encloses.
+    annotations: Annotations,
+    path_maps: Vec<PathBuf>,
 }
 
 impl<O: Observer> Session<O> {
@@ -124,19 +136,31 @@ impl<O: Observer> Session<O> {
             sources: SourceMap::default(),
             diagnostics: Vec::new(),
             observer,
-            overlay: Overlay::default(),
+            settings: Settings::default(),
+            with_plain_numbers: Vec::new(),
         }
     }
 
     /// Has `text` stand for the file at `path`, which need not exist. That holds wherever the file is
     /// named, and however its path is spelled: in the [`Input`], or in another file of the program.
     pub fn set_source(&mut self, path: impl AsRef<Path>, text: impl Into<String>) {
-        self.overlay.insert(path.as_ref(), text.into());
+        self.settings.overlay.insert(path.as_ref(), text.into());
+    }
+
+    /// Makes an annotation of ML Basis files, such as `allowOrPats true`, the default for all source files.
+    pub fn set_default_annotation(&mut self, annotation: &str) -> Result<(), Failure> {
+        self.settings.annotations.apply(annotation).map_err(Failure::usage)
+    }
+
+    /// Names a file that defines path variables, with a name and a path on each line. Later files, and
+    /// then [`Input::path_variables`], replace its definitions.
+    pub fn add_path_map(&mut self, path: impl Into<PathBuf>) {
+        self.settings.path_maps.push(path.into());
     }
 
     /// Runs the front end. The result is polymorphic, and holds all of the library that was loaded.
     pub fn translate(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
-        let program = match input.language_in(&self.overlay)? {
+        let program = match input.language_in(&self.settings.overlay)? {
             Language::Sexp => self.sexp(input)?,
             Language::StandardMl | Language::Mlb => self.standard_ml(input)?,
         };
@@ -147,7 +171,7 @@ impl<O: Observer> Session<O> {
     fn sexp(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
         let path = &input.files[0];
         let text = self
-            .pass(Pass::Load, |this| this.overlay.read(path))
+            .pass(Pass::Load, |this| this.settings.overlay.read(path))
             .map_err(|reason| Failure::unreadable(path, &reason))?;
         let parsed = self.pass(Pass::Parse, |this| {
             syntax::sexp::parse(this.sources.add(path.display().to_string(), text, false))
@@ -160,9 +184,11 @@ impl<O: Observer> Session<O> {
 
     fn standard_ml(&mut self, input: &Input) -> Result<lambda::Program, Failure> {
         let mut project = self.pass(Pass::Load, |this| {
-            project::load(input, &this.overlay, &mut this.sources, &mut this.diagnostics)
+            project::load(input, &this.settings, &mut this.sources, &mut this.diagnostics)
         })?;
         self.stop_on_errors()?;
+        let plain = project.annotations.iter().filter(|file| !file.1.allows(Extension::NumericConstants));
+        self.with_plain_numbers = plain.map(|file| file.0).collect();
 
         let trees: Vec<_> = self.pass(Pass::Parse, |this| {
             this.diagnostics.extend(scopes::mark_fixities(&mut project));
@@ -176,12 +202,18 @@ impl<O: Observer> Session<O> {
         let elaborated = self.pass(Pass::Elaborate, move |this| {
             let mut elaborator = Elaborator::default();
             this.diagnostics.extend(scopes::elaborate(&project, &trees, &mut elaborator));
-            elaborator.finish()
+            let reports = elaborator.lint_reports();
+            elaborator.finish().map(|typed| (typed, reports))
         });
-        let typed = self.accept(elaborated)?;
+        let (typed, reports) = self.accept(elaborated)?;
 
-        let (program, warnings) = self.pass(Pass::Translate, move |_| translate::standard_ml(&typed));
+        let (program, mut warnings) = self.pass(Pass::Translate, move |_| translate::standard_ml(&typed));
+        warnings.extend(reports);
+        warnings.sort_by_key(|warning| warning.span);
+        warnings.dedup();
         self.warn(warnings);
+        // An annotation can make errors of them.
+        self.stop_on_errors()?;
         Ok(program)
     }
 
@@ -205,9 +237,20 @@ impl<O: Observer> Session<O> {
 
     fn accept<T>(&mut self, result: Result<T, Vec<Diagnostic>>) -> Result<T, Failure> {
         result.map_err(|errors| {
+            let mut errors: Vec<_> = errors.into_iter().map(|error| self.with_likely_cause(error)).collect();
+            errors.dedup();
             self.diagnostics.extend(errors);
             Failure::Rejected
         })
+    }
+
+    /// Replaces an error that only comes of reading an extended number as Standard ML.
+    fn with_likely_cause(&self, error: Diagnostic) -> Diagnostic {
+        let file = self.sources.get(error.span.file).filter(|file| {
+            matches!(error.code, "syntax-error" | "unbound-name" | "type-mismatch")
+                && self.with_plain_numbers.contains(&file.id)
+        });
+        file.and_then(|file| syntax::blame_number(file, error.span)).unwrap_or(error)
     }
 
     fn warn(&mut self, warnings: Vec<Diagnostic>) {

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::project::{Project, Unit};
 use crate::diagnostic::Diagnostic;
-use crate::elaborate::{Basis, Elaborator, ModuleKind};
+use crate::elaborate::{Basis, Elaborator, Fragment, ModuleKind};
+use crate::syntax::annotations::FORCE_USED;
 use crate::syntax::ast::{self, Ident, Name};
 use crate::syntax::mlb::{Dec, Exp, Namespace};
 use crate::syntax::{Fixities, Tokens};
@@ -21,6 +22,7 @@ pub fn mark_fixities(project: &mut Project) -> Vec<Diagnostic> {
 
 /// Feeds the project's parsed sources to the elaborator, each in the basis that it sees.
 pub fn elaborate(project: &Project, trees: &[ast::Program], elaborator: &mut Elaborator) -> Vec<Diagnostic> {
+    project.annotations.iter().for_each(|&(file, annotations)| elaborator.annotate_file(file, annotations));
     walk(project, Elaborating { elaborator, trees })
 }
 
@@ -37,8 +39,10 @@ trait Meaning {
         new: Ident,
         old: Ident,
     ) -> Self::Bindings;
-    /// All that `$(SML_LIB)/basis/basis.mlb` brings in, given the library's sources.
+    /// All that the library's sources declare.
     fn library(&mut self, sources: &[usize]) -> Self::Bindings;
+    fn fragment(library: &Self::Bindings, fragment: Fragment) -> Self::Bindings;
+    fn force_used(&mut self, _bindings: &Self::Bindings) {}
 
     fn in_sequence(&mut self, mut scope: Self::Bindings, sources: &[usize]) -> Self::Bindings {
         for &index in sources {
@@ -68,6 +72,14 @@ impl Meaning for Marking<'_> {
 
     fn library(&mut self, sources: &[usize]) -> Fixities {
         self.in_sequence(Fixities::default(), sources)
+    }
+
+    fn fragment(library: &Fixities, fragment: Fragment) -> Fixities {
+        if matches!(fragment, Fragment::Infixes | Fragment::Pervasive | Fragment::Standard) {
+            library.clone()
+        } else {
+            Fixities::default()
+        }
     }
 }
 
@@ -100,6 +112,14 @@ impl Meaning for Elaborating<'_> {
         let library = self.in_sequence(self.elaborator.initial_basis(), sources);
         self.elaborator.end_of_library(&library);
         library
+    }
+
+    fn fragment(library: &Basis, fragment: Fragment) -> Basis {
+        library.fragment(fragment)
+    }
+
+    fn force_used(&mut self, bindings: &Basis) {
+        self.elaborator.force_used(bindings);
     }
 }
 
@@ -150,7 +170,7 @@ impl<M: Meaning> Walk<'_, M> {
             Dec::File(Unit::Source(index)) => {
                 declared.bindings = self.meaning.source(&scope.bindings, *index)
             }
-            Dec::File(Unit::Library) => declared.bindings = self.library.clone(),
+            Dec::File(Unit::Library(fragment)) => declared.bindings = M::fragment(&self.library, *fragment),
             Dec::File(Unit::Mlb(index)) => declared = self.mlb(*index),
             Dec::Local(hidden, shown) => {
                 let mut inner = scope.clone();
@@ -171,7 +191,12 @@ impl<M: Meaning> Walk<'_, M> {
                     );
                 }
             }
-            Dec::Annotated(_, decs) => declared = self.decs(&mut scope.clone(), decs),
+            Dec::Annotated(annotations, decs) => {
+                declared = self.decs(&mut scope.clone(), decs);
+                if annotations.iter().any(|annotation| annotation.name.as_str().trim() == FORCE_USED) {
+                    self.meaning.force_used(&declared.bindings);
+                }
+            }
         }
         declared
     }

@@ -9,6 +9,7 @@ mod limits;
 mod mutations;
 mod overlay;
 mod profiles;
+mod projects;
 mod sandbox;
 mod sizes;
 mod system;
@@ -48,6 +49,7 @@ fn main() -> std::process::ExitCode {
         limits::trials(),
         mutations::trials(),
         overlay::trials(),
+        projects::trials(),
         sizes::trials(),
         system::trials(),
         system::tool_trials(),

@@ -92,6 +92,10 @@ pub enum PatKind {
     Typed(Box<Pat>, Box<Ty>),
     /// `x : ty as pat`
     Layered(Ident, Option<Box<Ty>>, Box<Pat>),
+    /// `p | q`, with at least two alternatives.
+    Or(Vec<Pat>),
+    /// `#[p, q]`
+    Vector(Vec<Pat>),
 }
 
 #[derive(Clone, Debug)]
@@ -110,6 +114,8 @@ pub enum ExpKind {
     /// No components, or at least two.
     Tuple(Vec<Exp>),
     List(Vec<Exp>),
+    /// `#[a, b]`
+    Vector(Vec<Exp>),
     /// Two or more expressions; also the body of a `let` that has several.
     Sequence(Vec<Exp>),
     Let(Vec<Dec>, Box<Exp>),
@@ -165,7 +171,7 @@ pub struct Dec {
 
 #[derive(Clone, Debug)]
 pub enum DecKind {
-    /// The explicit type variables, and the bindings.
+    /// The explicit type variables, and the bindings. `do exp` is expanded to `val () = exp`.
     Val(Vec<Ident>, Vec<ValBind>),
     Fun(Vec<Ident>, Vec<FunBind>),
     Type(Vec<TypeBind>),

@@ -10,6 +10,7 @@ use chumsky::input::{InputRef, MapExtra};
 use chumsky::prelude::*;
 
 use super::NESTING_LIMIT;
+use super::annotations::Annotations;
 use super::ast::Ident;
 use super::token::{Kind, Reserved, Token};
 use rhoml_source::Span;
@@ -27,6 +28,7 @@ impl<'t, T, P: Parser<'t, &'t [Token], T, Extra<'t>> + Clone + 't> Parses<'t, T>
 
 pub struct State<'t> {
     tokens: &'t [Token],
+    pub annotations: Annotations,
     /// The furthest token that was refused, and the last thing that was wanted there. Optional parts
     /// are tried first, so the last is the one that the phrase cannot do without.
     furthest: (usize, &'static str),
@@ -105,7 +107,23 @@ pub fn run<'t, T: 't>(
     tokens: &'t [Token],
     next: &'static str,
 ) -> Result<T, Vec<Diagnostic>> {
-    let state = State { tokens, furthest: (0, next), depth: 0, failures: Vec::new(), complaints: Vec::new() };
+    run_with(rule, tokens, Annotations::default(), next)
+}
+
+pub fn run_with<'t, T: 't>(
+    rule: Rule<'t, T>,
+    tokens: &'t [Token],
+    annotations: Annotations,
+    next: &'static str,
+) -> Result<T, Vec<Diagnostic>> {
+    let state = State {
+        tokens,
+        annotations,
+        furthest: (0, next),
+        depth: 0,
+        failures: Vec::new(),
+        complaints: Vec::new(),
+    };
     let mut state = SimpleState(state);
     let file = rule.then_ignore(followed_by(next, |token| token.is_none()));
     let tree = file.parse_with_state(tokens, &mut state).into_output();
@@ -162,6 +180,15 @@ pub fn followed_by<'t>(expected: &'static str, allowed: fn(Option<&Token>) -> bo
     custom(move |input: &mut Cursor<'t, '_>| {
         let at = position(input);
         if allowed(input.peek_ref()) { Ok(()) } else { Err(input.state().refuse(at, expected)) }
+    })
+}
+
+/// Consumes nothing, and succeeds if `wanted` accepts the tokens ahead. A failure is not worth a message.
+pub fn ahead<'t>(wanted: impl Fn(&[Token], &Annotations) -> bool + Clone + 't) -> impl Parses<'t, ()> {
+    custom(move |input: &mut Cursor<'t, '_>| {
+        let at = position(input);
+        let state = input.state();
+        if wanted(&state.tokens[at..], &state.annotations) { Ok(()) } else { Err(EmptyErr::default()) }
     })
 }
 

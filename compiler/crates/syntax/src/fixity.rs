@@ -26,7 +26,7 @@ impl Fixities {
 
     /// Gives each token the status it has when the file starts under `self`, and returns the
     /// directives that outlive the file.
-    pub fn mark(&self, Tokens(tokens): &mut Tokens) -> Fixities {
+    pub fn mark(&self, Tokens { list: tokens, .. }: &mut Tokens) -> Fixities {
         let mut walk = Walk { current: self.clone(), log: Vec::new(), scopes: Vec::new() };
         for at in 0..tokens.len() {
             if let Some(name) = tokens[at].value_name() {

@@ -6,6 +6,7 @@
 //! Invariants: infix expressions and patterns are resolved, and neither nesting nor a chain of
 //! operators exceeds `NESTING_LIMIT`, so later passes may recurse over the tree.
 
+pub mod annotations;
 pub mod ast;
 mod combinators;
 mod fixity;
@@ -16,11 +17,13 @@ mod name;
 mod scanner;
 pub mod sexp;
 mod token;
+mod uses;
 
 pub use fixity::Fixities;
 pub use grammar::parse;
-pub use lexer::lex;
+pub use lexer::{blame_number, lex, lex_with};
 pub use token::Tokens;
+pub use uses::{OwnUse, Piece};
 
 /// How deep phrases may nest, and how many operands one chain of operators or applications may have.
 pub const NESTING_LIMIT: usize = 100_000;

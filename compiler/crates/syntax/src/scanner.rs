@@ -1,5 +1,6 @@
 //! What the three lexers share: white space, comments, string constants and stray characters.
 
+use super::annotations::{Annotations, Extension};
 use super::token::{Kind, Token};
 use rhoml_source::SourceFile;
 use rhoml_source::diagnostic::Diagnostic;
@@ -9,6 +10,7 @@ const MOST_ERRORS: usize = 20;
 
 pub struct Scanner<'a> {
     pub file: &'a SourceFile,
+    pub annotations: Annotations,
     text: &'a str,
     /// Where the current token starts.
     start: usize,
@@ -22,13 +24,24 @@ pub fn scan(
     file: &SourceFile,
     token: impl Fn(&mut Scanner) -> Option<Kind>,
 ) -> Result<Vec<Token>, Vec<Diagnostic>> {
-    let mut scanner = Scanner { file, text: &file.text.chars, start: 0, position: 0, errors: Vec::new() };
+    scan_with(file, Annotations::default(), token)
+}
+
+pub fn scan_with(
+    file: &SourceFile,
+    annotations: Annotations,
+    token: impl Fn(&mut Scanner) -> Option<Kind>,
+) -> Result<Vec<Token>, Vec<Diagnostic>> {
+    let mut scanner =
+        Scanner { file, annotations, text: &file.text.chars, start: 0, position: 0, errors: Vec::new() };
     let mut tokens = Vec::with_capacity(scanner.text.len() / 6);
     while scanner.errors.len() < MOST_ERRORS {
         scanner.take_while(is_space);
         scanner.start = scanner.position;
         if scanner.rest().is_empty() {
             break;
+        } else if scanner.line_comment() {
+            continue;
         } else if scanner.eat("(*") {
             scanner.comment();
         } else if let Some(kind) = token(&mut scanner) {
@@ -89,12 +102,23 @@ impl<'a> Scanner<'a> {
         None
     }
 
+    /// Skips `(*)` and the rest of its line, where that is a comment.
+    fn line_comment(&mut self) -> bool {
+        let found = self.annotations.allows(Extension::LineComments) && self.eat("(*)");
+        if found {
+            self.take_while(|byte| byte != b'\n');
+        }
+        found
+    }
+
     fn comment(&mut self) {
         let mut depth = 1;
         let mut first_inner = None;
         while depth > 0 {
             self.take_while(|byte| byte != b'(' && byte != b'*');
-            if self.eat("(*") {
+            if self.line_comment() {
+                continue;
+            } else if self.eat("(*") {
                 first_inner.get_or_insert(self.file.span(self.position - 2, self.position));
                 depth += 1;
             } else if self.eat("*)") {
@@ -105,6 +129,11 @@ impl<'a> Scanner<'a> {
                     .label(span, "no `*)` matches this");
                 if let Some(inner) = first_inner {
                     error = error.label(inner, "comments nest, so this one needs a `*)` of its own");
+                }
+                if self.lexeme().contains("(*)") && !self.annotations.allows(Extension::LineComments) {
+                    error = error.note(
+                        "`(*)` starts a line comment only under the annotation `allowLineComments true`",
+                    );
                 }
                 return self.errors.push(error);
             }

@@ -1,5 +1,6 @@
 //! Tokens, shared by the three languages.
 
+use super::annotations::{Annotations, Extension};
 use super::ast::{Literal, Name};
 use super::fixity::Fixity;
 use rhoml_source::Span;
@@ -41,6 +42,7 @@ reserved! {
         Prim = "_prim", Import = "_import", BuiltinException = "_exception", Overload = "_overload",
         Additions = "_additions",
     }
+    outside_while { DoDeclaration = "do" }
     only_in_sexp { Letrec = "letrec", Lambda = "λ", Dot = ".", True = "true", False = "false" }
     only_in_mlb { Ann = "ann", Bas = "bas", Basis = "basis" }
 }
@@ -57,7 +59,10 @@ impl Reserved {
         matches!(
             self,
             Val | Fun | Type | Datatype | Abstype | Exception | Local | Open | Infix | Infixr | Nonfix
-        ) || matches!(self, Structure | Signature | Functor | BuiltinException | Overload | Additions)
+        ) || matches!(
+            self,
+            Structure | Signature | Functor | BuiltinException | Overload | Additions | DoDeclaration
+        )
     }
 
     pub fn follows_declaration(self) -> bool {
@@ -128,15 +133,20 @@ impl Token {
 
 /// The tokens of one file.
 #[derive(Clone, Debug, Default)]
-pub struct Tokens(pub(super) Vec<Token>);
+pub struct Tokens {
+    pub(super) list: Vec<Token>,
+    pub(super) annotations: Annotations,
+}
 
 impl Tokens {
     /// Each short identifier, and the head of each long one: all that the file can take from outside.
     pub fn mentioned_names(&self) -> impl Iterator<Item = Name> {
-        self.0.iter().filter_map(|token| match &token.kind {
+        let names = self.list.iter().filter_map(|token| match &token.kind {
             Kind::Ident(name) => Some(*name),
             Kind::Long(path, _) => path.first().copied(),
             _ => None,
-        })
+        });
+        // A vector expression calls `Vector.fromList`.
+        names.chain(self.annotations.allows(Extension::VectorExpressions).then(|| Name::new("Vector")))
     }
 }

@@ -31,6 +31,7 @@ impl Elaborator {
             overloads: self.overloading.operators,
             fields: self.records.positions,
             notations,
+            annotations: self.lints.annotations,
             decs: self.decs,
             finish: self.finish,
             uncaught: self.uncaught,
@@ -136,7 +137,9 @@ impl Walk<'_> {
                 self.var(*var);
                 inner.iter().for_each(|pat| self.pat(pat));
             }
-            PatKind::Tuple(parts) => parts.iter().for_each(|pat| self.pat(pat)),
+            PatKind::Tuple(parts) | PatKind::Or(parts) | PatKind::Vector(parts) => {
+                parts.iter().for_each(|pat| self.pat(pat))
+            }
             PatKind::Flexible(fields) => fields.iter().for_each(|(_, pat)| self.pat(pat)),
             PatKind::Constructor(_, arg) | PatKind::Exception(_, arg) => {
                 arg.iter().for_each(|pat| self.pat(pat))

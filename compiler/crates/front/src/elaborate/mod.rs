@@ -15,8 +15,10 @@ mod core;
 mod env;
 mod finish;
 pub mod foreign;
+mod fragment;
 mod index;
 mod initial;
+mod lints;
 mod map;
 mod mistakes;
 mod modules;
@@ -24,13 +26,17 @@ mod report;
 pub mod typed;
 mod types;
 
+use std::rc::Rc;
+
 use cranelift_entity::PrimaryMap;
 
 use self::core::{FlexibleRecords, Overloading};
-use env::Env;
+use env::{Env, Value};
+pub use fragment::Fragment;
 use index::Index;
 pub use index::{Candidate, Mention, Navigator, Sort};
 use initial::Builtins;
+use lints::Lints;
 use mistakes::{Missing, OpenMatch};
 use rhoml_ir::lambda::TyVar;
 use rhoml_source::Span;
@@ -76,7 +82,10 @@ pub struct Elaborator {
     applications: u32,
     /// The library has passed `_additions`, and has not ended yet.
     in_additions: bool,
+    /// Whether an enclosing phrase will resolve overloading and flexible records.
+    is_resolving: bool,
     errors: Vec<Diagnostic>,
+    lints: Lints,
     /// What advice on mistakes needs to know of the context.
     open_matches: Vec<OpenMatch>,
     missing: Vec<Missing>,
@@ -87,6 +96,7 @@ pub struct Elaborator {
     decs: Vec<Dec>,
     finish: Option<Exp>,
     uncaught: Option<Exp>,
+    vector_from_list: Option<Rc<Value>>,
 }
 
 impl Default for Elaborator {
@@ -102,7 +112,9 @@ impl Default for Elaborator {
             records: FlexibleRecords::default(),
             applications: 0,
             in_additions: false,
+            is_resolving: false,
             errors: Vec::new(),
+            lints: Lints::default(),
             open_matches: Vec::new(),
             missing: Vec::new(),
             index: None,
@@ -111,6 +123,7 @@ impl Default for Elaborator {
             decs: Vec::new(),
             finish: None,
             uncaught: None,
+            vector_from_list: None,
         }
     }
 }
@@ -123,12 +136,10 @@ impl Elaborator {
 
     /// Elaborates a file in `basis`, and returns only what the file declares.
     pub fn file(&mut self, basis: &Basis, file: &ast::Program) -> Basis {
-        let (mut scope, mut declared, mut code) = (basis.0.clone(), Env::default(), Vec::new());
+        let mut code = Vec::new();
         let reported = self.errors.len();
         self.store.scope = basis.0.clone();
-        for group in &file.groups {
-            declared.extend(&self.topdecs(&mut scope, group, &mut code));
-        }
+        let declared = self.program(&basis.0, file, &mut code);
         self.merge_unbound(reported);
         self.decs.append(&mut code);
         Basis(if self.in_additions { declared.into_additions(&basis.0) } else { declared })
@@ -171,6 +182,7 @@ impl Elaborator {
             Some(self.use_value(value, name.into(), Span::GENERATED))
         };
         (self.finish, self.uncaught) = (hook("finish"), hook("uncaught"));
+        self.vector_from_list = library.0.value(&["Vector".into()], "fromList".into()).cloned();
         // Messages say `option`, although the type may have been declared as `Option.option`.
         for (name, structure) in library.0.types.iter() {
             let info = &mut self.store.tycons[structure.tycon];

@@ -13,6 +13,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use super::foreign::Foreign;
+pub use super::lints::FileAnnotations;
 use rhoml_ir::lambda::{self, BuiltinExn, Const, Prim};
 use rhoml_source::Span;
 
@@ -51,6 +52,7 @@ pub struct Program {
     pub fields: PrimaryMap<FieldId, u32>,
     /// For the types of patterns whose values are not written as their lambda type suggests.
     pub notations: FxHashMap<Ty, Notation>,
+    pub annotations: FileAnnotations,
     pub decs: Vec<Dec>,
     /// `Runtime.finish : unit -> unit`, if the Basis declares it.
     pub finish: Option<Exp>,
@@ -176,4 +178,7 @@ pub enum PatKind {
     Constructor(u32, Option<Box<Pat>>),
     Exception(Var, Option<Box<Pat>>),
     Ref(Box<Pat>),
+    /// Two or more alternatives, which bind the same variables.
+    Or(Vec<Pat>),
+    Vector(Vec<Pat>),
 }

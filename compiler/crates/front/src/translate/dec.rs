@@ -28,9 +28,10 @@ impl Translator<'_> {
                         [] => self.pattern_binding(pat, exp, *span, &mut decls),
                         _ => self.polymorphic_binding(tyvars, pat, exp, *span, &mut decls),
                     };
-                    if level == Level::Local {
+                    if level == Level::Local || self.typed.annotations.at(pat.span).reports_outer_binds {
                         self.warn_of_missing_case(&tree, Failure::Bind, pat.span);
                     }
+                    self.warn_of_redundant_alternatives(&tree, &tree.clauses[0], Failure::Bind);
                 }
                 Dec::Fun(functions) => decls.push(self.functions(functions)),
                 Dec::Exception(name, builtin) => {

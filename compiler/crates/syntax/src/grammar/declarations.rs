@@ -2,6 +2,7 @@
 
 use chumsky::prelude::*;
 
+use super::extensions::{cases, do_declaration};
 use super::infix::{Item, missing_operand};
 use super::names::{bound_value, long_structure_name, long_value, type_variables};
 use super::patterns::{Patterns, bare_name, pair};
@@ -109,6 +110,7 @@ fn dec<'t>(
         after(Overload, overload.boxed()),
         after(Additions, empty().to(DecKind::Additions).boxed()),
     ])
+    .or(do_declaration(exp))
     .map_with(|kind, context| Some(Dec { kind, span: span(context) }))
     .or(fixity_directive().map(|()| None))
     .boxed()
@@ -146,9 +148,7 @@ fn fun_bind<'t>(exp: &Rule<'t, Exp>, pat: &Patterns<'t>, ty: &Rule<'t, Ty>) -> R
                 head.map(|(name, args)| (name, Clause { args, result, body, span: span(context) }))
             },
         );
-    separated(clause, Bar)
-        .map_with(|clauses, context| function(clauses.into_iter().flatten(), context))
-        .boxed()
+    cases(clause).map_with(|clauses, context| function(clauses.into_iter().flatten(), context)).boxed()
 }
 
 /// The name and the arguments in `f p … p`, `p f p` or `(p f p) p … p` (Appendix B, figure 21).

@@ -2,10 +2,12 @@
 
 use chumsky::prelude::*;
 
+use super::extensions::{cases, last_semicolon, pun, vector};
 use super::foreign::{foreign, quoted_name};
 use super::infix::{Item, Operand, operator, resolve};
 use super::names::{label, literal, nonfix_value};
 use super::types::annotation;
+use crate::annotations::Extension;
 use crate::ast::{self, Dec, Exp, ExpKind, Ident, Pat, Ty};
 use crate::combinators::{Context, Rule, bracketed, chain, phrase, reserved, separated, span, token};
 use crate::token::Reserved::*;
@@ -18,7 +20,7 @@ pub fn exp<'t>(
     ty: &Rule<'t, Ty>,
 ) -> Rule<'t, Exp> {
     let rule = pat.clone().then_ignore(reserved(DoubleArrow)).then(exp.clone());
-    let rules = separated(rule.map(|(pat, body)| ast::Rule { pat, body }), Bar);
+    let rules = cases(rule.map(|(pat, body)| ast::Rule { pat, body }));
 
     let item = operator(true).or(atom(exp, decs, ty).map(Item::Atom)).boxed();
     let row = item.clone().then(chain(item)).map_with(|(first, rest), context| resolve(first, rest, context));
@@ -65,19 +67,24 @@ fn open_ended<'t>(exp: &Rule<'t, Exp>, rules: &Rule<'t, Vec<ast::Rule>>) -> Rule
 }
 
 fn atom<'t>(exp: &Rule<'t, Exp>, decs: Rule<'t, Vec<Dec>>, ty: &Rule<'t, Ty>) -> Rule<'t, Exp> {
-    let field = label().then_ignore(reserved(Equals)).then(exp.clone());
+    let field = pun(ty).or(label().then_ignore(reserved(Equals)).then(exp.clone()));
     let body =
         separated(exp.clone(), Semicolon).map_with(|steps, context| match <[Exp; 1]>::try_from(steps) {
             Ok([only]) => only,
             Err(steps) => Exp { kind: ExpKind::Sequence(steps), span: span(context) },
         });
-    let scope = decs.delimited_by(reserved(Let), reserved(In)).then(body).then_ignore(reserved(End));
+    let scope = decs
+        .delimited_by(reserved(Let), reserved(In))
+        .then(body)
+        .then_ignore(last_semicolon(End))
+        .then_ignore(reserved(End));
     choice((
         nonfix_value(true).map(ExpKind::Ident),
         parenthesised(exp),
         literal().map(ExpKind::Literal),
         bracketed(LeftBracket, exp.clone(), RightBracket).map(ExpKind::List),
         scope.map(|(decs, body)| ExpKind::Let(decs, Box::new(body))).boxed(),
+        vector(Extension::VectorExpressions, exp).map(ExpKind::Vector),
         reserved(Hash).ignore_then(label()).map(ExpKind::Selector),
         bracketed(LeftBrace, field, RightBrace).map(ExpKind::Record),
         primitive(ty),
@@ -98,7 +105,11 @@ fn parenthesised<'t>(exp: &Rule<'t, Exp>) -> Rule<'t, ExpKind> {
         None => first.kind,
     });
     let unit = reserved(RightParen).map(|()| ExpKind::Tuple(Vec::new()));
-    reserved(LeftParen).ignore_then(unit.or(contents.then_ignore(reserved(RightParen)))).boxed()
+    reserved(LeftParen)
+        .ignore_then(
+            unit.or(contents.then_ignore(last_semicolon(RightParen)).then_ignore(reserved(RightParen))),
+        )
+        .boxed()
 }
 
 /// `_prim "name" : ty` or `_import "name" : ty`

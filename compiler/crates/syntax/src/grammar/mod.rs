@@ -2,6 +2,7 @@
 
 mod declarations;
 mod expressions;
+mod extensions;
 mod foreign;
 mod infix;
 mod modules;
@@ -11,14 +12,15 @@ mod signatures;
 mod types;
 
 use super::ast::Program;
-use super::combinators::run;
+use super::combinators::run_with;
 use super::token::Tokens;
 use rhoml_source::diagnostic::Diagnostic;
 
 /// Parses a file whose tokens `Fixities::mark` has seen.
-pub fn parse(Tokens(tokens): &Tokens) -> Result<Program, Vec<Diagnostic>> {
+pub fn parse(tokens: &Tokens) -> Result<Program, Vec<Diagnostic>> {
     let ty = types::ty();
     let pat = patterns::Patterns::new(&ty);
     let core = declarations::Core::new(&ty, &pat);
-    run(modules::program(&core, &signatures::Signatures::new(&ty)), tokens, "a declaration")
+    let program = modules::program(&core, &signatures::Signatures::new(&ty));
+    run_with(program, &tokens.list, tokens.annotations, "a declaration")
 }

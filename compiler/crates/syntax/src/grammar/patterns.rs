@@ -2,9 +2,11 @@
 
 use chumsky::prelude::*;
 
+use super::extensions::{alternatives, vector};
 use super::infix::{Item, Operand, operator, resolve};
 use super::names::{label, literal, nonfix_value};
 use super::types::annotation;
+use crate::annotations::Extension;
 use crate::ast::{Ident, Pat, PatKind, Ty};
 use crate::combinators::{
     Context, Rule, bracketed, chain, complain, ident, phrase, reserved, span, syntax_error,
@@ -19,16 +21,16 @@ pub struct Patterns<'t> {
 
 impl<'t> Patterns<'t> {
     pub fn new(ty: &Rule<'t, Ty>) -> Self {
-        let whole = recursive(|pat| {
-            let pat = pat.boxed();
-            let item = item(&pat, ty);
+        let layered = recursive(|inner| {
+            let inner = inner.boxed();
+            let item = item(&alternatives(&inner), ty);
             let row = item
                 .clone()
                 .then(chain(item))
                 .map_with(|(first, rest), context| resolve(first, rest, context));
             let typed =
                 row.then(chain(annotation(ty))).map(|(pat, types)| types.into_iter().fold(pat, typed));
-            let layer = reserved(As).ignore_then(pat).or_not();
+            let layer = reserved(As).ignore_then(inner).or_not();
             phrase(
                 "a pattern",
                 typed.then(layer).map_with(|(left, right), context| match right {
@@ -36,8 +38,8 @@ impl<'t> Patterns<'t> {
                     None => left,
                 }),
             )
-        })
-        .boxed();
+        });
+        let whole = alternatives(&layered.boxed());
         Patterns { item: item(&whole, ty), whole }
     }
 }
@@ -54,6 +56,7 @@ fn item<'t>(pat: &Rule<'t, Pat>, ty: &Rule<'t, Ty>) -> Rule<'t, Item<Pat>> {
         literal().map(PatKind::Literal),
         bracketed(LeftBracket, pat.clone(), RightBracket).map(PatKind::List),
         record(pat, ty),
+        vector(Extension::VectorPatterns, pat).map(PatKind::Vector),
     ));
     choice((
         nonfix_value(false).map(|name| Item::Atom(Pat { span: name.span, kind: PatKind::Ident(name) })),

@@ -2,6 +2,7 @@
 
 use chumsky::prelude::*;
 
+use super::extensions::cases;
 use super::names::{bound_value, label, long_type_name, type_name, type_variable, type_variables};
 use crate::ast::{ConBind, DatatypeBind, Ident, LongIdent, Ty, TyKind, TypeBind};
 use crate::combinators::{Rule, bracketed, chain, phrase, reserved, separated, span, token};
@@ -75,7 +76,7 @@ pub fn datatype_binds<'t>(ty: &Rule<'t, Ty>) -> Rule<'t, (Vec<DatatypeBind>, Vec
     let bind = type_variables()
         .then(type_name())
         .then_ignore(reserved(Equals))
-        .then(separated(con_bind(ty), Bar))
+        .then(cases(con_bind(ty)))
         .map(|((params, name), constructors)| DatatypeBind { params, name, constructors });
     let abbreviations = reserved(Withtype).ignore_then(type_binds(ty)).or_not();
     separated(bind, And).then(abbreviations.map(Option::unwrap_or_default)).boxed()

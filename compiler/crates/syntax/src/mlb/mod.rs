@@ -16,7 +16,7 @@ pub enum Dec<F> {
     Open(Vec<Ident>),
     /// `structure New = Old and …`, as pairs of the new name and the old. A lone name is both.
     Rename(Namespace, Vec<(Ident, Ident)>),
-    /// `ann "…" in … end`. The annotations have no effect, and the declarations no scope of their own.
+    /// `ann "…" in … end`. The declarations have no scope of their own.
     Annotated(Vec<Ident>, Vec<Dec<F>>),
 }
 

@@ -20,6 +20,7 @@ impl Elaborator {
 
     pub(in crate::elaborate) fn dec(&mut self, env: &Env, dec: &ast::Dec, out: &mut Vec<Dec>) -> Env {
         self.note_scope(dec.span, env);
+        self.lint_functions(env, dec);
         let declared = self.in_scope(env, |this| this.dec_by_kind(env, dec, out));
         self.check_type_sizes(dec.span);
         if self.store.level == 0 && self.is_damaged(dec.span) {

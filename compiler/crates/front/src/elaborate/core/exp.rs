@@ -44,8 +44,10 @@ impl Elaborator {
                 let element = self.element_type(elements.iter().map(Exp::origin));
                 (ExpKind::List(elements), self.store.con(self.builtins.list, &[element]))
             }
+            ast::ExpKind::Vector(elements) => self.vector_exp(env, elements, span),
             ast::ExpKind::Sequence(steps) => {
                 let steps = self.exps(env, steps);
+                self.lint_sequence(&steps, span);
                 let ty = steps.last().map_or(self.store.unit, |last| last.ty);
                 (ExpKind::Sequence(steps), ty)
             }

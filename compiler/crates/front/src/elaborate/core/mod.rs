@@ -4,6 +4,7 @@ mod apply;
 mod datatype;
 mod dec;
 mod exp;
+mod extensions;
 mod overload;
 mod pat;
 mod record;

@@ -72,6 +72,8 @@ impl Elaborator {
                 let ty = self.store.tuple(parts.iter().map(|part| part.ty));
                 (PatKind::Tuple(parts), ty)
             }
+            ast::PatKind::Or(alternatives) => self.or_pat(env, alternatives, bindings),
+            ast::PatKind::Vector(elements) => self.vector_pat(env, elements, bindings),
             ast::PatKind::List(elements) => return self.list_pat(env, elements, span, bindings),
             ast::PatKind::Typed(inner, written) => {
                 let inner = self.pat(env, inner, bindings);

@@ -52,7 +52,9 @@ impl Found {
         match &pat.kind {
             PatKind::Wildcard | PatKind::Literal(_) | PatKind::Ident(_) => {}
             PatKind::Record { fields, .. } => fields.iter().for_each(|(_, pat)| self.pat(pat)),
-            PatKind::Tuple(parts) | PatKind::List(parts) => parts.iter().for_each(|pat| self.pat(pat)),
+            PatKind::Tuple(parts) | PatKind::List(parts) | PatKind::Or(parts) | PatKind::Vector(parts) => {
+                parts.iter().for_each(|pat| self.pat(pat))
+            }
             PatKind::Construct(_, inner) | PatKind::Layered(_, None, inner) => self.pat(inner),
             PatKind::Typed(inner, ty) | PatKind::Layered(_, Some(ty), inner) => {
                 self.pat(inner);
@@ -72,7 +74,10 @@ impl Found {
         match &exp.kind {
             ExpKind::Literal(_) | ExpKind::Ident(_) | ExpKind::Selector(_) => {}
             ExpKind::Record(fields) => fields.iter().for_each(|(_, exp)| self.exp(exp)),
-            ExpKind::Tuple(parts) | ExpKind::List(parts) | ExpKind::Sequence(parts) => {
+            ExpKind::Tuple(parts)
+            | ExpKind::List(parts)
+            | ExpKind::Vector(parts)
+            | ExpKind::Sequence(parts) => {
                 parts.iter().for_each(|exp| self.exp(exp));
             }
             ExpKind::Let(decs, body) => {

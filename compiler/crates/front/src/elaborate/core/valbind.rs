@@ -293,7 +293,7 @@ fn is_nonexpansive(env: &Env, exp: &ast::Exp) -> bool {
     match &exp.kind {
         Literal(_) | Ident(_) | Selector(_) | Fn(_) | Prim(..) | Import(..) | Foreign(_) => true,
         Record(fields) => fields.iter().all(|(_, field)| is_nonexpansive(env, field)),
-        Tuple(parts) | List(parts) => parts.iter().all(|part| is_nonexpansive(env, part)),
+        Tuple(parts) | List(parts) | Vector(parts) => parts.iter().all(|part| is_nonexpansive(env, part)),
         Typed(inner, _) => is_nonexpansive(env, inner),
         Apply(function, arg) => {
             let mut function = function;

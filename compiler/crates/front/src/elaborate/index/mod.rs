@@ -6,6 +6,7 @@
 
 mod describe;
 mod query;
+mod unused;
 
 use std::rc::Rc;
 
@@ -82,6 +83,8 @@ pub struct Index {
     links: Vec<Link>,
     /// The variables that are also the labels of their fields, as in `{x, y}`.
     puns: Vec<Span>,
+    /// The declarations that count as used without a use.
+    forced: Vec<Span>,
 }
 
 /// The name at the start of `span`.

@@ -13,6 +13,7 @@ use crate::elaborate::env::Env;
 use crate::elaborate::typed::Dec;
 use crate::elaborate::types::Definition;
 use rhoml_source::Span;
+use rhoml_syntax::annotations::ResolveScope;
 use rhoml_syntax::ast::{Ascription, FunctorBind, Ident, Name, StrExp};
 
 /// Functors that apply each other can multiply a program exponentially, so applications are counted.
@@ -24,6 +25,8 @@ pub struct Functor {
     param: Option<Ident>,
     signature: Rc<Signature>,
     body: StrExp,
+    /// What the body declares when it is applied to the parameter itself.
+    pub result: Env,
     /// The body has errors, which are not to be reported again.
     faulty: bool,
 }
@@ -55,9 +58,9 @@ impl Elaborator {
             self.store.qualify(first, param.name);
         }
         self.note_declarations(&body_env(&Env::default(), bind.param, formal.clone()));
-        self.strexp(&body_env(env, bind.param, formal), &bind.body, &mut Vec::new());
+        let result = self.strexp(&body_env(env, bind.param, formal), &bind.body, &mut Vec::new());
         let faulty = self.errors.len() > reported;
-        Functor { env: env.clone(), param: bind.param, signature, body: bind.body.clone(), faulty }
+        Functor { env: env.clone(), param: bind.param, signature, body: bind.body.clone(), result, faulty }
     }
 
     pub(super) fn apply_functor(
@@ -78,7 +81,9 @@ impl Elaborator {
         let matched = self.match_signature(argument, &functor.signature, Ascription::Opaque, span);
         let reported = self.errors.len();
         let scope = body_env(&functor.env, functor.param, matched.env);
-        let result = self.unindexed(|this| this.strexp(&scope, &functor.body, out));
+        let is_context = self.lints.annotations.at(functor.body.span).resolve_scope != ResolveScope::StrDec;
+        let body = |this: &mut Self, out: &mut _| this.strexp(&scope, &functor.body, out);
+        let result = self.unindexed(|this| this.resolving(is_context, out, body));
         if functor.faulty {
             self.errors.truncate(reported);
         }

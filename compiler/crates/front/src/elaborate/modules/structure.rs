@@ -5,7 +5,9 @@ use std::rc::Rc;
 use crate::elaborate::Elaborator;
 use crate::elaborate::env::Env;
 use crate::elaborate::typed::Dec;
-use rhoml_syntax::ast::{StrBind, StrDec, StrExp, StrExpKind, TopDec};
+use rhoml_source::Span;
+use rhoml_syntax::annotations::ResolveScope;
+use rhoml_syntax::ast::{Program, StrBind, StrDec, StrExp, StrExpKind, TopDec};
 
 /// Whether the declaration can be read as one of the Core.
 fn is_core(dec: &StrDec) -> bool {
@@ -16,14 +18,38 @@ fn is_core(dec: &StrDec) -> bool {
     }
 }
 
+/// Some place in the declaration, unless it is an empty `local`.
+fn place(dec: &StrDec) -> Option<Span> {
+    match dec {
+        StrDec::Core(dec) => Some(dec.span),
+        StrDec::Structure(binds) => Some(binds[0].name.span),
+        StrDec::Local(hidden, visible) => hidden.iter().chain(visible).find_map(place),
+    }
+}
+
 impl Elaborator {
+    /// One file (§8). Its annotations may widen the context that resolves overloading and flexible records.
+    pub(in crate::elaborate) fn program(&mut self, env: &Env, program: &Program, out: &mut Vec<Dec>) -> Env {
+        let span = program.groups.iter().flatten().find_map(|dec| match dec {
+            TopDec::Str(dec) => place(dec),
+            TopDec::Signature(binds) => Some(binds[0].name.span),
+            TopDec::Functor(binds) => Some(binds[0].name.span),
+        });
+        let context = self.lints.annotations.at(span.unwrap_or(Span::GENERATED)).resolve_scope;
+        self.resolving(context == ResolveScope::Program, out, |this, out| {
+            let (mut scope, mut declared) = (env.clone(), Env::default());
+            for group in &program.groups {
+                let topdec = |this: &mut Self, out: &mut _| this.topdecs(&mut scope.clone(), group, out);
+                let new = this.resolving(context == ResolveScope::TopDec, out, topdec);
+                scope.extend(&new);
+                declared.extend(&new);
+            }
+            declared
+        })
+    }
+
     /// One *topdec*. Like `strdecs`, it returns what it declares and also adds that to `scope`.
-    pub(in crate::elaborate) fn topdecs(
-        &mut self,
-        scope: &mut Env,
-        decs: &[TopDec],
-        out: &mut Vec<Dec>,
-    ) -> Env {
+    fn topdecs(&mut self, scope: &mut Env, decs: &[TopDec], out: &mut Vec<Dec>) -> Env {
         let mut declared = Env::default();
         for run in decs.chunk_by(|a, b| matches!((a, b), (TopDec::Str(_), TopDec::Str(_)))) {
             let mut new = Env::default();
@@ -88,9 +114,24 @@ impl Elaborator {
         decs: impl Iterator<Item = &'a StrDec> + Clone,
         out: &mut Vec<Dec>,
     ) -> Env {
+        self.resolving(true, out, |this, out| this.core_decs(&mut env.clone(), decs.clone(), out))
+    }
+
+    /// Elaborates a phrase. If it `is_context` and lies in no other, that resolves what it has left open.
+    pub(super) fn resolving(
+        &mut self,
+        is_context: bool,
+        out: &mut Vec<Dec>,
+        phrase: impl Fn(&mut Self, &mut Vec<Dec>) -> Env,
+    ) -> Env {
+        if !is_context || self.is_resolving {
+            return phrase(self, out);
+        }
         let (reported, emitted) = (self.errors.len(), out.len());
         loop {
-            let declared = self.core_decs(&mut env.clone(), decs.clone(), out);
+            self.is_resolving = true;
+            let declared = phrase(self, out);
+            self.is_resolving = false;
             if !self.resolve_records() {
                 self.resolve_overloading(self.errors.len() > reported);
                 return declared;

@@ -114,7 +114,14 @@ impl Emitter<'_, '_> {
                 Prim::ExnPayload,
                 vec![self.translator.exception_name(name, span), self.value(exn)],
             ),
-            (None, Path::Subject(_) | Path::Argument(..)) => unreachable!("a variable holds this part"),
+            (None, Path::Length(vector)) => ExpKind::Prim(Prim::Length, vec![self.value(vector)]),
+            (None, Path::Element(vector, index)) => {
+                let index = build::constant(Const::Int(index as i64), Type::INT, span);
+                ExpKind::Prim(Prim::Sub, vec![self.value(vector), index])
+            }
+            (None, Path::Subject(_) | Path::Argument(..) | Path::Chosen(_)) => {
+                unreachable!("a variable holds this part")
+            }
         };
         build::exp(kind, info.ty, span)
     }
@@ -131,6 +138,11 @@ impl Emitter<'_, '_> {
             Node::Fail => {}
             Node::Clause(clause) => {
                 tree.clauses[*clause].bindings.iter().for_each(|binding| sources(binding.1))
+            }
+            // A leaf with or-patterns may also have variables outside them.
+            Node::Choose { moves, leaf } => {
+                moves.iter().for_each(|&(_, found)| sources(found));
+                needs.extend(self.needs(*leaf).iter().filter(|&&need| moves.iter().all(|to| to.0 != need)));
             }
             Node::Branch { part, arms, default } => {
                 sources(*part);
@@ -167,6 +179,10 @@ impl Emitter<'_, '_> {
                 });
                 let values = values.collect();
                 (self.leaf)(self.translator, *clause, values)
+            }
+            Node::Choose { moves, leaf } => {
+                moves.iter().for_each(|&(chosen, found)| self.held[chosen] = Some(self.value(found)));
+                self.reach(*leaf)
             }
             Node::Branch { part, arms, default } => match tree.tests[arms[0].0].outcome {
                 Outcome::Tag(_) => self.case(*part, arms, *default),

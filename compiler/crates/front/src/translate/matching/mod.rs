@@ -1,5 +1,6 @@
 //! Match compilation: `tree` decides what to test, `emit` writes the code, and `report` warns.
 
+mod choices;
 mod emit;
 mod report;
 mod tree;
@@ -63,7 +64,7 @@ impl Translator<'_> {
     ) -> Exp {
         let tree = self.decision_tree(&subjects, rules.iter().map(|rule| &rule.pats[..]));
         self.warn_of_missing_case(&tree, failure, span);
-        self.warn_of_redundant_rules(&tree, rules);
+        self.warn_of_redundant_rules(&tree, failure, rules);
         let mut code = self.emit(&tree, subjects, failure, ty, span, &mut |this, clause, values| {
             let bindings = tree.variables(clause).zip(values);
             let decls = bindings.filter_map(|(source, value)| this.pattern_variable(source, value)).collect();
@@ -97,7 +98,8 @@ pub fn inline_subject(tree: &Tree, code: &mut Exp, decls: &mut Vec<Decl>) {
     let is_one_test = matches!(tree.tests[arms[0].0].outcome, Outcome::Tag(_) | Outcome::Integer(_));
     let is_named =
         tree.clauses.iter().flat_map(|clause| &clause.bindings).any(|binding| binding.1 == subject);
-    if *part != subject || !is_one_test || is_named || !tree.fallbacks.is_empty() {
+    let is_moved = tree.alternatives.values().flat_map(|taken| &taken.moves).any(|moved| moved.1 == subject);
+    if *part != subject || is_moved || !is_one_test || is_named || !tree.fallbacks.is_empty() {
         return;
     }
     if let Some(tested) = first_tested(code)

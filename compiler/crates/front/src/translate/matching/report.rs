@@ -4,33 +4,60 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Failure;
-use super::tree::{Node, NodeId, Outcome, Part, Path, TestId, Tree};
+use super::tree::{Clause, Node, NodeId, Outcome, Part, Path, TestId, Tree};
 use crate::elaborate::typed::{self, Notation, Rule};
 use crate::translate::Translator;
 use rhoml_ir::lambda::{Const, Type, TypeKind, Types};
 use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
+use rhoml_syntax::annotations::MatchReports;
 
 impl Translator<'_> {
-    pub(in crate::translate) fn warn_of_missing_case(&mut self, tree: &Tree, failure: Failure, span: Span) {
-        let (what, exception, help) = match failure {
-            _ if span.in_basis || !tree.can_fail() || !tree.fallbacks.is_empty() => return,
-            Failure::Match => ("match", "Match", "add a clause for it, or a last one that matches `_`"),
-            Failure::Bind => ("pattern", "Bind", "use `case`, with a clause for the other values"),
-            Failure::Propagate(_) | Failure::Impossible => return,
-        };
-        let value = Witness::new(self.typed, &self.program.types, tree).show_subjects();
-        let message = format!("this {what} does not cover `{value}`");
-        let warning = Diagnostic::warning("non-exhaustive-match", span, message);
-        self.warn(warning.label(span, format!("raises `{exception}` for `{value}`")).help(help));
+    /// What the annotations at `span` ask of a match that ends in `failure`.
+    fn reports(&self, failure: Failure, span: Span) -> MatchReports {
+        let annotations = self.typed.annotations.at(span);
+        match failure {
+            Failure::Match => annotations.matches,
+            Failure::Bind | Failure::Impossible => annotations.binds,
+            Failure::Propagate(_) => annotations.handlers,
+        }
     }
 
-    pub(super) fn warn_of_redundant_rules(&mut self, tree: &Tree, rules: &[Rule]) {
+    pub(in crate::translate) fn warn_of_missing_case(&mut self, tree: &Tree, failure: Failure, span: Span) {
+        if span.in_basis || !tree.can_fail() || !tree.fallbacks.is_empty() {
+            return;
+        }
+        let MatchReports { nonexhaustive: Some(severity), ignores_exceptions, .. } =
+            self.reports(failure, span)
+        else {
+            return;
+        };
+        let add_a_clause = "add a clause for it, or a last one that matches `_`";
+        let (what, outcome, help) = match failure {
+            Failure::Match => ("match", "raises `Match`", add_a_clause),
+            Failure::Bind => ("pattern", "raises `Bind`", "use `case`, with a clause for the other values"),
+            Failure::Propagate(_) => ("handler", "raises the exception again", add_a_clause),
+            Failure::Impossible => return,
+        };
+        let Some(witness) = Witness::new(self.typed, &self.program.types, tree, ignores_exceptions) else {
+            return;
+        };
+        let value = witness.show_subjects();
+        let message = format!("this {what} does not cover `{value}`");
+        let warning = Diagnostic::warning("non-exhaustive-match", span, message);
+        self.warn(
+            Diagnostic { severity, ..warning }.label(span, format!("{outcome} for `{value}`")).help(help),
+        );
+    }
+
+    pub(super) fn warn_of_redundant_rules(&mut self, tree: &Tree, failure: Failure, rules: &[Rule]) {
         let patterns = |rule: &Rule| rule.pats[0].span.to(rule.pats[rule.pats.len() - 1].span);
-        for (clause, rule) in tree.clauses.iter().zip(rules) {
-            if clause.node.is_some() || rule.span.in_basis {
+        for (clause, rule) in tree.clauses.iter().zip(rules).filter(|(_, rule)| !rule.span.in_basis) {
+            if clause.node.is_some() {
+                self.warn_of_redundant_alternatives(tree, clause, failure);
                 continue;
             }
+            let Some(severity) = self.reports(failure, rule.span).redundant else { continue };
             let mut warning =
                 Diagnostic::warning("redundant-match", patterns(rule), "this clause can never be reached")
                     .label(patterns(rule), "earlier clauses take every value that this matches")
@@ -38,7 +65,27 @@ impl Translator<'_> {
             if let Some(earlier) = clause.shadowed_by {
                 warning = warning.label(patterns(&rules[earlier]), "this one is tried first");
             }
-            self.warn(warning);
+            self.warn(Diagnostic { severity, ..warning });
+        }
+    }
+
+    pub(in crate::translate) fn warn_of_redundant_alternatives(
+        &mut self,
+        tree: &Tree,
+        clause: &Clause,
+        failure: Failure,
+    ) {
+        let all =
+            clause.choices.iter().flat_map(|&choice| &tree.choices[choice]).map(|&id| &tree.alternatives[id]);
+        let redundant: Vec<Span> = all.filter(|it| !it.is_reached).map(|it| it.span).collect();
+        for &span in &redundant {
+            let is_inner = redundant.iter().any(|&outer| outer != span && outer.contains(span));
+            if let Some(severity) = self.reports(failure, span).redundant.filter(|_| !is_inner) {
+                let warning =
+                    Diagnostic::warning("redundant-match", span, "this alternative can never be reached")
+                        .label(span, "earlier patterns take every value that this matches");
+                self.warn(Diagnostic { severity, ..warning });
+            }
         }
     }
 }
@@ -62,22 +109,36 @@ struct Witness<'a> {
 }
 
 impl<'a> Witness<'a> {
-    fn new(typed: &'a typed::Program, types: &'a Types, tree: &'a Tree) -> Self {
+    /// With `ignores_exceptions`, a value must not owe its failure to an exception that no pattern names.
+    fn new(
+        typed: &'a typed::Program,
+        types: &'a Types,
+        tree: &'a Tree,
+        ignores_exceptions: bool,
+    ) -> Option<Self> {
+        let counts = |arms: &[(TestId, NodeId)]| {
+            !ignores_exceptions || !matches!(tree.tests[arms[0].0].outcome, Outcome::Exception(_))
+        };
         let mut fails = SecondaryMap::<NodeId, bool>::new();
         for (id, node) in &tree.nodes {
-            fails[id] = matches!(node, Node::Fail) || node.children().any(|child| fails[child]);
+            fails[id] = match node {
+                Node::Branch { arms, .. } if !counts(arms) => arms.iter().any(|arm| fails[arm.1]),
+                _ => matches!(node, Node::Fail) || node.children().any(|child| fails[child]),
+            };
         }
         let (mut outcomes, mut id) = (FxHashMap::default(), tree.root());
         while let Node::Branch { part, arms, default } = &tree.nodes[id] {
             let (outcome, child) = match (default, arms.iter().find(|arm| fails[arm.1])) {
-                (Some(default), _) if fails[*default] => (other_outcome(tree, arms), *default),
+                (Some(default), _) if fails[*default] && counts(arms) => {
+                    (other_outcome(tree, arms), *default)
+                }
                 (_, Some(&(test, child))) => (Some(tree.tests[test].outcome.clone()), child),
                 (_, None) => break,
             };
             outcomes.extend(outcome.map(|outcome| (*part, outcome)));
             id = child;
         }
-        Witness { typed, types, tree, outcomes }
+        fails[tree.root()].then_some(Witness { typed, types, tree, outcomes })
     }
 
     fn show_subjects(&self) -> String {
@@ -117,6 +178,7 @@ impl<'a> Witness<'a> {
             }
             (Some(Outcome::Equal(Const::String(digits))), _) => escape(digits).replace('-', "~"),
             (None, TypeKind::Tuple(fields)) => self.show_record(part, fields.len()),
+            (None, TypeKind::Vector(_)) => self.show_vector(part),
             (None, TypeKind::Ref(_)) if self.show_at(Path::Contents(part), Context::Free) != "_" => {
                 applied("ref", Path::Contents(part))
             }
@@ -132,6 +194,14 @@ impl<'a> Witness<'a> {
             _ => "_ :: _".into(),
         };
         if context >= Context::Head { format!("({text})") } else { text }
+    }
+
+    fn show_vector(&self, vector: Part) -> String {
+        let length = self.tree.by_path.get(&Path::Length(vector)).and_then(|part| self.outcomes.get(part));
+        let Some(&Outcome::Integer(length)) = length else { return "_".into() };
+        let elements =
+            (0..length as usize).map(|index| self.show_at(Path::Element(vector, index), Context::Free));
+        format!("#[{}]", elements.collect::<Vec<_>>().join(", "))
     }
 
     fn show_record(&self, part: Part, width: usize) -> String {

@@ -7,6 +7,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::choices::{Alternative, AlternativeId, ChoiceId};
 use crate::elaborate::typed::{self, Literal, LiteralId, Notation, Pat, PatKind};
 use rhoml_ir::lambda::{Const, Type, TypeKind, Types};
 
@@ -33,6 +34,11 @@ pub enum Path {
     Payload(Part, typed::Var),
     /// What a reference holds.
     Contents(Part),
+    /// The length of a vector, and one of its elements.
+    Length(Part),
+    Element(Part, usize),
+    /// Whatever part the alternative that matched has bound to this variable of an or-pattern.
+    Chosen(typed::Var),
 }
 
 pub struct PartInfo {
@@ -65,7 +71,14 @@ pub struct Test {
     pub outcome: Outcome,
     pub literal: Option<LiteralId>,
     /// The tests in the constructor's argument.
-    inner: Vec<TestId>,
+    inner: Vec<Goal>,
+}
+
+/// What a value must pass to match a pattern.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Goal {
+    Test(TestId),
+    Choice(ChoiceId),
 }
 
 /// A node has a higher number than those below it.
@@ -76,6 +89,11 @@ entity_impl!(NodeId);
 pub enum Node {
     Fail,
     Clause(usize),
+    /// Sets the first part of each pair to the second.
+    Choose {
+        moves: Vec<(Part, Part)>,
+        leaf: NodeId,
+    },
     /// Has no default if the arms cover all values.
     Branch {
         part: Part,
@@ -88,6 +106,7 @@ impl Node {
     pub fn children(&self) -> impl Iterator<Item = NodeId> {
         let (arms, default) = match self {
             Node::Branch { arms, default, .. } => (&arms[..], *default),
+            Node::Choose { leaf, .. } => (&[][..], Some(*leaf)),
             Node::Fail | Node::Clause(_) => (&[][..], None),
         };
         arms.iter().map(|arm| arm.1).chain(default)
@@ -101,6 +120,8 @@ pub struct Clause {
     pub node: Option<NodeId>,
     /// An earlier clause that takes some of the values that this one matches.
     pub shadowed_by: Option<usize>,
+    /// Its or-patterns, inner ones first.
+    pub choices: Vec<ChoiceId>,
 }
 
 #[derive(Default)]
@@ -109,6 +130,8 @@ pub struct Tree {
     pub by_path: FxHashMap<Path, Part>,
     pub subjects: Vec<Part>,
     pub tests: PrimaryMap<TestId, Test>,
+    pub choices: PrimaryMap<ChoiceId, Vec<AlternativeId>>,
+    pub alternatives: PrimaryMap<AlternativeId, Alternative>,
     pub clauses: Vec<Clause>,
     /// The last one is the root.
     pub nodes: PrimaryMap<NodeId, Node>,
@@ -136,7 +159,8 @@ impl Tree {
         match (&self.parts[part].spread, self.parts[part].path) {
             (Some(fields), _) => fields.clone(),
             (None, Path::Field(whole, _)) if self.parts[whole].spread.is_some() => vec![part],
-            (None, Path::Subject(_) | Path::Argument(..)) => vec![part],
+            (None, Path::Subject(_) | Path::Argument(..) | Path::Chosen(_)) => vec![part],
+            (None, Path::Length(vector) | Path::Element(vector, _)) => self.sources(vector),
             (None, Path::Field(whole, _) | Path::Payload(whole, _) | Path::Contents(whole)) => {
                 self.sources(whole)
             }
@@ -148,7 +172,7 @@ impl Tree {
         match self.parts[part].path {
             Path::Subject(_) => true,
             Path::Field(whole, _) => self.is_given(whole),
-            Path::Argument(..) | Path::Payload(..) | Path::Contents(_) => false,
+            _ => false,
         }
     }
 
@@ -162,22 +186,27 @@ impl Tree {
 
 /// A clause that may still match, and the tests that it has yet to pass.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Row {
-    clause: usize,
-    tests: Vec<TestId>,
+pub struct Row {
+    pub clause: usize,
+    pub goals: Vec<Goal>,
+    /// The alternatives of or-patterns that this row stands for.
+    pub taken: Vec<AlternativeId>,
 }
 
 pub struct Builder<'a> {
     typed: &'a typed::Program,
     types: &'a mut Types,
-    tree: Tree,
+    pub(super) tree: Tree,
     rows: Vec<Row>,
+    /// The alternatives that are not checked for redundancy.
+    pub(super) untracked: FxHashSet<AlternativeId>,
     solved: FxHashMap<(Vec<Row>, Option<NodeId>), NodeId>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(typed: &'a typed::Program, types: &'a mut Types) -> Self {
-        Builder { typed, types, tree: Tree::default(), rows: Vec::new(), solved: FxHashMap::default() }
+        let (tree, rows, untracked, solved) = Default::default();
+        Builder { typed, types, tree, rows, untracked, solved }
     }
 
     pub fn add_subject(&mut self, ty: Type, is_spread: bool) {
@@ -191,7 +220,8 @@ impl<'a> Builder<'a> {
         for (index, pat) in pats.iter().enumerate() {
             self.pattern(pat, self.tree.subjects[index], &mut clause, &mut tests);
         }
-        self.rows.push(Row { clause: self.tree.clauses.len(), tests });
+        self.limit_combinations(&clause);
+        self.rows.push(Row { clause: self.tree.clauses.len(), goals: tests, taken: Vec::new() });
         self.tree.clauses.push(clause);
     }
 
@@ -201,7 +231,7 @@ impl<'a> Builder<'a> {
         self.tree
     }
 
-    fn part(&mut self, path: Path, ty: Type, is_spread: bool) -> Part {
+    pub(super) fn part(&mut self, path: Path, ty: Type, is_spread: bool) -> Part {
         if let Some(&part) = self.tree.by_path.get(&path) {
             return part;
         }
@@ -223,7 +253,7 @@ impl<'a> Builder<'a> {
 
     /// Takes `pat` apart into bindings and tests. The types of parts follow from the subject's,
     /// which for a polymorphic `val` is an instance of the pattern's.
-    fn pattern(&mut self, pat: &Pat, part: Part, clause: &mut Clause, tests: &mut Vec<TestId>) {
+    pub(super) fn pattern(&mut self, pat: &Pat, mut part: Part, clause: &mut Clause, tests: &mut Vec<Goal>) {
         let PartInfo { ty, ref mut notation, .. } = self.tree.parts[part];
         if notation.is_none() {
             *notation = self.typed.notations.get(&pat.ty).cloned();
@@ -254,6 +284,18 @@ impl<'a> Builder<'a> {
                 let contents = self.part(Path::Contents(part), contents, false);
                 return self.pattern(pat, contents, clause, tests);
             }
+            PatKind::Or(pats) => return tests.push(self.choice(pats, part, clause)),
+            PatKind::Vector(pats) => {
+                let TypeKind::Vector(element) = *self.types.kind(ty) else {
+                    unreachable!("a vector pattern matches a vector")
+                };
+                for (index, pat) in pats.iter().enumerate() {
+                    let element = self.part(Path::Element(part, index), element, false);
+                    self.pattern(pat, element, clause, &mut inner);
+                }
+                part = self.part(Path::Length(part), Type::INT, false);
+                (Outcome::Integer(pats.len() as i64), None)
+            }
             PatKind::Literal(literal) => match &self.typed.literals[*literal] {
                 Literal::Const(Const::Int(value)) => (Outcome::Integer(*value), None),
                 Literal::Const(value) | Literal::Converted(_, value) => {
@@ -277,14 +319,16 @@ impl<'a> Builder<'a> {
                 (Outcome::Exception(*name), None)
             }
         };
-        tests.push(self.tree.tests.push(Test { part, outcome, literal, inner }));
+        tests.push(Goal::Test(self.tree.tests.push(Test { part, outcome, literal, inner })));
     }
 
     /// A value that no row matches goes to `fallback`, or else fails.
-    fn decide(&mut self, mut rows: Vec<Row>, mut fallback: Option<NodeId>) -> NodeId {
-        if let Some(certain) = rows.iter().position(|row| row.tests.is_empty()) {
+    pub(super) fn decide(&mut self, mut rows: Vec<Row>, mut fallback: Option<NodeId>) -> NodeId {
+        if let Some(certain) = rows.iter().position(|row| row.goals.is_empty()) {
             for row in rows.split_off(certain + 1) {
-                self.tree.clauses[row.clause].shadowed_by.get_or_insert(rows[certain].clause);
+                if row.clause != rows[certain].clause {
+                    self.tree.clauses[row.clause].shadowed_by.get_or_insert(rows[certain].clause);
+                }
             }
             fallback = None;
         }
@@ -293,21 +337,41 @@ impl<'a> Builder<'a> {
             return node;
         }
         let rows = &problem.0;
-        let node = match rows.first().map(|row| (row.clause, row.tests.first())) {
+        let node = match rows.first().map(|row| (row.clause, row.goals.first())) {
             None => fallback.unwrap_or_else(|| self.tree.nodes.push(Node::Fail)),
+            Some((_, None)) if !rows[0].taken.is_empty() => self.choose(&rows[0]),
             Some((clause, None)) => {
                 *self.tree.clauses[clause].node.insert(self.tree.nodes.push(Node::Clause(clause)))
             }
+            Some((_, Some(&Goal::Choice(choice)))) => {
+                self.decide([&self.split(&rows[0], 0, choice), &rows[1..]].concat(), fallback)
+            }
             // No clause can be chosen without the tests of the first.
-            Some((_, Some(&test))) => match self.tree.tests[test].part {
-                part if self.fitting(part, rows, MOST_COPIES) == rows.len() => {
-                    self.branch(part, rows, fallback)
-                }
-                part => self.in_stretches(part, rows, fallback),
-            },
+            Some((_, Some(&Goal::Test(test)))) => self.test(self.tree.tests[test].part, rows, fallback),
         };
         self.solved.insert(problem, node);
         node
+    }
+
+    fn test(&mut self, part: Part, rows: &[Row], fallback: Option<NodeId>) -> NodeId {
+        let mut exposed = Vec::new();
+        if !self.tree.choices.is_empty() {
+            rows.iter().for_each(|row| self.expose(part, row, &mut exposed));
+        }
+        let rows = if exposed.is_empty() { rows } else { &exposed };
+        if self.fitting(part, rows, MOST_COPIES) == rows.len() {
+            self.branch(part, rows, fallback)
+        } else {
+            self.in_stretches(part, rows, fallback)
+        }
+    }
+
+    /// The test that `row` makes of `part`, with its position among the goals.
+    fn test_of(&self, row: &Row, part: Part) -> Option<(usize, TestId)> {
+        row.goals.iter().enumerate().find_map(|(position, goal)| match *goal {
+            Goal::Test(test) if self.tree.tests[test].part == part => Some((position, test)),
+            _ => None,
+        })
     }
 
     /// How many of the first rows a test of `part` can deal out with few copies. A row that is
@@ -316,8 +380,8 @@ impl<'a> Builder<'a> {
         let (mut outcomes, mut indifferent) = (FxHashSet::default(), 0);
         let has_room = self.solved.len() < MOST_PROBLEMS + 4 * self.tree.tests.len();
         let overflows = |(index, row): (usize, &Row)| {
-            match row.tests.iter().map(|&test| &self.tree.tests[test]).find(|test| test.part == part) {
-                Some(test) => _ = outcomes.insert(&test.outcome),
+            match self.test_of(row, part) {
+                Some((_, test)) => _ = outcomes.insert(&self.tree.tests[test].outcome),
                 None => indifferent += 1,
             }
             outcomes.len() * indifferent > if has_room { copies + 2 * index } else { 0 }
@@ -346,18 +410,17 @@ impl<'a> Builder<'a> {
         let mut arm_of: FxHashMap<&Outcome, usize> = FxHashMap::default();
         let mut indifferent = Vec::new();
         for row in rows {
-            let Some(position) = row.tests.iter().position(|&test| tests[test].part == part) else {
+            let Some((position, test)) = self.test_of(row, part) else {
                 arms.iter_mut().for_each(|arm| arm.1.push(row.clone()));
                 indifferent.push(row.clone());
                 continue;
             };
-            let test = row.tests[position];
             let arm = *arm_of.entry(&tests[test].outcome).or_insert_with(|| {
                 arms.push((test, indifferent.clone()));
                 arms.len() - 1
             });
-            let rest = [&row.tests[..position], &tests[test].inner, &row.tests[position + 1..]].concat();
-            arms[arm].1.push(Row { clause: row.clause, tests: rest });
+            let rest = [&row.goals[..position], &tests[test].inner, &row.goals[position + 1..]].concat();
+            arms[arm].1.push(Row { clause: row.clause, goals: rest, taken: row.taken.clone() });
         }
         let outcomes = match (&tests[arms[0].0].outcome, self.types.kind(self.tree.parts[part].ty)) {
             (Outcome::Tag(_), TypeKind::Data(data, _)) => self.types.datatypes[*data].constructors.len(),

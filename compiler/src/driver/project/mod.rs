@@ -1,19 +1,23 @@
 //! Loading a Standard ML program: its files, those that its ML Basis files name, and the library.
 
+mod uses;
+
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Input;
 use super::failure::{Failure, cannot_read};
 use super::files::Language;
-use super::overlay::{self, Overlay};
-use super::path_variables::{self, Builtin};
+use super::overlay;
+use super::path_variables::{self, Target, Variables};
+use super::{Input, Settings};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::source::{SourceMap, Span, Text};
+use crate::elaborate::Fragment;
+use crate::source::{FileId, SourceMap, Span};
+use crate::syntax::annotations::Annotations;
 use crate::syntax::ast::{Ident, Name};
-use crate::syntax::mlb::{self, Dec, Exp, Namespace};
-use crate::syntax::{self, Tokens};
+use crate::syntax::mlb::{self, Dec, Exp};
+use crate::syntax::{self, OwnUse, Tokens};
 
 /// What the name of a file stands for.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +26,7 @@ pub enum Unit {
     Source(usize),
     /// An index into `Project::mlbs`. An ML Basis file has one meaning, wherever it is named.
     Mlb(usize),
-    Library,
+    Library(Fragment),
 }
 
 #[derive(Default)]
@@ -33,18 +37,25 @@ pub struct Project {
     /// These name each other without a cycle.
     pub mlbs: Vec<Vec<Dec<Unit>>>,
     pub root: Vec<Dec<Unit>>,
+    /// Those of each source file outside the library.
+    pub annotations: Vec<(FileId, Annotations)>,
 }
 
 /// Reads and lexes all files of a program. The faults found in them are added to `diagnostics`.
 pub fn load(
     input: &Input,
-    overlay: &Overlay,
+    settings: &Settings,
     sources: &mut SourceMap,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Project, Failure> {
+    let variables = variables(input, settings, sources, diagnostics)?;
     let mut loader = Loader {
         input,
-        overlay,
+        settings,
+        variables,
+        annotations: settings.annotations,
+        own_use: OwnUse::default(),
+        using: Vec::new(),
         sources,
         diagnostics,
         project: Project::default(),
@@ -54,11 +65,11 @@ pub fn load(
         noted: FxHashSet::default(),
     };
     for path in &input.files {
-        let unit = loader.file(path, Span::GENERATED).map_err(|reason| Failure::unreadable(path, &reason))?;
-        if loader.project.root.is_empty() && matches!(unit, Unit::Source(_)) {
-            loader.project.root.push(Dec::File(Unit::Library));
+        let dec = loader.file(path, Span::GENERATED).map_err(|reason| Failure::unreadable(path, &reason))?;
+        if loader.project.root.is_empty() && !matches!(dec, Dec::File(Unit::Mlb(_))) {
+            loader.project.root.push(Dec::File(Unit::Library(Fragment::Standard)));
         }
-        loader.project.root.push(Dec::File(unit));
+        loader.project.root.push(dec);
     }
     loader.library()?;
     if loader.diagnostics.iter().any(|diagnostic| diagnostic.code == "unreadable-file") {
@@ -67,9 +78,33 @@ pub fn load(
     Ok(loader.project)
 }
 
+/// Those of the path maps in their order, and then those that are given one by one.
+fn variables(
+    input: &Input,
+    settings: &Settings,
+    sources: &mut SourceMap,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Variables, Failure> {
+    let mut definitions = Vec::new();
+    for path in &settings.path_maps {
+        let text = settings.overlay.read(path).map_err(|reason| Failure::unreadable(path, &reason))?;
+        match path_variables::parse_map(sources.add(path.display().to_string(), text, false)) {
+            Ok(defined) => definitions.extend(defined),
+            Err(error) => diagnostics.push(*error),
+        }
+    }
+    Ok(Variables([definitions, input.path_variables.clone()].concat()))
+}
+
 struct Loader<'a> {
     input: &'a Input,
-    overlay: &'a Overlay,
+    settings: &'a Settings,
+    variables: Variables,
+    /// Those in force where the loader is.
+    annotations: Annotations,
+    own_use: OwnUse,
+    /// The source files whose `use` is being followed, outermost first.
+    using: Vec<PathBuf>,
     sources: &'a mut SourceMap,
     diagnostics: &'a mut Vec<Diagnostic>,
     project: Project,
@@ -79,22 +114,22 @@ struct Loader<'a> {
     loaded: FxHashMap<PathBuf, usize>,
     /// Those that are being loaded, outermost first.
     open: Vec<(usize, PathBuf)>,
-    /// The annotations that have had their note.
-    noted: FxHashSet<&'static str>,
+    /// The faults of annotations that have had their note.
+    noted: FxHashSet<String>,
 }
 
 impl Loader<'_> {
     fn library(&mut self) -> Result<(), Failure> {
         self.input.library.select(std::mem::take(&mut self.mentioned), |file, text| {
-            let index = self.source(format!("basis/{file}"), text, true);
+            let tokens = syntax::lex(self.sources.add(format!("basis/{file}"), text, true));
+            let tokens = self.unwrap_or_report(tokens);
+            let index = self.source(tokens);
             self.project.library.insert(0, index);
             self.mentioned.drain().collect()
         })
     }
 
-    fn source(&mut self, name: String, text: Text, in_basis: bool) -> usize {
-        let tokens = syntax::lex(self.sources.add(name, text, in_basis));
-        let tokens = self.unwrap_or_report(tokens);
+    fn source(&mut self, tokens: Tokens) -> usize {
         self.mentioned.extend(tokens.mentioned_names().map(Name::as_str));
         self.project.sources.push(tokens);
         self.project.sources.len() - 1
@@ -105,12 +140,10 @@ impl Loader<'_> {
     }
 
     /// Loads the file that is named at `span`, or says why it cannot be read.
-    fn file(&mut self, path: &Path, span: Span) -> Result<Unit, String> {
-        match self.overlay.classify(path)? {
-            Language::StandardMl => {
-                Ok(Unit::Source(self.source(path.display().to_string(), self.overlay.read(path)?, false)))
-            }
-            Language::Mlb => self.mlb(path, span).map(Unit::Mlb),
+    fn file(&mut self, path: &Path, span: Span) -> Result<Dec<Unit>, String> {
+        match self.settings.overlay.classify(path)? {
+            Language::StandardMl => self.standard_ml(path),
+            Language::Mlb => self.mlb(path, span).map(|index| Dec::File(Unit::Mlb(index))),
             Language::Sexp => Err("an SExp program cannot be part of a project".to_owned()),
         }
     }
@@ -126,13 +159,20 @@ impl Loader<'_> {
             }
             return Ok(index);
         }
-        let decs = mlb::parse(self.sources.add(path.display().to_string(), self.overlay.read(path)?, false));
+        let decs = mlb::parse(self.sources.add(
+            path.display().to_string(),
+            self.settings.overlay.read(path)?,
+            false,
+        ));
         let decs = self.unwrap_or_report(decs);
         let index = self.project.mlbs.len();
         self.project.mlbs.push(Vec::new());
         self.loaded.insert(canonical, index);
         self.open.push((index, path.to_owned()));
+        // An ML Basis file has one meaning, so the annotations around its name do not reach into it.
+        let outer = std::mem::replace(&mut self.annotations, self.settings.annotations);
         self.project.mlbs[index] = self.decs(decs, path.parent().unwrap_or(Path::new("")));
+        self.annotations = outer;
         self.open.pop();
         Ok(index)
     }
@@ -156,8 +196,11 @@ impl Loader<'_> {
                 Dec::Rename(namespace, names)
             }
             Dec::Annotated(annotations, decs) => {
-                annotations.iter().for_each(|annotation| self.ignore(*annotation));
-                Dec::Annotated(annotations, self.decs(decs, folder))
+                let outer = self.annotations;
+                annotations.iter().for_each(|annotation| self.annotate(*annotation));
+                let decs = self.decs(decs, folder);
+                self.annotations = outer;
+                Dec::Annotated(annotations, decs)
             }
         })
     }
@@ -170,16 +213,13 @@ impl Loader<'_> {
         }
     }
 
-    fn ignore(&mut self, annotation: Ident) {
-        let name = annotation.name.as_str().split_whitespace().next().unwrap_or_default();
-        if self.noted.insert(name) {
-            let message = format!("the annotation `{name}` is ignored");
-            self.diagnostics.push(Diagnostic::new(
-                Severity::Note,
-                "ignored-annotation",
-                annotation.span,
-                message,
-            ));
+    /// An annotation that rhoml does not know may be meant for another compiler.
+    fn annotate(&mut self, Ident { name, span }: Ident) {
+        if let Err(fault) = self.annotations.apply(name.as_str())
+            && self.noted.insert(fault.clone())
+        {
+            let message = format!("this is ignored: {fault}");
+            self.diagnostics.push(Diagnostic::new(Severity::Note, "ignored-annotation", span, message));
         }
     }
 
@@ -188,32 +228,13 @@ impl Loader<'_> {
         Ident { name, span }: Ident,
         folder: &Path,
     ) -> Result<Dec<Unit>, Box<Diagnostic>> {
-        match path_variables::builtin(name.as_str()) {
-            Some(Builtin::Basis) => Ok(Dec::File(Unit::Library)),
-            Some(Builtin::Unsafe) => {
-                let structure = Ident { name: Name::new("Unsafe"), span };
-                self.mentioned.insert("Unsafe");
-                let export = Dec::Rename(Namespace::Structure, vec![(structure, structure)]);
-                Ok(Dec::Local(vec![Dec::File(Unit::Library)], vec![export]))
-            }
-            Some(Builtin::Foreign) => {
-                let message =
-                    format!("`{name}` holds the extensions of another compiler, and is taken as empty");
-                Err(Box::new(Diagnostic::new(Severity::Note, "ignored-library", span, message)))
-            }
-            None => {
-                let path = path_variables::resolve(
-                    name.as_str(),
-                    span,
-                    folder,
-                    &self.input.path_variables,
-                    self.overlay,
-                )?;
-                let unreadable = |reason: String| {
-                    Box::new(Diagnostic::error("unreadable-file", span, cannot_read(&path, &reason)))
-                };
-                self.file(&path, span).map(Dec::File).map_err(unreadable)
-            }
+        match self.variables.resolve(name.as_str(), span, folder, &self.settings.overlay)? {
+            Target::Builtin(fragment) => Ok(Dec::File(Unit::Library(fragment))),
+            Target::File(path) => self.file(&path, span).map_err(|reason| {
+                let mut error = Diagnostic::error("unreadable-file", span, cannot_read(&path, &reason));
+                error.help = path_variables::help_for_missing(name.as_str()).map(str::to_owned);
+                Box::new(error)
+            }),
         }
     }
 }

@@ -1,0 +1,1 @@
+val () = if SOME (1 + 2 * 3) = SOME 7 then say (hd []) else raise Fail 1

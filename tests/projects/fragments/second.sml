@@ -1,0 +1,1 @@
+val () = (raise Fail (hd ["basis "])) handle Fail text => print (text ^ List.name)

@@ -1,0 +1,2 @@
+structure D = Doubled ()
+val () = print (one ^ " " ^ Real.toString D.Inner.result ^ "\n")
