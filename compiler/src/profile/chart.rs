@@ -1,6 +1,6 @@
 //! Memory over time as an SVG picture, stacked by region. It needs no style sheet.
 
-use super::text::{bytes, escape, seconds, shorten};
+use super::text::{amount, bytes, escape, seconds, shorten};
 use super::{Band, Profile};
 
 const WIDTH: f64 = 1000.0;
@@ -18,6 +18,8 @@ const COLOURS: [&str; super::MOST_BANDS] = [
     "#d9603b", "#3f7fbf", "#e8b33c", "#4aa578", "#9467bd", "#56bcd0", "#d675ad", "#96a83a", "#9c6b4e",
     "#2f4b8f", "#f0a080",
 ];
+
+const PAUSE: &str = "#b3261e";
 
 /// Maps amounts up to `most` to the coordinates from `start` to `end`.
 #[derive(Clone, Copy)]
@@ -62,7 +64,7 @@ impl Profile<'_> {
                 self.legend_entry(band, TOP + row as f64 * LEGEND_ROW)
             );
         }
-        svg + &self.peak_marker(time, memory) + "</svg>\n"
+        svg + &self.pause_markers(time) + &self.peak_marker(time, memory) + "</svg>\n"
     }
 
     pub(super) fn colour(&self, band: usize) -> &'static str {
@@ -98,8 +100,22 @@ impl Profile<'_> {
             RIGHT + 22.0,
             self.colour(band),
             escape(&shorten(name, LEGEND_NAME)),
-            bytes(self.at_peak(band)),
+            amount(self.at_peak(band)),
             escape(&place)
+        )
+    }
+
+    /// A tick under the plot for each compaction.
+    fn pause_markers(&self, time: Axis) -> String {
+        if self.freeing.pauses.is_empty() {
+            return String::new();
+        }
+        let tick = |&start: &f64| format!("M{:.1} {}v6", time.at(start.min(time.most)), BOTTOM + 1.0);
+        format!(
+            "<g class='compactions' fill='{PAUSE}'><title>{}</title><path d='{}' stroke='{PAUSE}'/>\
+             <text x='{LEFT}' y='{BOTTOM}' dy='41'>| compactions</text></g>\n",
+            self.pauses(),
+            self.freeing.pauses.iter().map(tick).collect::<String>(),
         )
     }
 
@@ -123,7 +139,7 @@ fn axes(time: Axis, memory: Axis) -> String {
             "<path d='M{LEFT} {y:.1}H{RIGHT}' stroke='#e2e4e8'/>\
              <text x='{}' y='{y:.1}' dy='4' text-anchor='end'>{}</text>\n",
             LEFT - 8.0,
-            bytes(tick as u64),
+            if tick == 0.0 { "0".into() } else { bytes(tick as u64) },
             y = memory.at(tick)
         );
     }

@@ -6,6 +6,7 @@
 //! Invariant: at every point the bands add up to the program's memory, stack included.
 
 mod chart;
+mod freeing;
 mod names;
 mod page;
 mod summary;
@@ -18,6 +19,7 @@ use rhoml_runtime::region::profile::{Holding, Key, Moment, Record};
 
 use crate::source::{SourceMap, Span};
 use crate::target;
+use freeing::Freeing;
 use names::{Name, Names};
 
 /// The regions after this many share one band.
@@ -38,6 +40,7 @@ pub struct Profile<'a> {
     /// The largest at the peak first.
     sites: Vec<Site>,
     allocator_peak: u64,
+    freeing: Freeing,
 }
 
 #[derive(PartialEq, Eq)]
@@ -164,6 +167,7 @@ impl<'a> Profile<'a> {
             sites: ledger.sites(&bands, &moments, &moments[peak], &record.allocated()),
             bands,
             allocator_peak: record.allocator_peak,
+            freeing: Freeing::new(record, &ledger, run.term, sources),
         }
     }
 

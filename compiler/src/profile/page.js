@@ -7,7 +7,7 @@ function choose(band) {
   chosen = band;
   const fills = (element) => element.dataset.bands.split(" ").includes(band);
   for (const each of all(".band")) each.classList.toggle("faded", band !== null && each.dataset.band !== band);
-  for (const row of all("tr[data-bands]")) row.hidden = band !== null && !fills(row);
+  for (const row of all("tr[data-bands]")) row.hidden = band === null ? row.classList.contains("minor") : !fills(row);
   for (const line of all(".source [data-bands]")) line.classList.toggle("chosen", fills(line));
   showAll.hidden = band === null;
   const largest = document.querySelector("tr[data-bands]:not([hidden]) a");

@@ -4,13 +4,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::text::{bytes, escape, seconds};
-use super::{Profile, Site};
+use super::text::{amount, bytes, escape, seconds};
+use super::{Band, Profile, Site};
 use crate::source::{FileId, SourceFile, Span};
 
 /// The table has the sites that are largest at the peak, and the largest few of each band.
 const TOP_SITES: usize = 40;
 const SITES_OF_A_BAND: usize = 8;
+const TOP_REGIONS: usize = 30;
 /// Of a longer file, only the surroundings of its sites are shown.
 const WHOLE_FILE: usize = 400;
 const CONTEXT: usize = 12;
@@ -34,18 +35,20 @@ impl Profile<'_> {
              <meta name='viewport' content='width=device-width, initial-scale=1'>\n\
              <title>{program}: memory profile</title>\n<style>\n{style}</style>\n\
              <h1>{program} <small>{headline}</small></h1>\n\
-             <p>The program {ending}, after {time} of processor time and {allocated} of allocation. \
+             <p>The program {ending}, after {time} of processor time and {allocated} of allocation: {pauses}. \
              Click a band to see the lines that fill it.</p>\n{chart}\
              <h2 id='sites'>Allocation sites <button hidden>show all regions</button></h2>\n\
              <table>\n<tr><th class='number'>at the peak<th><th class='number'>allocated<th>site<th>expression<th>region\n\
-             {rows}</table>\n{listings}<script>\n{script}</script>\n</html>\n",
+             {rows}</table>\n{regions}{listings}<script>\n{script}</script>\n</html>\n",
             program = escape(&self.program),
             style = include_str!("page.css"),
             headline = self.headline(),
             ending = escape(&self.ending),
             time = seconds(self.seconds()),
             allocated = bytes(self.allocated()),
+            pauses = self.pauses(),
             chart = self.chart(),
+            regions = self.region_table(),
             rows = sites.iter().map(|site| self.row(site)).collect::<String>(),
             listings = listings.collect::<String>(),
             script = include_str!("page.js"),
@@ -74,14 +77,39 @@ impl Profile<'_> {
             format!("<i style='background:{}'></i>{}", self.colour(band), escape(self.band_name(band).0))
         });
         format!(
-            "<tr data-bands='{}'><td class='number'>{}<td><meter max='100' value='{share:.1}'></meter> {share:.0}%\
+            "<tr data-bands='{}'{}><td class='number'>{}<td><meter max='100' value='{share:.1}'></meter> {share:.0}%\
              <td class='number'>{}<td>{link}<td><code>{}</code><td>{}\n",
             band_list(&[site]),
-            bytes(site.at_peak),
+            // A site that holds nothing at the peak shows only when its band is chosen.
+            if site.at_peak == 0 { " class='minor' hidden" } else { "" },
+            amount(site.at_peak),
             bytes(site.allocated),
             escape(&self.excerpt(site.span)),
             region.unwrap_or_default(),
             share = self.percent_of_peak(site.at_peak),
+        )
+    }
+
+    fn region_table(&self) -> String {
+        let listed = self.freeing.regions.iter().filter(|(name, fate)| {
+            let is_band = self.bands.iter().any(|band| matches!(band, Band::Region(each) if each == name));
+            fate.by_scope + fate.by_compaction > 0 || is_band && fate.global.is_some()
+        });
+        let rows = listed.take(TOP_REGIONS).map(|(name, fate)| {
+            let (name, place) = self.region_name(name);
+            format!(
+                "<tr><td class='number'>{}<td class='number'>{}<td>{}<td>{}<td>{}\n",
+                amount(fate.by_compaction),
+                amount(fate.by_scope),
+                escape(name),
+                escape(&place),
+                escape(fate.global.as_deref().unwrap_or_default()),
+            )
+        });
+        format!(
+            "<h2>What freed each region</h2>\n<table>\n<tr><th class='number'>by compaction<th class='number'>by scope\
+             <th>region<th>declared<th>global because\n{}</table>\n",
+            rows.collect::<String>()
         )
     }
 
@@ -99,7 +127,7 @@ impl Profile<'_> {
                         "<div id='{}-{number}' data-bands='{}'><b>{}</b><u>{number}</u>{}</div>\n",
                         file.id,
                         band_list(sites),
-                        bytes(sites.iter().map(|site| site.at_peak).sum()),
+                        amount(sites.iter().map(|site| site.at_peak).sum()),
                         marked(line, start, sites.iter().map(|site| site.span).collect())
                     ),
                     None => format!("<div><b></b><u>{number}</u>{}</div>\n", escape(line)),

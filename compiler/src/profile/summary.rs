@@ -6,6 +6,7 @@ use super::text::{bytes, printable};
 use super::{Band, Profile, Site};
 
 const TOP_SITES: usize = 5;
+const TOP_REGIONS: usize = 3;
 
 impl Profile<'_> {
     pub fn summary(&self) -> String {
@@ -24,6 +25,18 @@ impl Profile<'_> {
             );
             summary.extend(line.chars().map(printable).chain(['\n']));
         }
+        if self.freeing.compactions > 0 {
+            summary += &(self.pauses() + "\n");
+        }
+        for (name, fate) in
+            self.freeing.regions.iter().take(TOP_REGIONS).filter(|(_, fate)| fate.by_compaction > 0)
+        {
+            let (name, place) = self.region_name(name);
+            let global =
+                fate.global.as_ref().map(|why| format!(", global because {why}")).unwrap_or_default();
+            let line = format!("{:>11} from {name} ({place}){global}", bytes(fate.by_compaction));
+            summary.extend(line.chars().map(printable).chain(['\n']));
+        }
         summary
     }
 
@@ -36,6 +49,10 @@ impl Profile<'_> {
             "allocated_bytes": self.allocated(),
             "final_bytes": self.points.last().map(|point| point.bytes.iter().sum::<u64>()),
             "seconds": self.seconds(),
+            "compactions": self.freeing.compactions,
+            "longest_pause_seconds": self.freeing.longest_pause_seconds,
+            "bytes_compacted_away": self.freeing.by_compaction(),
+            "bytes_freed_by_scope": self.freeing.by_scope(),
             "ending": self.ending,
             "sites": self.sites.iter().map(|site| self.site_json(site)).collect::<Value>(),
             "regions": (0..self.bands.len()).filter_map(|band| self.region_json(band)).collect::<Value>(),
@@ -57,11 +74,15 @@ impl Profile<'_> {
 
     fn region_json(&self, band: usize) -> Option<Value> {
         let Band::Region(name) = &self.bands[band] else { return None };
+        let fate = self.freeing.of(name);
         Some(json!({
             "file": name.line.map(|(file, _)| self.file_name(file)),
             "line": name.line.map(|(_, line)| line),
             "variable": name.variable.as_deref(),
             "bytes": self.at_peak(band),
+            "bytes_freed_by_scope": fate.by_scope,
+            "bytes_compacted_away": fate.by_compaction,
+            "global": fate.global,
         }))
     }
 }

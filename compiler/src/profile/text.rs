@@ -1,5 +1,6 @@
 //! The wording that the page, the chart and the summary share.
 
+use super::names::Name;
 use super::{Band, Profile};
 use crate::source::{FileId, Span};
 
@@ -16,6 +17,11 @@ pub fn bytes(count: u64) -> String {
         amount /= 1024.0;
     }
     format!("{} TiB", number(amount, 1))
+}
+
+/// As `bytes`, for a table, in which 0 is left blank.
+pub fn amount(count: u64) -> String {
+    if count == 0 { String::new() } else { bytes(count) }
 }
 
 pub fn seconds(time: f64) -> String {
@@ -62,13 +68,16 @@ impl Profile<'_> {
     /// What the band is, and where it is declared.
     pub(super) fn band_name(&self, band: usize) -> (&str, String) {
         match &self.bands[band] {
-            Band::Region(name) => (
-                name.variable.as_deref().unwrap_or("(unnamed)"),
-                name.line.map_or(LIBRARY.into(), |(file, line)| format!("{}:{line}", self.file_name(file))),
-            ),
+            Band::Region(name) => self.region_name(name),
             Band::Others => ("(other regions)", String::new()),
             Band::Stack => ("(stack)", String::new()),
         }
+    }
+
+    pub(super) fn region_name<'n>(&self, name: &'n Name) -> (&'n str, String) {
+        let place =
+            name.line.map_or(LIBRARY.into(), |(file, line)| format!("{}:{line}", self.file_name(file)));
+        (name.variable.as_deref().unwrap_or("(unnamed)"), place)
     }
 
     pub(super) fn place(&self, span: Span) -> String {
@@ -92,5 +101,18 @@ impl Profile<'_> {
     pub(super) fn headline(&self) -> String {
         let (peak, stack) = (self.peak_bytes(), self.stack_at_peak());
         format!("peak {}: {} in regions, {} of stack", bytes(peak), bytes(peak - stack), bytes(stack))
+    }
+
+    /// How often the program was paused, and what for.
+    pub(super) fn pauses(&self) -> String {
+        let (count, freeing) = (self.freeing.compactions, &self.freeing);
+        let longest = seconds(freeing.longest_pause_seconds);
+        let freed =
+            format!("freed {}, and scopes {}", bytes(freeing.by_compaction()), bytes(freeing.by_scope()));
+        match count {
+            0 => "no compaction".into(),
+            1 => format!("1 compaction of {longest} {freed}"),
+            _ => format!("{count} compactions of at most {longest} {freed}"),
+        }
     }
 }

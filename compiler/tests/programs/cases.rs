@@ -73,12 +73,13 @@ impl Case {
             _ => {}
         }
         let interpreted = matches!(group, "calculus" | "core") || self.has("stats");
-        let tests: [(bool, &str, Test); 8] = [
+        let tests: [(bool, &str, Test); 9] = [
             (true, "native", Case::native),
             // Without the optimiser, and with freed memory held back, a bound on memory means nothing.
             (!self.has("max-rss-mib"), "checked", Case::checked),
             (group == "safety", "regions-only", Case::checked_regions_only),
             (group == "safety", "stress", Case::stressed),
+            (self.needs_no_compaction(), "unpaused", Case::unpaused),
             (group == "tail-calls", "unoptimized", Case::unoptimized),
             (interpreted, "eval", Case::target_semantics),
             (interpreted, "source", Case::source_semantics),
@@ -180,10 +181,19 @@ impl Case {
         }
     }
 
+    fn needs_no_compaction(&self) -> bool {
+        self.group == "space" && !self.name.starts_with("hard-")
+    }
+
     fn native(&self, sandbox: &Sandbox) {
         // Compaction would hide a fault of the regions.
-        let needs_no_compaction = self.group == "space" && !self.name.starts_with("hard-");
-        self.built_with(sandbox, if needs_no_compaction { "--regions-only" } else { "-O1" });
+        self.built_with(sandbox, if self.needs_no_compaction() { "--regions-only" } else { "-O1" });
+    }
+
+    fn unpaused(&self, sandbox: &Sandbox) {
+        self.ran_correctly(self.rhoml(sandbox, &["profile", "--stats", "stats.json"]));
+        let stats: Value = serde_json::from_slice(&sandbox.read("stats.json")).unwrap();
+        assert_eq!(stats["compactions"], 0, "the peak is {} bytes", stats["peak_bytes"]);
     }
 
     fn unoptimized(&self, sandbox: &Sandbox) {

@@ -108,7 +108,7 @@ fn leak_examples_leak_and_their_cures_do_not(sandbox: &Sandbox) {
     let page = Explanation::all().find(|page| page.code == "space-leak").unwrap();
     for (role, bounds) in [("example", 8 << 20..u64::MAX), ("cure", 0..64 << 10)] {
         for (_, text) in blocks(page, role) {
-            let peak = stats(sandbox, text, &[])["peak_bytes"].as_u64().unwrap();
+            let peak = stats(sandbox, text, &["--regions-only"])["peak_bytes"].as_u64().unwrap();
             assert!(bounds.contains(&peak), "this {role} peaks at {peak} bytes:\n{text}");
         }
     }

@@ -7,7 +7,7 @@ use crate::sandbox::{Finished, Sandbox};
 crate::trials! {
     peak_agrees_with_the_allocator, sites_of_one_loop_get_their_shares, library_is_blamed_on_the_call,
     spliced_chunks_join_their_new_region, freed_memory_leaves_the_books, stack_is_counted,
-    every_ending_leaves_a_profile, source_and_names_stay_text, size_is_bounded,
+    every_ending_leaves_a_profile, source_and_names_stay_text, size_is_bounded, compactions_are_counted_and_drawn,
 }
 
 const UPTO: &str = "fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b)\n";
@@ -153,4 +153,36 @@ fn size_is_bounded(sandbox: &Sandbox) {
     profile(sandbox, &format!("{UPTO}{program}"), &["-o", "chart.svg"]).exits(0);
     let chart = String::from_utf8(sandbox.read("chart.svg")).unwrap();
     assert!(chart.starts_with("<svg") && (2 << 10..64 << 10).contains(&chart.len()), "{} bytes", chart.len());
+}
+
+fn compactions_are_counted_and_drawn(sandbox: &Sandbox) {
+    let program = "exception Found of int list
+                   fun search n = (if length (upto (1, 200)) > 0 then raise Found (upto (n, n + 99)) else 0)
+                   fun run (0, sum) = sum | run (n, sum) = run (n - 1, sum + (search n handle Found l => hd l))
+                   val () = print (Int.toString (run (40000, 0)))";
+    let program = format!("{UPTO}{program}");
+    for flags in [&["-O0"][..], &["-O0", "--stress-compaction=100000"]] {
+        let stats = stats(sandbox, &program, flags);
+        let count = |key: &str| stats[key].as_u64().unwrap();
+        assert!(
+            count("compactions") >= 7 && stats["longest_pause_seconds"].as_f64().unwrap() > 0.0,
+            "{stats}"
+        );
+        // The payloads take 64 MB, and the lists that are only measured twice as much.
+        assert_near(&stats["bytes_compacted_away"], 62e6, 0.1);
+        assert!(count("bytes_freed_by_scope") >= 128_000_000 && count("peak_bytes") < 9 << 20, "{stats}");
+        let kept = count("allocated_bytes") - count("bytes_compacted_away") - count("bytes_freed_by_scope");
+        assert_eq!(kept, count("final_bytes"));
+        let top = &stats["regions"][0];
+        assert!(top["global"].as_str().unwrap().contains("exception `Found`"), "{top}");
+        assert_near(&top["bytes_compacted_away"], 62e6, 0.1);
+        let page = String::from_utf8(sandbox.read(PAGE)).unwrap();
+        assert!(
+            page.contains("class='compactions'")
+                && page.contains("exception `Found`")
+                && !page.contains(">0 B")
+        );
+    }
+    let stats = stats(sandbox, &program, &["-O0", "--regions-only"]);
+    assert!(stats["compactions"] == 0 && stats["peak_bytes"].as_u64().unwrap() > 60 << 20, "{stats}");
 }
