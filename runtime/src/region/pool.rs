@@ -13,6 +13,8 @@ const LARGEST_STEP: usize = 32 * HUGE_PAGE;
 /// The pool starts at a multiple of this, far from where the system puts anything.
 const ROOM: usize = 1 << 40;
 const PLACES: usize = 16;
+/// Valgrind gives a program no address as high as those.
+const LOW_PLACE: usize = 48 << 30;
 
 pub(super) struct Pool {
     mapped: Range<usize>,
@@ -89,7 +91,7 @@ impl Pool {
     fn map_below(&self, size: usize) -> Option<Range<usize>> {
         let below = |end: usize| system::map_at(end - size, size).then_some(end - size..end);
         if self.mapped.is_empty() {
-            (1..=PLACES).rev().find_map(|place| below(place * ROOM))
+            (1..=PLACES).rev().map(|place| place * ROOM).chain([LOW_PLACE]).find_map(below)
         } else {
             below(self.mapped.start)
         }
