@@ -34,7 +34,10 @@ fn terms() -> Vec<(String, Program)> {
                 lambda::Exp { kind: lambda::ExpKind::Tuple(vec![]), ty: Type::UNIT, span: Span::GENERATED };
             (source.body, source.uncaught) = (unit, None);
             let optimized = optimize::run(source.clone(), Level::Full).unwrap();
-            terms.push((format!("{name}, compiled"), regions::infer(optimized, Options::compiled())));
+            terms.push((
+                format!("{name}, compiled"),
+                regions::infer(optimized, Options::compiled().traceable()),
+            ));
             let plain = optimize::run(source.clone(), Level::None).unwrap();
             terms.push((format!("{name}, at -O0"), regions::infer(plain, Options::unoptimized())));
             optimize::prune(&mut source, true);
@@ -114,4 +117,30 @@ damages! {
     splice_reversed: Splice, Hidden;
     lender_left_behind: Splice, Seen;
     cell_seen_in_shorter_region: View, Seen;
+}
+
+/// A closure compares two references, and by the paper's rules outlives their contents.
+#[test]
+fn closure_that_outlives_what_it_holds_is_not_traceable() {
+    let programs = [
+        "fun same n = let val a = ref [n] val b = ref [n] in fn () => a = b end",
+        "fun same n = let val a = [n] in fn () => (ignore (fn () => hd a); false) end",
+        "fun same n = let val a = [n] fun f () = hd a in fn () => (ignore f; false) end",
+        "fun same n = let val a = [n] fun f m = m > 0 andalso not (g (); false) and g () = (ignore f; a)
+                      in ignore (g ()); fn () => f 0 end",
+    ];
+    let mut refused = 0;
+    for program in programs {
+        let mut session = Session::new(());
+        session.set_source("main.sml", format!("{program} val _ = same 1 ()"));
+        let source =
+            session.translate(&Input { files: vec!["main.sml".into()], ..Input::default() }).ok().unwrap();
+        let plain = optimize::run(source, Level::None).unwrap();
+        assert_eq!(verify::check(&regions::infer(plain.clone(), Options::unoptimized().traceable())), Ok(()));
+        let mut weak = regions::infer(plain, Options::unoptimized());
+        assert_eq!(verify::check(&weak), Ok(()));
+        weak.traceable = true;
+        refused += usize::from(verify::check(&weak).is_err_and(|fault| fault.rule == Rule::Abstraction));
+    }
+    assert_eq!(refused, programs.len());
 }

@@ -20,6 +20,7 @@ static STANDARD_ML: LazyLock<Grammar> = LazyLock::new(|| {
         include_str!("recursion.rules"),
         include_str!("modules.rules"),
         include_str!("library.rules"),
+        include_str!("compaction.rules"),
     ))
 });
 static SEXP: LazyLock<Grammar> = LazyLock::new(|| Grammar::parse(include_str!("sexp.rules")));

@@ -10,6 +10,7 @@ use rhoml::diagnostic::{Renderer, Severity};
 use rhoml::driver::{Failure, Form, Input, Language, Session};
 use rhoml::eval::{self, Ending};
 use rhoml::optimize::Level;
+use rhoml::regions::Reclaim;
 use rhoml::{codegen, lambda, target, translate};
 
 /// Caps on each process: seconds of processor time, and kibibytes of address space.
@@ -28,10 +29,14 @@ pub enum Way {
     Target,
     /// `eval --optimized`
     OptimizedTarget,
-    /// `run -O0 --checked`
+    /// `run -O0 --checked --regions-only`
     Unoptimized,
-    /// `run --checked`
-    Optimized,
+    /// `run --checked --regions-only`
+    RegionsOnly,
+    /// `run --stress-compaction`
+    Stressed,
+    /// `run -O0 --stress-compaction`
+    StressedUnoptimized,
     /// `run`
     Unchecked,
     /// Poly/ML
@@ -174,16 +179,26 @@ fn compile(
         Way::Source => return Ok(Code::Source(Box::new(program))),
         Way::Target if Language::of(file) == Some(Language::Sexp) => Form::Boxed,
         Way::Target => Form::Readable,
-        Way::Unoptimized => Form::Compiled(Level::None),
+        Way::Unoptimized | Way::StressedUnoptimized => Form::Compiled(Level::None),
         _ => Form::Compiled(Level::Full),
     };
-    let term = session.annotate(program, form)?;
+    let reclaim = match way {
+        Way::Unoptimized | Way::RegionsOnly => Reclaim::RegionsOnly,
+        _ => Reclaim::Compaction,
+    };
+    let term = session.annotate_for(program, form, reclaim)?;
+    if reclaim == Reclaim::Compaction && !term.lost_tail_calls.is_empty() {
+        return Err(session.fault_at(term.lost_tail_calls[0], "a tail call on a cycle is lost"));
+    }
     if matches!(way, Way::Target | Way::OptimizedTarget) {
         // No leak is a fault here, but the analysis must survive the program.
         session.find_leaks(&term);
         return Ok(Code::Target(Box::new(term)));
     }
-    let lowered = session.lower(&term, false);
+    let mut lowered = session.lower(&term, false);
+    if matches!(way, Way::Stressed | Way::StressedUnoptimized) {
+        lowered.stress(1);
+    }
     Ok(Code::Object(
         session.object(&lowered, codegen::Options { checked: way != Way::Unchecked, verify: false }),
     ))
