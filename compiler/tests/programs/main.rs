@@ -2,6 +2,7 @@
 
 mod cases;
 mod command_line;
+mod compaction;
 mod encodings;
 mod explanations;
 mod leaks;
@@ -41,6 +42,7 @@ fn main() -> std::process::ExitCode {
     let groups = [
         cases::trials(),
         command_line::trials(),
+        compaction::trials(),
         encodings::trials(),
         explanations::trials(),
         explanations::page_trials(),

@@ -3,6 +3,7 @@
 //! Tracing needs types, and happens once. With these bits, moving and updating need none. A word's new
 //! address is that of its *granule*, the 16 words around it, plus the live words before it there.
 
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::ops::Range;
 use std::ptr::NonNull;
 
@@ -70,6 +71,17 @@ impl Marks {
         assert!(offset < self.size, "an object lies across the end of its memory");
         // SAFETY: `cover` has mapped a cell for every such offset.
         (unsafe { self.cells.add(offset / SPAN).as_mut() }, offset % SPAN / WORD)
+    }
+
+    /// Starts to fetch an object and its cell, which in a large heap are two misses of the cache.
+    #[inline(always)]
+    pub fn prefetch(&self, address: usize) {
+        let cell = self.cells.as_ptr().wrapping_add(address.wrapping_sub(self.start) / SPAN);
+        // SAFETY: a prefetch takes any address.
+        unsafe {
+            _mm_prefetch(address as *const i8, _MM_HINT_T0);
+            _mm_prefetch(cell.cast(), _MM_HINT_T0);
+        }
     }
 
     /// Marks a block of 1 to 32 words, with a bit for each that holds an address. Tells whether it was unmarked.

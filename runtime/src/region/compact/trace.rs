@@ -14,6 +14,9 @@ use super::{WORD, internal_error, read};
 use crate::region::Chunk;
 use crate::region::heap::Heap;
 
+/// The bytes of an array whose elements are fetched together.
+const BATCH: usize = 32 * WORD;
+
 pub struct Spaces {
     pub pool: Marks,
     pub stack: Marks,
@@ -62,6 +65,7 @@ impl<'a> Tracer<'a> {
     #[inline(always)]
     pub fn push(&mut self, value: usize, layout: u32) {
         if value >= LOWEST_ADDRESS {
+            self.spaces.pool.prefetch(value);
             self.pending.push((value, layout));
         }
     }
@@ -85,7 +89,7 @@ impl<'a> Tracer<'a> {
                     self.visit(value, layout);
                 }
                 let Some((words, layout)) = self.elements.last_mut() else { return };
-                let (batch, layout) = (words.start..words.end.min(words.start + 64 * WORD), *layout);
+                let (batch, layout) = (words.start..words.end.min(words.start + BATCH), *layout);
                 words.start = batch.end;
                 if words.start == words.end {
                     self.elements.pop();
@@ -127,8 +131,10 @@ impl<'a> Tracer<'a> {
                 let mut last = None;
                 for part in self.program.parts(layout) {
                     let field = read(value + part.index as usize * WORD);
-                    if field >= LOWEST_ADDRESS {
-                        self.pending.extend(last.replace((field, part.layout)));
+                    if field >= LOWEST_ADDRESS
+                        && let Some((earlier, layout)) = last.replace((field, part.layout))
+                    {
+                        self.push(earlier, layout);
                     }
                 }
                 let Some(field) = last else { return };
