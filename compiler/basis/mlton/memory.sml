@@ -22,7 +22,7 @@ end
 
 structure MLtonGC : MLTON_GC =
 struct
-  fun collect () = ()
+  val collect = _import "request_compaction" : unit -> unit
   val pack = collect
   fun unpack () = ()
   fun setMessages (_ : bool) = ()
