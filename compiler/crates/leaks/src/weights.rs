@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::events::{Action, Event, Events};
 use super::frequency::Frequencies;
-use rhoml_ir::lambda::{Prim, Var};
-use rhoml_ir::target::{Callee, Exp, ExpKind, Program, Region};
+use rhoml_ir::lambda::Prim;
+use rhoml_ir::target::{Callee, Exp, ExpKind, Name, Program, Region, free_names};
 use rhoml_source::Span;
 
 const WORD: f64 = 8.0;
@@ -38,7 +38,7 @@ pub struct Weights<'a> {
     pub frequencies: Frequencies,
     events: &'a Events<'a>,
     loads: SecondaryMap<Region, Option<Rc<Load<'a>>>>,
-    top_level: FxHashSet<Var>,
+    top_level: FxHashSet<Name>,
     /// The only site that counts, if a profile has named one.
     focus: Option<Span>,
 }
@@ -50,7 +50,7 @@ impl<'a> Weights<'a> {
         events: &'a Events<'a>,
         focus: Option<Span>,
     ) -> Self {
-        let top_level = program.decls.iter().flat_map(|decl| decl.declared()).collect();
+        let top_level = program.decls.iter().flat_map(|decl| decl.declared()).map(Name::Var).collect();
         Weights { frequencies, events, loads: SecondaryMap::new(), top_level, focus }
     }
 
@@ -128,9 +128,7 @@ impl<'a> Weights<'a> {
             ExpKind::Prim(Prim::ArrayNew, ..) => ARRAY_WORDS,
             ExpKind::Instance(instance, _) => 2 + instance.regions.len(),
             ExpKind::Lambda(..) => {
-                let (mut used, mut bound) = Default::default();
-                variables(allocation, &mut used, &mut bound);
-                1 + used.difference(&bound).filter(|var| !self.top_level.contains(var)).count()
+                1 + free_names([], [allocation]).iter().filter(|name| !self.top_level.contains(name)).count()
             }
             _ => 2,
         }
@@ -149,15 +147,4 @@ pub fn merged(mut sites: Vec<Site>) -> Vec<Site> {
     sites.sort_by(order);
     sites.truncate(MOST_SITES);
     sites
-}
-
-fn variables(exp: &Exp, used: &mut FxHashSet<Var>, bound: &mut FxHashSet<Var>) {
-    match &exp.kind {
-        ExpKind::Var(var, _) => _ = used.insert(*var),
-        ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) => {
-            used.insert(instance.function);
-        }
-        _ => exp.each_binder(|var| _ = bound.insert(var)),
-    }
-    exp.each_child(&mut |child| variables(child, used, bound));
 }

@@ -1,5 +1,25 @@
-//! Decides which views, splices and hand-overs stand, by the rules of `docs/regions.md`.
-//! Wherever one would be unsound or useless, the regions are unified, as the paper would have it.
+//! Decides which views, hand-overs and splices are kept, by the rules of `docs/regions.md`.
+//!
+//! ```sml
+//! fun try (n, xs) = … sum (n :: xs) + try (n - 1, xs)
+//! ```
+//!
+//! In the paper a list's cells share a region, so every `n :: xs` stays as long as the caller's `xs`:
+//!
+//! ```text
+//! letrec try[ρ1](n, xs) = … sum[ρ1] ((n :: xs) at ρ1) + try[ρ1] <n - 1, xs>
+//! ```
+//!
+//! `spread` has wrapped that `xs` in a view, which makes a *flow* from ρ1 to a fresh ρ2. As ρ1 outlives ρ2,
+//! this module keeps the two apart, and the new cell is freed:
+//!
+//! ```text
+//! letrec try[ρ1](n, xs) = … letregion ρ2 in sum[ρ2] ((n :: view xs with ρ1 as ρ2 end) at ρ2) end + …
+//! ```
+//!
+//! `judge` sorts each flow by the levels of its ends. Where it would be unsound or useless, the ends are
+//! unified, which gives the paper's term back. A flow into a function's formal is left to `loans`, and one
+//! that leaves a loop becomes a splice (see `exits`).
 
 use std::rc::Rc;
 
@@ -10,17 +30,22 @@ use super::constraints::{Exit, Flow, Loop, View};
 use super::graph::{Graph, Level};
 use rhoml_ir::target::{Atom, Reason, Region, Slot, Splice};
 
+/// What a flow comes to, as the regions now stand.
 enum Verdict {
+    /// Its ends have been unified.
     Same,
+    /// Its source outlives its target, which may borrow from it.
     Outlives,
     /// The target is a function's formal, so it is for the function's instances to show that.
     Loan,
-    /// The flow leaves the loop that owns its source.
+    /// It leaves the loop that owns its source, and needs a splice.
     Leaves(Exit),
+    /// Its source may be freed before its target.
     MustUnify,
 }
 
-type Edges = FxHashMap<Region, Vec<Region>>;
+/// For each region, those that it borrows from.
+type Lenders = FxHashMap<Region, Vec<Region>>;
 
 pub struct Borrowing<'a> {
     views: Vec<View>,
@@ -33,7 +58,8 @@ impl<'a> Borrowing<'a> {
     }
 
     /// Unifies the two ends of each flow whose source would not live long enough.
-    /// The longest-lived targets go first: a source that joins one may then outlive its others.
+    /// The outermost targets go first: a source that is unified with one lives longer, and may then
+    /// outlive its other targets.
     pub fn unify_short_lived(&mut self, graph: &mut Graph) {
         let must_unify = |graph: &mut Graph, view: &View, flow: Flow| {
             // An exact flow out of a loop's region may yet become a splice, if its target escapes.
@@ -64,7 +90,8 @@ impl<'a> Borrowing<'a> {
         }
     }
 
-    /// Takes from each loop the formals that it may not own, or gains nothing by owning.
+    /// Moves a formal out of its loop, to be an ordinary region bound around it, if the loop cannot
+    /// soundly own it or would never free it.
     pub fn restrict_formals(&mut self, graph: &mut Graph) {
         if self.loops.is_empty() {
             return;
@@ -81,7 +108,8 @@ impl<'a> Borrowing<'a> {
         }
     }
 
-    /// Splices where a flow leaves a loop, and makes what the spliced region borrows flow along.
+    /// Turns each flow that leaves a loop into a splice. The values of a spliced region may lie in the
+    /// regions that it borrows from, so each of those gets a flow to the same target.
     pub fn settle_splices(&mut self, graph: &mut Graph) {
         let (viewed, before) = (self.view_sources(graph), graph.changes);
         let passes: Vec<_> = self.loops.iter().map(|looped| passes(graph, looped)).collect();
@@ -94,7 +122,8 @@ impl<'a> Borrowing<'a> {
                 let Verdict::Leaves(exit) = judge(graph, view, flow) else { continue };
                 let from = graph.region(flow.from);
                 let holds_values = graph.has_put(from) || filled.contains(&from);
-                // While the loop still runs, its cells have two types, and nothing may be added under the old one.
+                // Between the splice and the loop's end, a mutable cell is known under both regions. A value
+                // stored through the old one would be freed with the loop, and read through the new.
                 let may_grow = !exit.is_last && (graph.has_put(from) || viewed.contains_key(&from));
                 if !holds_values || flow.exact && may_grow {
                     graph.unify_regions(flow.from, flow.to, view.reason);
@@ -122,9 +151,9 @@ impl<'a> Borrowing<'a> {
         }
     }
 
-    /// An invariant region that is spliced may borrow from its target only. So a lender that an
-    /// enclosing loop owns cannot be spliced along with it.
-    fn unify_invariant_lenders(&self, graph: &mut Graph, sources: &Edges) {
+    /// An invariant region may be spliced only if it borrows from nothing but its target, so any other
+    /// lender is unified with the target.
+    fn unify_invariant_lenders(&self, graph: &mut Graph, sources: &Lenders) {
         for (view, flow) in self.flows() {
             if flow.exact && matches!(judge(graph, view, flow), Verdict::Leaves(_)) {
                 for &lender in sources.get(&graph.region(flow.from)).into_iter().flatten() {
@@ -135,7 +164,7 @@ impl<'a> Borrowing<'a> {
     }
 
     /// Removes local regions that never hold a value: each would cost a `letregion`, and keep a
-    /// call from being a tail call. One that borrows becomes its lender.
+    /// call from being a tail call. Such a region is unified with its only lender, or else with `constants`.
     pub fn drop_empty_regions(&mut self, graph: &mut Graph, first_region: usize, constants: Region) {
         let sources = self.view_sources(graph);
         let params = self
@@ -175,6 +204,7 @@ impl<'a> Borrowing<'a> {
         }
     }
 
+    /// Adds the flows that are left to the solution.
     pub fn report(
         &self,
         graph: &mut Graph,
@@ -192,7 +222,7 @@ impl<'a> Borrowing<'a> {
         }
     }
 
-    /// The flows into functions' formals that no scope vouches for.
+    /// The flows into a function's formals whose sources are not global.
     pub fn loans(&self, graph: &mut Graph) -> Vec<Flow> {
         let loans = self.flows().filter(|&(view, flow)| matches!(judge(graph, view, flow), Verdict::Loan));
         loans.map(|(_, flow)| flow).collect()
@@ -209,8 +239,8 @@ impl<'a> Borrowing<'a> {
     }
 
     /// What each region borrows from through views.
-    fn view_sources(&self, graph: &mut Graph) -> Edges {
-        let mut sources = Edges::default();
+    fn view_sources(&self, graph: &mut Graph) -> Lenders {
+        let mut sources = Lenders::default();
         for (view, flow) in self.flows() {
             if let Verdict::Outlives = judge(graph, view, flow) {
                 sources.entry(graph.region(flow.to)).or_default().push(graph.region(flow.from));
@@ -220,7 +250,7 @@ impl<'a> Borrowing<'a> {
     }
 
     /// What each region borrows from: through views, through splices and through jumps.
-    fn sources(&self, graph: &mut Graph, viewed: &Edges, passes: &[Vec<Pass>]) -> Edges {
+    fn sources(&self, graph: &mut Graph, viewed: &Lenders, passes: &[Vec<Pass>]) -> Lenders {
         let mut sources = viewed.clone();
         // Until its loop ends, a spliced region is still in use, and its values lie in the target.
         for (view, flow) in self.flows() {
@@ -251,7 +281,7 @@ impl<'a> Borrowing<'a> {
     }
 }
 
-/// The formals that may be handed something.
+/// The formals of loops that may be handed a region with values in it.
 fn filled(graph: &mut Graph, passes: &[Vec<Pass>]) -> FxHashSet<Region> {
     let mut filled = FxHashSet::default();
     for passes in passes {
@@ -300,6 +330,7 @@ struct Pass {
     jump: usize,
     actual: Region,
     formal: Region,
+    /// Whether the actual is handed over, and not borrowed.
     handed: bool,
 }
 
@@ -321,7 +352,7 @@ fn passes(graph: &mut Graph, looped: &Loop) -> Vec<Pass> {
     passes
 }
 
-/// A region's contents can move to one formal only.
+/// Unifies the formals that one jump hands the same region to, since its chunks can move to only one.
 fn merge_aliased_formals(graph: &mut Graph, looped: &Loop) {
     let mut receiver = FxHashMap::default();
     for pass in passes(graph, looped).into_iter().filter(|pass| pass.handed) {

@@ -17,7 +17,7 @@ pub struct Constraints {
 }
 
 pub enum Step {
-    /// Rules 23, 27 and 28: the arrow effect contains what is visible of the body's effect.
+    /// Rules 23, 27 and 28: the arrow effect contains the body's, less all that is deeper than `visible`.
     Body { arrow: Effect, body: Effect, visible: Level },
     /// Rule 26: the function's scheme binds the variables of its type that are at `level`.
     Generalize { function: Var, slots: Vec<Slot>, level: Level },
@@ -34,7 +34,7 @@ pub struct Use {
     pub hidden: Region,
 }
 
-/// A place where values may be seen in other regions than their own.
+/// An expression whose value may be given a type with other regions than its own.
 pub struct View {
     /// The first fresh region of the view's type, which tells this view from all others.
     pub key: Region,
@@ -45,6 +45,7 @@ pub struct View {
     pub reason: Reason,
 }
 
+/// Values that lie in `from` are to count as lying in `to`.
 #[derive(Clone, Copy)]
 pub struct Flow {
     pub from: Region,
@@ -63,6 +64,7 @@ pub struct Exit {
 }
 
 pub struct Loop {
+    /// The level of the scope around it.
     pub outside: Level,
     /// The slots of each block's parameters.
     pub blocks: Vec<Vec<Param>>,

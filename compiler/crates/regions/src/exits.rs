@@ -1,16 +1,42 @@
 //! Finds the exits of a loop: the largest expressions in tail position that do not continue it.
+//!
+//! ```sml
+//! fun repeat (0, xs) = xs
+//!   | repeat (n, xs) = repeat (n - 1, double xs)
+//! ```
+//!
+//! The optimiser makes a loop of this, whose only exit is the `xs` of the first branch:
+//!
+//! ```text
+//! loop repeat(n, xs) = case n of 0 => xs | _ => jump repeat <n - 1, double xs>
+//! ```
+//!
+//! The paper's rules would give `xs`, each `double xs` and the result one region, which would then hold
+//! every round's list. After an exit no round follows, so there the state can be spliced into the
+//! result's region. That lets each round have a region of its own:
+//!
+//! ```text
+//! loop repeat[ρ1](n, xs) =
+//!   case n of
+//!     0 => view xs with splice ρ1 into ρ0 end
+//!   | _ => letregion ρ2 in jump repeat[move ρ2] <n - 1, double[ρ1, ρ2] xs> end
+//! ```
+//!
+//! This module only finds the places. `spread` makes each a scope, and `borrow` decides on the splices.
 
 use rustc_hash::FxHashSet;
 
 use rhoml_ir::lambda::{Block, Exp, ExpKind, Label};
 
-pub fn of_loop(blocks: &[Block]) -> Vec<&Exp> {
-    let mut search =
-        Search { continuing: blocks.iter().map(|block| block.label).collect(), exits: Vec::new() };
+/// Whether each tail position of the blocks is an exit, leaving out the positions inside an exit.
+/// They come in the order of spreading: outside in, and the blocks of a `Join` or `Loop` last.
+pub fn of_loop(blocks: &[Block]) -> Vec<bool> {
+    let mut finder =
+        ExitFinder { continuing: blocks.iter().map(|block| block.label).collect(), is_exit: Vec::new() };
     for block in blocks {
-        search.continues(&block.body);
+        finder.continues(&block.body);
     }
-    search.exits
+    finder.is_exit
 }
 
 /// The expressions, at any depth, that are in tail position of `exp` and have none of their own.
@@ -25,22 +51,27 @@ pub fn ends(exp: &Exp) -> Vec<&Exp> {
     ends
 }
 
-struct Search<'a> {
+struct ExitFinder {
     /// The loop's labels, and those whose blocks may jump to them.
     continuing: FxHashSet<Label>,
-    exits: Vec<&'a Exp>,
+    is_exit: Vec<bool>,
 }
 
-impl<'a> Search<'a> {
+impl ExitFinder {
     /// Whether the expression may go round again. If not, it replaces the exits found inside it.
-    fn continues(&mut self, exp: &'a Exp) -> bool {
-        let known = self.exits.len();
+    fn continues(&mut self, exp: &Exp) -> bool {
+        let own = self.is_exit.len();
+        self.is_exit.push(false);
         let continues = match &exp.kind {
             ExpKind::Jump(label, _) => self.continuing.contains(label),
             ExpKind::Join(block, body) => {
                 let through_block = self.continues(&block.body);
                 self.continuing.extend(through_block.then_some(block.label));
-                self.continues(body) | through_block
+                let in_block = self.is_exit.len() - own - 1;
+                let through_body = self.continues(body);
+                // The block had to be judged first, but is spread last.
+                self.is_exit[own + 1..].rotate_left(in_block);
+                through_body || through_block
             }
             ExpKind::Loop(..) if !self.jumps_back(exp) => false,
             kind => {
@@ -51,8 +82,8 @@ impl<'a> Search<'a> {
             }
         };
         if !continues {
-            self.exits.truncate(known);
-            self.exits.push(exp);
+            self.is_exit.truncate(own);
+            self.is_exit.push(true);
         }
         continues
     }
@@ -72,7 +103,9 @@ fn tails(exp: &Exp) -> Vec<&Exp> {
         ExpKind::Switch(_, arms, default) => arms.iter().map(|(_, body)| body).chain([&**default]).collect(),
         ExpKind::Let(_, body) | ExpKind::Handle(_, _, body) => vec![body],
         ExpKind::Join(block, body) => vec![&block.body, body],
-        ExpKind::Loop(blocks, entry) => blocks.iter().map(|block| &block.body).chain([&**entry]).collect(),
+        ExpKind::Loop(blocks, entry) => {
+            [&**entry].into_iter().chain(blocks.iter().map(|block| &block.body)).collect()
+        }
         _ => Vec::new(),
     }
 }

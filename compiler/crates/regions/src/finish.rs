@@ -2,10 +2,11 @@
 //! keeps of each list of formals or actuals the part that its scheme binds.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Level;
 use super::resolve::Solver;
+use super::scheme::Scheme;
 use rhoml_ir::lambda::Label;
 use rhoml_ir::target::{
     Atom, Block, Callee, Decl, Effect, Exp, ExpKind, Function, History, Instance, Loan, Placed, Program,
@@ -30,10 +31,16 @@ struct Finisher {
     effect_roots: Vec<Effect>,
     /// For each block of a loop, its formals as drafts, with the index of the actual that each takes.
     taken: FxHashMap<Label, Vec<(Region, usize)>>,
+    /// The summaries of each effect variable that has any (see `Scheme`).
+    summaries: FxHashMap<Effect, Vec<Effect>>,
     level: Level,
 }
 
-pub fn program(mut program: Program, solver: Solver) -> Solved {
+pub fn program(mut program: Program, mut solver: Solver) -> Solved {
+    let mut summaries = FxHashMap::<Effect, Vec<Effect>>::default();
+    for (effect, summary) in solver.schemes.values().flat_map(Scheme::summaries) {
+        summaries.entry(solver.graph.effect(effect)).or_default().push(summary);
+    }
     let mut finisher = Finisher {
         solver,
         history: History { types: program.placed.clone(), ..History::default() },
@@ -42,6 +49,7 @@ pub fn program(mut program: Program, solver: Solver) -> Solved {
         effects: SecondaryMap::new(),
         effect_roots: Vec::new(),
         taken: FxHashMap::default(),
+        summaries,
         level: Level::GLOBAL,
     };
     for decl in &mut program.decls {
@@ -130,6 +138,12 @@ impl Finisher {
 
     fn atoms(&mut self, root: Effect) -> Vec<Atom> {
         let mut atoms = self.solver.graph.atoms(root);
+        if let Some(summaries) = self.summaries.get(&root) {
+            let summed: FxHashSet<Atom> =
+                summaries.iter().flat_map(|&each| self.solver.graph.atoms(each)).collect();
+            atoms.retain(|atom| !summed.contains(atom));
+            atoms.extend(summaries.iter().copied().map(Atom::Effect));
+        }
         atoms.retain(|&atom| atom != Atom::Effect(root));
         for atom in &mut atoms {
             match atom {
@@ -157,6 +171,7 @@ impl Finisher {
         }
     }
 
+    /// Rule 26: the formals are the regions that the scheme binds.
     fn formals(&mut self, function: &mut Function) {
         let scheme = &self.solver.schemes[&function.var];
         let bound = || scheme.bound_slots().map(|index| self.history.types[function.var].slots[index]);
@@ -168,6 +183,7 @@ impl Finisher {
         function.effects.iter_mut().chain(&mut function.inner_effects).for_each(|effect| self.effect(effect));
     }
 
+    /// Rule 22: keeps of the instance's variables those that stand where the scheme binds one.
     fn actuals(&mut self, instance: &mut Instance) {
         let scheme = &self.solver.schemes[&instance.function];
         let (mut regions, mut effects) = (instance.regions.iter().copied(), instance.effects.iter().copied());
@@ -189,6 +205,7 @@ impl Finisher {
         instance.types.iter_mut().for_each(|ty| self.placed(ty));
     }
 
+    /// Keeps of the regions of a block's parameters those that the loop owns.
     fn block_formals(&mut self, block: &mut Block) {
         let mut taken = Vec::new();
         for (index, draft) in std::mem::take(&mut block.regions).into_iter().enumerate() {

@@ -24,6 +24,11 @@ impl Level {
         Level(self.0 + 1)
     }
 
+    /// The level at which a function with this scheme level is declared.
+    pub fn around_scheme(self) -> Level {
+        Level(self.0 - 1)
+    }
+
     pub fn inner(self) -> Level {
         Level(self.0 + 2)
     }

@@ -4,11 +4,29 @@
 //! `verify` accepts. Each top-level declaration is taken in turn:
 //!
 //! 1. `spread` gives every type fresh variables, unifies where the rules demand equal types, and
-//!    collects the other constraints. No later step makes a variable, so inference ends.
+//!    collects the other constraints. No later step makes a region variable, so inference ends.
 //! 2. `resolve` solves those constraints by unification, up to a fixed point.
 //!
 //! Then, over the whole program, `finish` writes the solution into the term, `place` binds each
 //! local region as tightly as rule 27 allows, and `release` adds resets and tail calls.
+//!
+//! The paper's judgement `TE ⊢ e ⇒ e' : μ, φ` says that in the environment TE, the term e translates to e',
+//! whose type with places is μ and whose effect is φ. Each rule is written out at the first place named:
+//!
+//! | rule | | where it is |
+//! | --- | --- | --- |
+//! | 20 | constant | `Spreader::constant` |
+//! | 21 | variable | `Spreader::variable` |
+//! | 22 | instance | `Spreader::instance`, `Scheme::constrain`, `Finisher::actuals` |
+//! | 23 | abstraction | `Spreader::lambda`, `Solver::observe_body`, `spread::captures` |
+//! | 24 | application | `Spreader::apply` |
+//! | 25 | `let` | `Spreader::decls` |
+//! | 26 | `letrec` | `Spreader::functions`, `Scheme::generalize`, `Finisher::formals` |
+//! | 27 | `letregion` | `place`, `Solver::observe_body` |
+//! | 28 | dropping an effect variable | `Solver::observe_body` |
+//!
+//! `borrow`, `loans`, `exits` and `release` go beyond the paper. `docs/regions.md` defines their words:
+//! view, loan, hand-over, splice, reset and gift.
 
 mod borrow;
 mod constraints;

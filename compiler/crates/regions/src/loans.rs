@@ -1,7 +1,25 @@
-//! Loans: what a function's formals borrow, which each of its instances must be able to lend.
+//! Loans: what a function's formals borrow from, which each of its instances must be able to lend.
 //!
-//! Without them, a function that builds on a value from its environment, or from a mutable
-//! argument, would have to build in that value's region.
+//! ```sml
+//! fun append ([], ys) = ys
+//!   | append (x :: xs, ys) = x :: append (xs, ys)
+//! ```
+//!
+//! In the paper the result shares the region of `ys`, so a short-lived result stays as long as `ys` does:
+//!
+//! ```text
+//! letrec append[ρ1, ρ2](xs, ys) = case xs of nil => ys | x :: xs => (x :: append[ρ1, ρ2] <xs, ys>) at ρ2
+//! ```
+//!
+//! A view of `ys` in a region ρ3 of the result's own is sound if ρ2 outlives ρ3. Both are formals, so only
+//! the callers can know. The scheme therefore records the loan ρ2 ≥ ρ3:
+//!
+//! ```text
+//! letrec append[ρ1, ρ2, ρ3; ρ2 ≥ ρ3](xs, ys) =
+//!   case xs of nil => view ys with ρ2 as ρ3 end | x :: xs => (x :: …) at ρ3
+//! ```
+//!
+//! At each use, the loan becomes a flow between the two actuals, which `borrow` judges like any other.
 
 use rustc_hash::FxHashMap;
 
@@ -12,12 +30,13 @@ use super::scheme::Scheme;
 use rhoml_ir::lambda::Var;
 use rhoml_ir::target::{Reason, Region};
 
-/// A region, as the uses of a function know it.
+/// One end of a loan, in terms that each use of the function can turn into a region of its own.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Party {
     Free(Region),
     /// The formal in this slot of the function's type.
     Slot(usize),
+    /// Any of the formals that only latent effects mention.
     Hidden,
 }
 
@@ -88,7 +107,7 @@ impl Loans {
                 formals.get(&from).map(|&(_, party, _)| party)
             };
             match (lender, formals.get(&to)) {
-                // A hidden lender's actual would be chosen by the borrower's anyway.
+                // No argument fixes the actual of a hidden lender, so a loan from one would gain nothing.
                 (Some(lender), Some(&(function, borrower, formal))) if lender != Party::Hidden => {
                     let reason = match borrower {
                         Party::Slot(slot) => Reason::Scheme { function, slot, because: (formal, flow.to) },

@@ -1,9 +1,18 @@
-//! Rule 27: binds each local region around the smallest expression that holds all its mentions.
+//! Rule 27: a region that neither the environment nor the result mentions can be freed.
 //!
-//! A type counts as mentioned by the expression *around* the one that has it, and an effect
-//! variable mentions its atoms. So a region is never in the type of its `letregion`, nor in that of
-//! a variable bound outside. A region also stays outside every scope deeper than its level, which
-//! is what lets resolution tell by levels that one region outlives another.
+//! ```text
+//!         TE ⊢ e ⇒ e' : μ, φ      ρ ∉ frv(TE, μ)
+//! ─────────────────────────────────────────────────────────────
+//! TE ⊢ e ⇒ letregion ρ in e' end : μ, φ \ {put(ρ), get(ρ)}
+//! ```
+//!
+//! This module chooses e. The other half, taking ρ out of the effect, is `Solver::observe_body`.
+//!
+//! Each local region is bound around the smallest expression that holds all its mentions, here called its
+//! *home*: their lowest common ancestor. A type counts as mentioned by the expression *around* the one
+//! that has it, and an effect variable mentions its atoms. So the region is neither in μ nor in the type of
+//! a variable bound outside. A region also stays outside every scope deeper than its level, which is what
+//! lets resolution tell by levels that one region outlives another.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -22,20 +31,21 @@ struct Node {
     level: Level,
 }
 
-struct Survey<'a> {
+/// The lowest common ancestor of each variable's mentions, in the tree of expressions.
+struct Homes<'a> {
     placed: &'a SecondaryMap<Var, Placed>,
     nodes: Vec<Node>,
     region_homes: SecondaryMap<Region, Option<NodeId>>,
     effect_homes: SecondaryMap<Effect, Option<NodeId>>,
     is_formal: SecondaryMap<Region, bool>,
-    /// The loops whose entries are being surveyed, by their labels.
+    /// The loops whose entries are being walked, by their labels.
     entering: FxHashMap<Label, NodeId>,
 }
 
 const PROGRAM: NodeId = 0;
 
 pub fn letregions(program: &mut Program, levels: &PrimaryMap<Region, Level>) {
-    let mut survey = Survey {
+    let mut homes = Homes {
         placed: &program.placed,
         nodes: vec![Node { parent: PROGRAM, end: NodeId::MAX, level: Level::GLOBAL }],
         region_homes: SecondaryMap::new(),
@@ -43,13 +53,13 @@ pub fn letregions(program: &mut Program, levels: &PrimaryMap<Region, Level>) {
         is_formal: SecondaryMap::new(),
         entering: FxHashMap::default(),
     };
-    program.each_exp(&mut |exp| survey.exp(exp, PROGRAM, Level::GLOBAL.inner()));
+    program.each_exp(&mut |exp| homes.exp(exp, PROGRAM, Level::GLOBAL.inner()));
 
     let mut pending: Vec<Effect> = program.effects.keys().rev().collect();
     while let Some(effect) = pending.pop() {
-        let Some(home) = survey.effect_homes[effect] else { continue };
+        let Some(home) = homes.effect_homes[effect] else { continue };
         for atom in &program.effects[effect] {
-            if survey.mention(atom.slot(), home) {
+            if homes.mention(atom.slot(), home) {
                 pending.extend(atom.slot().effect());
             }
         }
@@ -57,12 +67,12 @@ pub fn letregions(program: &mut Program, levels: &PrimaryMap<Region, Level>) {
 
     let mut bound = FxHashMap::<NodeId, Vec<Region>>::default();
     for (region, &level) in levels {
-        let Some(mut home) = survey.region_homes[region] else { continue };
-        if level == Level::GLOBAL || level.is_scheme() || survey.is_formal[region] {
+        let Some(mut home) = homes.region_homes[region] else { continue };
+        if level == Level::GLOBAL || level.is_scheme() || homes.is_formal[region] {
             continue;
         }
-        while survey.nodes[home as usize].level > level {
-            home = survey.nodes[home as usize].parent;
+        while homes.nodes[home as usize].level > level {
+            home = homes.nodes[home as usize].parent;
         }
         bound.entry(home).or_default().push(region);
     }
@@ -86,7 +96,7 @@ pub fn child_scopes(exp: &Exp) -> Vec<bool> {
     }
 }
 
-impl Survey<'_> {
+impl Homes<'_> {
     fn exp(&mut self, exp: &Exp, parent: NodeId, level: Level) {
         let node = self.nodes.len() as NodeId;
         self.nodes.push(Node { parent, end: NodeId::MAX, level });

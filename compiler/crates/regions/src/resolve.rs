@@ -13,7 +13,7 @@ use super::graph::{Graph, Level};
 use super::loans::Loans;
 use super::scheme::Scheme;
 use rhoml_ir::lambda::Var;
-use rhoml_ir::target::{Reason, Region, Splice};
+use rhoml_ir::target::{Effect, Reason, Region, Splice};
 
 pub struct Solver {
     pub graph: Graph,
@@ -41,7 +41,8 @@ impl Solver {
     pub fn resolve(&mut self, constraints: Constraints) {
         let Constraints { first_region, steps, views, loops } = constraints;
         let mut borrowing = Borrowing::new(views, &loops);
-        // The later rules give up precision, so each waits until those before it have no more to say.
+        // The later rules unify more than the paper's would, so each runs only once those before it
+        // change nothing.
         loop {
             let changed = self.learns(|solver| solver.apply_schemes(&steps, &loops))
                 || self.learns(|solver| borrowing.unify_short_lived(&mut solver.graph))
@@ -71,17 +72,14 @@ impl Solver {
     fn apply_schemes(&mut self, steps: &[Step], loops: &[Loop]) {
         for step in steps {
             match step {
-                &Step::Body { arrow, body, visible } => {
-                    for atom in self.graph.flatten(body, |_, level| level > visible) {
-                        if self.graph.level(atom.slot()) <= visible {
-                            self.graph.add_atom(arrow, atom);
-                        }
-                    }
-                }
+                &Step::Body { arrow, body, visible } => self.observe_body(arrow, body, visible),
                 Step::Generalize { function, slots, level } => {
-                    let scheme = Scheme::generalize(&mut self.graph, slots, *level);
-                    // A use that came earlier in this round has not met any scheme yet.
-                    self.graph.changes += u64::from(self.schemes.insert(*function, scheme).is_none());
+                    let earlier = self.schemes.get(function);
+                    let scheme = Scheme::generalize(&mut self.graph, slots, *level, earlier);
+                    // The recursive uses came first in this round, and met the earlier scheme or none.
+                    let is_news = earlier.is_none_or(|earlier| !earlier.demands_the_same_as(&scheme));
+                    self.graph.changes += u64::from(is_news);
+                    self.schemes.insert(*function, scheme);
                 }
                 Step::Use(used) => {
                     if let Some(scheme) = self.schemes.get(&used.function) {
@@ -92,6 +90,24 @@ impl Solver {
         }
         for looped in loops {
             self.instantiate_blocks(looped);
+        }
+    }
+
+    /// The premise φ ⊆ φ' of rule 23, after rules 27 and 28 have taken from φ all that is local to the body.
+    ///
+    /// ```text
+    /// TE ⊢ e ⇒ e' : μ, φ      ε ∉ fev(TE, μ)
+    /// ──────────────────────────────────────   (28)
+    ///       TE ⊢ e ⇒ e' : μ, φ \ {ε}
+    /// ```
+    ///
+    /// A variable is free in TE or μ just if its level is at most `visible`. A deeper effect variable is dropped
+    /// and its atoms are kept; a deeper region is dropped, and `place` binds it.
+    fn observe_body(&mut self, arrow: Effect, body: Effect, visible: Level) {
+        for atom in self.graph.flatten(body, |_, level| level > visible) {
+            if self.graph.level(atom.slot()) <= visible {
+                self.graph.add_atom(arrow, atom);
+            }
         }
     }
 
@@ -109,7 +125,7 @@ impl Solver {
         }
     }
 
-    /// Since hidden regions share an actual, they may as well be one formal.
+    /// Every instance has one actual for all hidden regions of a scheme, so they may as well be one formal.
     fn merge_hidden_regions(&mut self, steps: &[Step]) {
         let mut recursive = FxHashSet::default();
         for step in steps {

@@ -6,8 +6,11 @@ use super::constraints::Use;
 use super::graph::{Graph, Level};
 use rhoml_ir::target::{Atom, Effect, Reason, Region, Slot};
 
+/// A latent effect with more free atoms than this gets a summary.
+const MOST_COPIED_ATOMS: usize = 16;
+
 /// What a scheme says of one slot of its type.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Position {
     Free,
     /// A bound variable, and the index of the first slot that it fills.
@@ -15,7 +18,7 @@ enum Position {
 }
 
 /// An atom of a bound effect variable.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Latent {
     Free(Atom),
     /// On the bound variable that first fills the slot at this index.
@@ -27,16 +30,22 @@ pub struct Scheme {
     slots: Vec<Slot>,
     positions: Vec<Position>,
     latent: Vec<(usize, Vec<Latent>)>,
-    /// Bound regions that only latent effects mention. Every instance has one actual for all of
-    /// them: they are what could otherwise multiply without end in a recursion (§10).
+    /// Bound regions that only latent effects mention, such as those of what a returned closure holds.
+    /// Every instance has one actual for all of them. With a fresh actual for each, a recursive function
+    /// could gain a formal in every round of the iteration, and it would not end (§10).
     pub hidden_regions: Vec<Region>,
     /// Bound effect variables that only latent effects mention.
     pub hidden_effects: Vec<Effect>,
+    /// For some bound effect variables, each by its slot, a *summary*: a free effect variable that has all
+    /// its free atoms. An instance gets that one atom in their stead. Otherwise each function would have a
+    /// copy of the atoms of all that it calls, which is quadratic in a program of many layers.
+    summaries: Vec<(usize, Effect)>,
 }
 
 impl Scheme {
-    /// Binds the variables at `level` that a type with these slots reaches.
-    pub fn generalize(graph: &mut Graph, slots: &[Slot], level: Level) -> Scheme {
+    /// The second premise of rule 26 (see `Spreader::functions`): binds the variables at `level` that a
+    /// type with these slots reaches. Any that TE reaches has been lowered to an outer level.
+    pub fn generalize(graph: &mut Graph, slots: &[Slot], level: Level, earlier: Option<&Scheme>) -> Scheme {
         let mut first = FxHashMap::default();
         let mut positions = Vec::with_capacity(slots.len());
         for (index, &slot) in slots.iter().enumerate() {
@@ -54,6 +63,7 @@ impl Scheme {
             latent: Vec::new(),
             hidden_regions: Vec::new(),
             hidden_effects: Vec::new(),
+            summaries: earlier.map_or(Vec::new(), |earlier| earlier.summaries.clone()),
         };
         for index in scheme.bound_slots().collect::<Vec<_>>() {
             let Slot::Effect(effect) = slots[index] else { continue };
@@ -70,7 +80,9 @@ impl Scheme {
                     Latent::Hidden(atom)
                 }
             };
-            let atoms = atoms.into_iter().map(classify).collect();
+            let mut atoms = atoms.into_iter().map(classify).collect();
+            scheme.summarize(graph, index, &mut atoms, level.around_scheme());
+            atoms.sort_unstable();
             scheme.latent.push((index, atoms));
         }
         scheme.hidden_regions.sort_unstable();
@@ -80,6 +92,32 @@ impl Scheme {
         scheme
     }
 
+    /// Replaces the free ones among the atoms of the effect variable in a slot by its summary, if it has one.
+    fn summarize(&mut self, graph: &mut Graph, slot: usize, atoms: &mut Vec<Latent>, level: Level) {
+        let is_free = |atom: &Latent| matches!(atom, Latent::Free(_));
+        let summary = match self.summaries.iter().find(|summary| summary.0 == slot) {
+            Some(&(_, summary)) => summary,
+            None if atoms.iter().filter(|atom| is_free(atom)).count() <= MOST_COPIED_ATOMS => return,
+            None => self.summaries.push_mut((slot, graph.fresh_effect(level))).1,
+        };
+        for latent in atoms.extract_if(.., |atom| is_free(atom)) {
+            if let Latent::Free(atom) = latent {
+                graph.add_atom(summary, atom);
+            }
+        }
+        atoms.push(Latent::Free(Atom::Effect(summary)));
+    }
+
+    /// Each effect variable that has a summary, with that summary.
+    pub fn summaries(&self) -> impl Iterator<Item = (Effect, Effect)> + '_ {
+        self.summaries.iter().filter_map(|&(slot, summary)| Some((self.slots[slot].effect()?, summary)))
+    }
+
+    /// Whether an instance of `other` is sure to be one of this scheme.
+    pub fn demands_the_same_as(&self, other: &Scheme) -> bool {
+        self.positions == other.positions && self.latent == other.latent
+    }
+
     /// The index of the first slot that each bound variable fills.
     pub fn bound_slots(&self) -> impl Iterator<Item = usize> + '_ {
         let is_first =
@@ -87,7 +125,9 @@ impl Scheme {
         (0..self.positions.len()).filter(is_first)
     }
 
-    /// Makes the type of a use an instance of this scheme, by unifying and by adding atoms.
+    /// The premise σ ≥ τ of rule 22 (see `Spreader::instance`). Where σ has a free variable, τ gets the
+    /// same; where σ has one bound variable twice, τ has one variable twice; and each effect variable of τ
+    /// gets the atoms that σ has there.
     pub fn constrain(&self, graph: &mut Graph, used: &Use) {
         // The first slot is the place of the region closure, which is no part of the scheme.
         for (slot, &actual) in used.actuals.iter().enumerate().skip(1) {

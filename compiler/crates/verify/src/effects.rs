@@ -15,8 +15,8 @@ use rhoml_source::Span;
 /// The part of an arrow effect's closure that has been needed so far.
 struct Closure {
     atoms: FxHashSet<Atom>,
-    /// Variables among `atoms` whose own atoms have not been added yet.
-    unopened: VecDeque<Effect>,
+    /// Variables among `atoms` whose own atoms have not been added yet, each with its distance from the arrow.
+    unopened: VecDeque<(Effect, u32)>,
 }
 
 pub struct Effects<'p> {
@@ -102,13 +102,18 @@ impl<'p> Effects<'p> {
     fn contains(&mut self, scopes: &Scopes, arrow: Effect, atom: Atom) -> bool {
         let closure = self.closures.entry(arrow).or_insert_with(|| Closure {
             atoms: FxHashSet::from_iter([Atom::Effect(arrow)]),
-            unopened: VecDeque::from([arrow]),
+            unopened: VecDeque::from([(arrow, 0)]),
         });
+        // A variable that is only a name need not be found, as its atoms may be. A full search for one
+        // would open the effects of every function that the arrow's calls, however indirectly.
+        let is_name = matches!(atom, Atom::Effect(effect) if !scopes.is_parameter(effect));
         while !closure.atoms.contains(&atom) {
-            let Some(next) = closure.unopened.pop_front() else { return false };
+            let Some((next, distance)) = closure.unopened.pop_front_if(|next| !is_name || next.1 < 2) else {
+                return false;
+            };
             if !scopes.is_global(Slot::Effect(next)) {
                 let new = self.program.effects[next].iter().filter(|&&inner| closure.atoms.insert(inner));
-                closure.unopened.extend(new.filter_map(|inner| inner.slot().effect()));
+                closure.unopened.extend(new.filter_map(|inner| Some((inner.slot().effect()?, distance + 1))));
             }
         }
         true

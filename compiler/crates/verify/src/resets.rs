@@ -3,31 +3,44 @@
 //! A variable is live at a reset if it is bound before it and used after it. So instead of sets of
 //! live variables, the walk keeps the resets on the way to the current expression, and tests each use
 //! against those that came after the variable's binding. A jump uses all that its target does.
+//!
+//! A closure may reach thousands of regions, while few types reach any one that is reset. So a reset
+//! marks all that reaches its region, and a use looks only at the slots of its own type.
 
 use std::rc::Rc;
-use std::slice;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::borrows::Lenders;
 use super::fault::name;
 use super::{Checked, Fault, Rule};
 use rhoml_ir::lambda::{Label, Var};
-use rhoml_ir::target::{Block, Callee, Decl, Exp, ExpKind, Function, Instance, Program, Region, Slot};
+use rhoml_ir::target::{
+    Block, Callee, Decl, Exp, ExpKind, Function, Instance, Name, Program, Region, Slot, free_names,
+};
 use rhoml_source::Span;
 
 /// Checks that no live variable reaches a region that is reset. The program has passed all other checks.
 pub fn check(program: &Program, lenders: &Lenders) -> Checked {
-    let mut walk = Walk {
+    let mut mentioned_by = FxHashMap::<Slot, Vec<Slot>>::default();
+    for (effect, atoms) in &program.effects {
+        atoms.iter().for_each(|atom| mentioned_by.entry(atom.slot()).or_default().push(effect.into()));
+    }
+    for (borrower, lenders) in lenders.iter() {
+        lenders
+            .iter()
+            .for_each(|&lender| mentioned_by.entry(lender.into()).or_default().push(borrower.into()));
+    }
+    let mut walk = Liveness {
         program,
-        lenders,
+        mentioned_by,
         resets: Vec::new(),
-        latest: SecondaryMap::new(),
+        latest: FxHashMap::default(),
         bound_after: SecondaryMap::new(),
         targets: SecondaryMap::new(),
         needs: FxHashMap::default(),
-        reaches: SecondaryMap::new(),
+        entered: EntitySet::new(),
         functions: SecondaryMap::new(),
         giving: None,
     };
@@ -36,40 +49,35 @@ pub fn check(program: &Program, lenders: &Lenders) -> Checked {
     program.uncaught.iter().try_for_each(|handler| walk.exp(&handler.body))
 }
 
-/// What an expression uses from outside itself.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Use {
-    Var(Var),
-    Label(Label),
-}
-
 struct Reset {
     region: Region,
     span: Span,
-    /// What `Walk::latest` held for the region before.
-    earlier: Option<usize>,
+    /// The slots that it has marked in `Liveness::latest`, each with its mark before.
+    earlier: Vec<(Slot, Option<usize>)>,
 }
 
-struct Walk<'p> {
+struct Liveness<'p> {
     program: &'p Program,
-    lenders: &'p Lenders,
+    /// The effect variables that have an atom on each slot, and the regions that borrow from it.
+    mentioned_by: FxHashMap<Slot, Vec<Slot>>,
     /// The resets on the way to the current expression, in order.
     resets: Vec<Reset>,
-    /// For each region, the index of the last of them that empties it.
-    latest: SecondaryMap<Region, Option<usize>>,
+    /// For each slot, the index of the last of them that empties a region that it reaches.
+    latest: FxHashMap<Slot, Option<usize>>,
     /// How many of them there were when each variable was bound.
     bound_after: SecondaryMap<Var, usize>,
     /// For each label, the blocks of its `Join` or `Loop`, and how many resets came before that.
     targets: SecondaryMap<Label, (&'p [Block], usize)>,
     /// What those blocks use from outside, by their first label.
-    needs: FxHashMap<Label, Rc<[Use]>>,
-    reaches: SecondaryMap<Var, Option<Rc<[Region]>>>,
+    needs: FxHashMap<Label, Rc<[Name]>>,
+    /// The functions whose bodies are around the current expression.
+    entered: EntitySet<Var>,
     functions: SecondaryMap<Var, Option<&'p Function>>,
     /// The call that may give regions away, and the regions that are reset when it returns.
     giving: Option<(&'p Exp, &'p [Region])>,
 }
 
-impl<'p> Walk<'p> {
+impl<'p> Liveness<'p> {
     fn exp(&mut self, exp: &'p Exp) -> Checked {
         let before = self.resets.len();
         match &exp.kind {
@@ -83,19 +91,19 @@ impl<'p> Walk<'p> {
                 }
                 self.exp(body)?;
                 for reset in self.resets.drain(before..).rev() {
-                    self.latest[reset.region] = reset.earlier;
+                    self.latest.extend(reset.earlier);
                 }
                 return Ok(());
             }
-            _ => each_bound(exp, &mut |var| self.bound_after[var] = before),
+            _ => exp.each_binder(|var| self.bound_after[var] = before),
         }
         if let ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) = &exp.kind {
             instance.gives.iter().try_for_each(|&formal| self.gift(exp, instance, formal))?;
         }
-        for block in blocks(exp) {
-            self.targets[block.label] = (blocks(exp), before);
+        for block in exp.blocks() {
+            self.targets[block.label] = (exp.blocks(), before);
         }
-        used(exp).map_or(Ok(()), |used| self.test(used, &mut FxHashSet::default()))?;
+        exp.mention().map_or(Ok(()), |used| self.test(used, &mut FxHashSet::default()))?;
         let mut result = Ok(());
         exp.each_child(&mut |child| {
             if result.is_ok() {
@@ -106,16 +114,27 @@ impl<'p> Walk<'p> {
     }
 
     fn decl(&mut self, decl: &'p Decl, span: Span) -> Checked {
-        each_declared(decl, &mut |var| self.bound_after[var] = self.resets.len());
+        decl.declared().into_iter().for_each(|var| self.bound_after[var] = self.resets.len());
         match decl {
             Decl::Val(_, value) => self.exp(value),
             Decl::Fun(functions, _) => {
                 functions.iter().for_each(|function| self.functions[function.var] = Some(function));
-                functions.iter().try_for_each(|function| self.exp(&function.body))
+                functions.iter().try_for_each(|function| {
+                    function.params.iter().for_each(|&param| self.bound_after[param] = self.resets.len());
+                    self.entered.insert(function.var);
+                    self.exp(&function.body)?;
+                    self.entered.remove(function.var);
+                    Ok(())
+                })
             }
             Decl::Reset(regions) => {
+                // No variable is bound between these, so a slot needs the mark of only one.
+                let mut seen = FxHashSet::default();
                 for &region in regions {
-                    let earlier = self.latest[region].replace(self.resets.len());
+                    let (reaching, mark) = (self.reaching(region, &mut seen), Some(self.resets.len()));
+                    let earlier =
+                        reaching.into_iter().map(|slot| (slot, self.latest.insert(slot, mark).flatten()));
+                    let earlier = earlier.collect();
                     self.resets.push(Reset { region, span, earlier });
                 }
                 Ok(())
@@ -146,118 +165,56 @@ impl<'p> Walk<'p> {
             .zip(&instance.effects)
             .filter(|pair| held.contains(&Slot::Effect(*pair.0)));
         let regions = pairs().filter(|pair| *pair.0 != formal).map(|pair| Slot::Region(*pair.1));
-        let others = regions.chain(effects.map(|pair| Slot::Effect(*pair.1))).collect();
-        if self.reach(function.var).contains(&actual) || self.search(others).contains(&actual) {
+        let others = regions.chain(effects.map(|pair| Slot::Effect(*pair.1)));
+        // A function does not reach its own formals.
+        let free =
+            self.program.placed[function.var].slots.iter().filter(|_| !function.regions.contains(&actual));
+        let mut reaching = FxHashSet::default();
+        self.reaching(actual, &mut reaching);
+        if others.chain(free.copied()).any(|slot| reaching.contains(&slot)) {
             return fault(actual, "is given away, but the callee reaches it in another way too");
         }
         Ok(())
     }
 
     /// Tests one use against the resets since its binding. `tested` holds the labels already followed.
-    fn test(&mut self, used: Use, tested: &mut FxHashSet<Label>) -> Checked {
+    fn test(&mut self, used: Name, tested: &mut FxHashSet<Label>) -> Checked {
         match used {
-            Use::Var(var) if self.bound_after[var] < self.resets.len() => {
-                let reached = self.reach(var);
-                let mut resets = reached.iter().filter_map(|&region| self.latest[region]);
+            // In its own body, a function has seen only resets of that body's regions and of its gifts.
+            // Its type is in scope outside the body, and it does not reach its own formals.
+            Name::Var(var) if self.bound_after[var] < self.resets.len() && !self.entered.contains(var) => {
+                let mut resets =
+                    self.program.placed[var].slots.iter().filter_map(|slot| *self.latest.get(slot)?);
                 let Some(index) = resets.find(|&index| index >= self.bound_after[var]) else { return Ok(()) };
                 let (Reset { region, span, .. }, name) = (&self.resets[index], name(self.program, var));
                 Err(Fault::about(Rule::Reset, *region, *span, format!("is reset while {name} is live")))
             }
-            Use::Label(label) if self.targets[label].1 < self.resets.len() && tested.insert(label) => {
+            Name::Label(label) if self.targets[label].1 < self.resets.len() && tested.insert(label) => {
                 let blocks = self.targets[label].0;
-                let needs = self.needs.entry(blocks[0].label).or_insert_with(|| free_uses(blocks)).clone();
+                let needs = self.needs.entry(blocks[0].label).or_insert_with(|| free_in(blocks)).clone();
                 needs.iter().try_for_each(|&needed| self.test(needed, tested))
             }
             _ => Ok(()),
         }
     }
 
-    /// All that a variable reaches. A function does not reach its own formals.
-    fn reach(&mut self, var: Var) -> Rc<[Region]> {
-        if self.reaches[var].is_none() {
-            let mut reached = self.search(self.program.placed[var].slots.clone());
-            reached.retain(|region| {
-                self.functions[var].is_none_or(|function| !function.regions.contains(region))
-            });
-            self.reaches[var] = Some(reached.into());
-        }
-        self.reaches[var].clone().unwrap_or_default()
-    }
-
-    /// The regions that these slots reach: directly, through latent effects, and by borrowing.
-    fn search(&self, mut pending: Vec<Slot>) -> Vec<Region> {
-        let mut reached = FxHashSet::default();
+    /// The slots that reach `region`, through latent effects and by borrowing, and are new to `seen`.
+    fn reaching(&self, region: Region, seen: &mut FxHashSet<Slot>) -> Vec<Slot> {
+        let (mut found, mut pending) = (Vec::new(), vec![Slot::Region(region)]);
         while let Some(slot) = pending.pop() {
-            match slot {
-                _ if !reached.insert(slot) => {}
-                Slot::Region(region) => {
-                    pending.extend(self.lenders[region].iter().copied().map(Slot::Region))
-                }
-                Slot::Effect(effect) => {
-                    pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
-                }
+            if seen.insert(slot) {
+                found.push(slot);
+                pending.extend(self.mentioned_by.get(&slot).into_iter().flatten());
             }
         }
-        reached.into_iter().filter_map(Slot::region).collect()
+        found
     }
 }
 
 /// The variables and labels that `group` uses and does not bind.
-fn free_uses(group: &[Block]) -> Rc<[Use]> {
-    fn visit(exp: &Exp, seen: &mut FxHashSet<Use>, free: &mut Vec<Use>) {
-        each_bound(exp, &mut |var| seen.extend([Use::Var(var)]));
-        seen.extend(blocks(exp).iter().map(|block| Use::Label(block.label)));
-        free.extend(used(exp).filter(|&used| seen.insert(used)));
-        exp.each_child(&mut |child| visit(child, seen, free));
-    }
-    let (mut seen, mut free) = (FxHashSet::default(), Vec::new());
-    for block in group {
-        seen.extend(block.params.iter().copied().map(Use::Var).chain([Use::Label(block.label)]));
-    }
-    group.iter().for_each(|block| visit(&block.body, &mut seen, &mut free));
-    free.into()
-}
-
-/// What the node itself uses.
-fn used(exp: &Exp) -> Option<Use> {
-    match &exp.kind {
-        ExpKind::Var(var, _) => Some(Use::Var(*var)),
-        ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) => {
-            Some(Use::Var(instance.function))
-        }
-        ExpKind::Jump(label, ..) => Some(Use::Label(*label)),
-        _ => None,
-    }
-}
-
-fn blocks(exp: &Exp) -> &[Block] {
-    match &exp.kind {
-        ExpKind::Join(block, _) => slice::from_ref(block),
-        ExpKind::Loop(blocks, _) => blocks,
-        _ => &[],
-    }
-}
-
-/// Visits the variables that the node itself binds.
-fn each_bound(exp: &Exp, visit: &mut impl FnMut(Var)) {
-    match &exp.kind {
-        ExpKind::Lambda(params, ..) => params.iter().copied().for_each(visit),
-        ExpKind::Case(_, arms, _) => arms.iter().flat_map(|arm| &arm.fields).copied().for_each(visit),
-        ExpKind::Let(decls, _) => decls.iter().for_each(|decl| each_declared(decl, visit)),
-        ExpKind::Handle(_, handler) => visit(handler.var),
-        _ => blocks(exp).iter().flat_map(|block| &block.params).copied().for_each(visit),
-    }
-}
-
-fn each_declared(decl: &Decl, visit: &mut impl FnMut(Var)) {
-    match decl {
-        Decl::Val(vars, _) => vars.iter().copied().for_each(visit),
-        Decl::Fun(functions, _) => {
-            for function in functions {
-                visit(function.var);
-                function.params.iter().copied().for_each(&mut *visit);
-            }
-        }
-        Decl::Reset(_) => {}
-    }
+fn free_in(group: &[Block]) -> Rc<[Name]> {
+    let bound = |block: &'_ Block| {
+        Vec::from_iter(block.params.iter().copied().map(Name::Var).chain([Name::Label(block.label)]))
+    };
+    free_names(group.iter().flat_map(bound), group.iter().map(|block| &block.body)).into()
 }

@@ -16,6 +16,7 @@ use crate::lambda::{Const, Label, LabelInfo, Prim, Type, Types, Var, VarInfo};
 pub use history::{Draft, History, Reason};
 pub use layout::{Layouts, Signature, SlotKind};
 use rhoml_source::Span;
+pub use walk::{Name, free_names};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Region(u32);
@@ -230,6 +231,7 @@ pub struct Arm {
     pub body: Exp,
 }
 
+/// A [`crate::lambda::Block`] with formal regions.
 #[derive(Clone, Debug)]
 pub struct Block {
     pub label: Label,

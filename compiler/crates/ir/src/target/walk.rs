@@ -1,7 +1,33 @@
 //! Visiting the parts of a target term.
 
-use super::{Callee, Decl, Exp, ExpKind, Program};
-use crate::lambda::{Const, Var};
+use rustc_hash::FxHashSet;
+
+use super::{Block, Callee, Decl, Exp, ExpKind, Program};
+use crate::lambda::{Const, Label, Var};
+
+/// What an expression can bind and mention, other than regions and effects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Name {
+    Var(Var),
+    Label(Label),
+}
+
+/// The names that `bodies` mention and do not bind, less those `bound` around them, each once.
+pub fn free_names<'a>(
+    bound: impl IntoIterator<Item = Name>,
+    bodies: impl IntoIterator<Item = &'a Exp>,
+) -> Vec<Name> {
+    // Every name is bound once, so one set can hold all that are bound or have been found.
+    fn visit(exp: &Exp, known: &mut FxHashSet<Name>, free: &mut Vec<Name>) {
+        exp.each_binder(|var| _ = known.insert(Name::Var(var)));
+        known.extend(exp.blocks().iter().map(|block| Name::Label(block.label)));
+        free.extend(exp.mention().filter(|&name| known.insert(name)));
+        exp.each_child(&mut |child| visit(child, known, free));
+    }
+    let (mut known, mut free) = (bound.into_iter().collect(), Vec::new());
+    bodies.into_iter().for_each(|body| visit(body, &mut known, &mut free));
+    free
+}
 
 /// Writes the visit once for shared and once for mutable references.
 macro_rules! children {
@@ -135,6 +161,27 @@ impl Exp {
                 }
             }
             _ => {}
+        }
+    }
+
+    /// The name that this node itself mentions.
+    pub fn mention(&self) -> Option<Name> {
+        match &self.kind {
+            ExpKind::Var(var, _) => Some(Name::Var(*var)),
+            ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) => {
+                Some(Name::Var(instance.function))
+            }
+            ExpKind::Jump(label, ..) => Some(Name::Label(*label)),
+            _ => None,
+        }
+    }
+
+    /// The blocks of a `Join` or a `Loop`.
+    pub fn blocks(&self) -> &[Block] {
+        match &self.kind {
+            ExpKind::Join(block, _) => std::slice::from_ref(block),
+            ExpKind::Loop(blocks, _) => blocks,
+            _ => &[],
         }
     }
 

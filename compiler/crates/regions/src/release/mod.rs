@@ -1,9 +1,29 @@
 //! Frees regions before their scopes end: resets (§12.1.2) and tail calls.
 //!
-//! A region that no variable of the remaining code reaches is reset before the next call or loop,
-//! since only those can take long or allocate much.
+//! ```sml
+//! fun work 0 = 0
+//!   | work n = let val xs = upto n val total = sum xs in total + work (n - 1) end
+//! ```
+//!
+//! After `place`, the region of `xs` lasts through the recursive call, so every level's list is kept.
+//! This pass adds the line that is marked:
+//!
+//! ```text
+//! letregion ρ
+//! in let val xs = upto[ρ] n
+//!        val total = sum[ρ] xs
+//!        reset ρ                     <- no variable that is used later reaches ρ
+//!        val rest = work[] (n - 1)
+//!    in total + rest end
+//! end
+//! ```
+//!
+//! A dead region is reset just before the next call or loop, since only those can take long or allocate
+//! much. A call in tail position that needs none of its caller's regions becomes a tail call.
+//! `liveness` says where a region is dead, and `gifts` lets a callee reset its caller's region.
 
 mod gifts;
+mod liveness;
 mod reach;
 
 use std::ops::Range;
@@ -11,55 +31,61 @@ use std::ops::Range;
 use cranelift_entity::SecondaryMap;
 
 use gifts::Gifts;
+use liveness::{LastUses, Numbering, any_within};
 use reach::Reach;
 use rhoml_ir::lambda::Var;
-use rhoml_ir::target::{CallKind, Callee, Decl, Exp, ExpKind, Program, Region, Slot};
+use rhoml_ir::target::{CallKind, Callee, Decl, Exp, ExpKind, Placed, Program, Region, Slot};
 use rhoml_source::Span;
 
-/// Expressions by their numbers in preorder.
-type Stretch = Range<usize>;
+/// An expression, by its number in preorder.
+type Node = u32;
+type Stretch = Range<Node>;
 
 struct Releaser<'a> {
+    placed: &'a SecondaryMap<Var, Placed>,
+    numbering: Numbering,
+    /// The node that binds each region that is not global.
+    binders: SecondaryMap<Region, Option<Node>>,
     reach: Reach<'a>,
-    /// For each expression, the number after that of its last subexpression.
-    ends: Vec<usize>,
-    calls_and_loops: Vec<usize>,
-    /// Where variables that reach each local region are used.
-    uses: SecondaryMap<Region, Vec<usize>>,
-    /// The local regions and the formals that each variable reaches.
-    reached: SecondaryMap<Var, Option<Vec<Region>>>,
-    /// The number of the `Letregion` or `Loop` that binds each local region.
-    binders: SecondaryMap<Region, Option<usize>>,
+    uses: LastUses,
     gifts: Gifts,
     lost_tail_calls: Vec<Span>,
-    next: usize,
+    /// The expression that comes next.
+    next: Node,
 }
 
 /// What is known of the position of an expression.
 #[derive(Clone, Default)]
 struct Position {
-    /// The regions of whose bindings this is in tail position, and that have not been reset.
+    /// The regions that may be reset here: this is in tail position of their binders, and they have
+    /// not been reset on the way.
     resettable: Vec<Region>,
-    /// The number of the function body of which this is in tail position.
-    tail_of: Option<usize>,
+    /// The function body of which this is in tail position.
+    tail_of: Option<Node>,
 }
 
 pub fn early(program: &mut Program, borrows: &SecondaryMap<Region, Vec<Region>>) {
     let (placed, effects) = (std::mem::take(&mut program.placed), std::mem::take(&mut program.effects));
+    let mut gifts = Gifts::default();
+    let numbering = Numbering::of(program, &mut gifts);
+    let mut reach = Reach::new(&effects, borrows, &numbering.locals, &numbering.formals);
+    let uses = LastUses::find(&numbering, &placed, &mut reach);
+    let mut binders = SecondaryMap::new();
+    numbering
+        .locals
+        .iter()
+        .chain(&numbering.formals)
+        .for_each(|&(node, region)| binders[region] = Some(node));
     let mut releaser = Releaser {
-        reach: Reach { placed: &placed, effects: &effects, borrows },
-        ends: Vec::new(),
-        calls_and_loops: Vec::new(),
-        uses: SecondaryMap::new(),
-        reached: SecondaryMap::new(),
-        binders: SecondaryMap::new(),
-        gifts: Gifts::default(),
+        placed: &placed,
+        numbering,
+        binders,
+        reach,
+        uses,
+        gifts,
         lost_tail_calls: Vec::new(),
         next: 0,
     };
-    program.decls.iter().for_each(|decl| releaser.survey_decl(decl));
-    releaser.survey(&program.body);
-    program.uncaught.iter().for_each(|handler| releaser.survey(&handler.body));
     releaser.choose_gifts();
     program.decls.iter_mut().for_each(|decl| releaser.decl(decl));
     releaser.exp(&mut program.body, Position::default());
@@ -71,76 +97,18 @@ pub fn early(program: &mut Program, borrows: &SecondaryMap<Region, Vec<Region>>)
 }
 
 impl Releaser<'_> {
-    fn survey(&mut self, exp: &Exp) {
-        let node = self.ends.len();
-        self.ends.push(node);
-        match &exp.kind {
-            ExpKind::Var(var, _) => self.note_use(*var, node),
-            ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) => {
-                self.note_use(instance.function, node)
-            }
-            ExpKind::Letregion(regions, _) => {
-                regions.iter().for_each(|&region| self.binders[region] = Some(node))
-            }
-            ExpKind::Loop(blocks, _) => {
-                blocks
-                    .iter()
-                    .flat_map(|block| &block.regions)
-                    .for_each(|&region| self.binders[region] = Some(node));
-            }
-            _ => {}
-        }
-        if matches!(exp.kind, ExpKind::Call(..) | ExpKind::Loop(..)) {
-            self.calls_and_loops.push(node);
-        }
-        match &exp.kind {
-            ExpKind::Let(decls, body) => {
-                for decl in decls {
-                    self.gifts.note_call(decl, self.ends.len(), node);
-                    self.survey_decl(decl);
-                }
-                self.survey(body);
-            }
-            _ => exp.each_child(&mut |child| self.survey(child)),
-        }
-        self.ends[node] = self.ends.len();
-    }
-
-    fn survey_decl(&mut self, decl: &Decl) {
-        let Decl::Fun(functions, _) = decl else { return decl.each_exp(&mut |value| self.survey(value)) };
-        functions.iter().for_each(|function| self.gifts.declare(function));
-        for function in functions {
-            let outer = self.gifts.current.replace(function.var);
-            self.survey(&function.body);
-            self.gifts.current = outer;
-        }
-    }
-
-    fn note_use(&mut self, var: Var, node: usize) {
-        let reached = self.reached[var].get_or_insert_with(|| {
-            let mut regions = self.reach.regions(self.reach.placed[var].slots.iter().copied());
-            regions.retain(|&region| {
-                self.binders[region].is_some() || self.gifts.owners[region].is_some_and(|owner| owner != var)
-            });
-            regions
-        });
-        for &region in &*reached {
-            self.uses[region].push(node);
-        }
-    }
-
     /// The stretch of the expression that comes next.
     fn upcoming(&self) -> Stretch {
-        self.next..self.ends[self.next]
+        self.next..self.numbering.end_of(self.next)
     }
 
-    /// Takes out of `position` the regions to reset before `step`, which begins `rest`.
+    /// Takes out of `position` the regions that are dead in `rest`, if its first `step` has a call or a loop.
     fn dead(&self, position: &mut Position, step: Stretch, rest: Stretch) -> Option<Decl> {
-        if !any_within(&self.calls_and_loops, &step) {
+        if !any_within(&self.numbering.calls_and_loops, &step) {
             return None;
         }
         let dead: Vec<Region> =
-            position.resettable.extract_if(.., |region| !any_within(&self.uses[*region], &rest)).collect();
+            position.resettable.extract_if(.., |region| !self.uses.is_live(*region, &rest)).collect();
         (!dead.is_empty()).then_some(Decl::Reset(dead))
     }
 
@@ -183,7 +151,7 @@ impl Releaser<'_> {
         }
     }
 
-    fn children(&mut self, exp: &mut Exp, mut position: Position, end: usize) {
+    fn children(&mut self, exp: &mut Exp, mut position: Position, end: Node) {
         match &mut exp.kind {
             ExpKind::Let(decls, body) => {
                 for mut decl in std::mem::take(decls) {
@@ -198,8 +166,8 @@ impl Releaser<'_> {
                 self.exp(body, position);
             }
             ExpKind::Letregion(regions, body) => {
-                // The regions are empty until something that is used is put into them.
-                position.resettable.extend(regions.iter().filter(|&&region| !self.uses[region].is_empty()));
+                // A region that no variable reaches holds only operands, which are gone by any reset.
+                position.resettable.extend(regions.iter().filter(|&&region| self.uses.is_ever_live(region)));
                 self.exp(body, position);
             }
             ExpKind::Lambda(_, body, _) => {
@@ -208,7 +176,7 @@ impl Releaser<'_> {
             ExpKind::Join(block, body) => {
                 let later = self.upcoming();
                 self.exp(&mut block.body, position.clone());
-                position.resettable.retain(|&region| !any_within(&self.uses[region], &later));
+                position.resettable.retain(|&region| !self.uses.is_live(region, &later));
                 self.exp(body, position);
             }
             ExpKind::Loop(blocks, entry) => {
@@ -228,24 +196,17 @@ impl Releaser<'_> {
     }
 
     /// Whether `exp` is a call that needs no region bound inside the function `body`.
-    fn can_replace_frame(&self, exp: &Exp, body: usize) -> bool {
+    fn can_replace_frame(&self, exp: &Exp, body: Node) -> bool {
         let ExpKind::Call(callee, args, _) = &exp.kind else { return false };
         let mut slots: Vec<Slot> = args.iter().flat_map(|arg| &arg.ty.slots).copied().collect();
         match callee {
             Callee::Closure(closure) => slots.extend(&closure.ty.slots),
             Callee::Function(instance) => {
-                slots.extend(&self.reach.placed[instance.function].slots);
+                slots.extend(&self.placed[instance.function].slots);
                 slots.extend(instance.regions.iter().copied().map(Slot::Region));
                 slots.extend(instance.effects.iter().copied().map(Slot::Effect));
             }
         }
-        self.reach
-            .regions(slots)
-            .into_iter()
-            .all(|region| self.binders[region].is_none_or(|binder| binder < body))
+        !slots.into_iter().any(|slot| self.reach.needs_local_from(slot, body))
     }
-}
-
-fn any_within(sorted: &[usize], stretch: &Stretch) -> bool {
-    sorted.get(sorted.partition_point(|&node| node < stretch.start)).is_some_and(|&node| node < stretch.end)
 }

@@ -12,25 +12,37 @@ pub(super) struct Destination {
     in_loop: Option<(usize, usize)>,
 }
 
+/// What an expression is in tail position of.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tail<'t> {
+    /// The loops that may still go round from here, by their indices.
+    pub loops: &'t [usize],
+    /// It is in tail position of the scope's exits from this one on.
+    pub first_exit: usize,
+}
+
 impl Spreader<'_> {
-    /// An expression in tail position of another.
-    pub(super) fn tail(&mut self, exp: &lambda::Exp) -> Exp {
-        let Some(loop_levels) = self.exits_ahead.remove(&std::ptr::from_ref(exp)) else {
-            let spread = self.exp(exp);
-            if !is_projection(exp) {
-                return spread;
-            }
-            let is_last = |exit: &Exit| self.exit_ends.contains(&(std::ptr::from_ref(exp), exit.effect));
-            let exits =
-                self.scope.exits.iter().map(|exit| Exit { is_last: is_last(exit), ..*exit }).collect();
-            return self.view(spread, exits);
-        };
+    /// An expression in tail position of another. If it is a loop's exit, it gets a scope of its own.
+    pub(super) fn tail(&mut self, exp: &lambda::Exp, tail: Tail) -> Exp {
+        let (left, loops): (Vec<usize>, Vec<usize>) = tail.loops.iter().partition(|index| {
+            self.exits_ahead
+                .get_mut(index)
+                .and_then(Iterator::next)
+                .expect("every tail position has been judged")
+        });
+        let tail = Tail { loops: &loops, ..tail };
+        if left.is_empty() {
+            return self.result(exp, tail);
+        }
         let (inner, effect) = self.in_scope(self.scope.level.inner(), self.scope.exits.clone(), |this| {
-            let effect = this.scope.effect;
-            this.exit_ends.extend(exits::ends(exp).into_iter().map(|end| (std::ptr::from_ref(end), effect)));
-            let left = loop_levels.into_iter().map(|loop_level| Exit { loop_level, effect, is_last: false });
+            let (effect, loops) = (this.scope.effect, &this.constraints.loops);
+            let left = left.into_iter().map(|index| Exit {
+                loop_level: loops[index].level(),
+                effect,
+                is_last: false,
+            });
             this.scope.exits = this.scope.exits.iter().copied().chain(left).collect();
-            this.tail(exp)
+            this.result(exp, tail)
         });
         self.perform(Atom::Effect(effect));
         for &slot in &inner.ty.slots {
@@ -39,8 +51,22 @@ impl Spreader<'_> {
         Exp { ty: inner.ty.clone(), span: inner.span, kind: ExpKind::Letregion(Vec::new(), Box::new(inner)) }
     }
 
-    fn branch(&mut self, exp: &lambda::Exp, result: &Placed) -> Exp {
-        let exp = self.tail(exp);
+    /// A result that exists already is seen through a view, so that it need not be in the result's regions.
+    fn result(&mut self, exp: &lambda::Exp, tail: Tail) -> Exp {
+        let spread = self.exp_at(exp, tail);
+        if !is_projection(exp) {
+            return spread;
+        }
+        let exits = self.scope.exits.iter().enumerate();
+        self.view(
+            spread,
+            exits.map(|(index, exit)| Exit { is_last: index >= tail.first_exit, ..*exit }).collect(),
+        )
+    }
+
+    /// All branches have one type with places, as the two arms of a conditional have in the paper.
+    fn branch(&mut self, exp: &lambda::Exp, result: &Placed, tail: Tail) -> Exp {
+        let exp = self.tail(exp, tail);
         self.unify(&exp.ty, result, Reason::Branch(exp.as_var(), exp.span));
         exp
     }
@@ -51,15 +77,16 @@ impl Spreader<'_> {
         arms: &[lambda::Arm],
         default: Option<&lambda::Exp>,
         ty: Type,
+        tail: Tail,
     ) -> (ExpKind, Placed) {
         let (scrutinee, ty) = (self.read(scrutinee), self.fresh(ty));
         let arm = |arm: &lambda::Arm| {
             let fields = self.layouts.fields(&scrutinee.ty, arm.tag);
             self.bind_each(&arm.fields, fields);
-            Arm { tag: arm.tag, fields: arm.fields.clone(), body: self.branch(&arm.body, &ty) }
+            Arm { tag: arm.tag, fields: arm.fields.clone(), body: self.branch(&arm.body, &ty, tail) }
         };
         let arms = arms.iter().map(arm).collect();
-        let default = default.map(|default| Box::new(self.branch(default, &ty)));
+        let default = default.map(|default| Box::new(self.branch(default, &ty, tail)));
         (ExpKind::Case(Box::new(scrutinee), arms, default), ty)
     }
 
@@ -69,19 +96,26 @@ impl Spreader<'_> {
         arms: &[(i64, lambda::Exp)],
         default: &lambda::Exp,
         ty: Type,
+        tail: Tail,
     ) -> (ExpKind, Placed) {
         let (scrutinee, ty) = (self.read(scrutinee), self.fresh(ty));
-        let arms = arms.iter().map(|(value, body)| (*value, self.branch(body, &ty))).collect();
-        (ExpKind::Switch(Box::new(scrutinee), arms, Box::new(self.branch(default, &ty))), ty)
+        let arms = arms.iter().map(|(value, body)| (*value, self.branch(body, &ty, tail))).collect();
+        (ExpKind::Switch(Box::new(scrutinee), arms, Box::new(self.branch(default, &ty, tail))), ty)
     }
 
-    pub(super) fn join(&mut self, block: &lambda::Block, body: &lambda::Exp, ty: Type) -> (ExpKind, Placed) {
+    pub(super) fn join(
+        &mut self,
+        block: &lambda::Block,
+        body: &lambda::Exp,
+        ty: Type,
+        tail: Tail,
+    ) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
         let params: Vec<Placed> = block.params.iter().map(|&param| self.fresh(self.vars[param].ty)).collect();
         self.bind_each(&block.params, params);
         self.labels.insert(block.label, Destination { params: block.params.clone(), in_loop: None });
-        let body = self.branch(body, &ty);
-        (ExpKind::Join(Box::new(self.block(block, Vec::new(), &ty)), Box::new(body)), ty)
+        let body = self.branch(body, &ty, tail);
+        (ExpKind::Join(Box::new(self.block(block, Vec::new(), &ty, tail)), Box::new(body)), ty)
     }
 
     /// The blocks are polymorphic in regions, like functions (rule 26), but not in effects: a jump
@@ -91,6 +125,7 @@ impl Spreader<'_> {
         blocks: &[lambda::Block],
         entry: &lambda::Exp,
         ty: Type,
+        tail: Tail,
     ) -> (ExpKind, Placed) {
         let (ty, outside, index) = (self.fresh(ty), self.scope.level, self.constraints.loops.len());
         let formals: Vec<Vec<Param>> = blocks
@@ -99,18 +134,19 @@ impl Spreader<'_> {
             .map(|(number, block)| self.declare_block(block, (index, number)))
             .collect();
         self.constraints.loops.push(Loop { outside, blocks: formals.clone(), jumps: Vec::new() });
-        let entry = self.branch(entry, &ty);
+        let entry = self.branch(entry, &ty, tail);
 
-        for exit in exits::of_loop(blocks) {
-            self.exits_ahead.entry(std::ptr::from_ref(exit)).or_default().push(outside.inner());
-        }
+        self.exits_ahead.insert(index, exits::of_loop(blocks).into_iter());
+        let loops = [tail.loops, &[index]].concat();
+        let tail = Tail { loops: &loops, ..tail };
         self.scope.level = outside.inner();
         let spread = |(number, (block, formals)): (usize, (&lambda::Block, Vec<Param>))| {
             self.current_block.insert(index, number);
-            self.block(block, formals.iter().map(|param| param.region).collect(), &ty)
+            self.block(block, formals.iter().map(|param| param.region).collect(), &ty, tail)
         };
         let blocks = blocks.iter().zip(formals).enumerate().map(spread).collect();
         self.current_block.remove(&index);
+        self.exits_ahead.remove(&index);
         self.scope.level = outside;
         (ExpKind::Loop(blocks, Box::new(entry)), ty)
     }
@@ -132,12 +168,12 @@ impl Spreader<'_> {
         formals
     }
 
-    fn block(&mut self, block: &lambda::Block, regions: Vec<Region>, result: &Placed) -> Block {
+    fn block(&mut self, block: &lambda::Block, regions: Vec<Region>, result: &Placed, tail: Tail) -> Block {
         Block {
             label: block.label,
             regions,
             params: block.params.clone(),
-            body: self.branch(&block.body, result),
+            body: self.branch(&block.body, result, tail),
         }
     }
 
@@ -158,7 +194,7 @@ impl Spreader<'_> {
             }
             looped.jumps.push(Jump { from, to, actuals: actuals.clone() });
         }
-        // What the block reads as a formal may lie in the borrowed actual.
+        // A value that the block reads in a formal may lie in the actual, if that is only borrowed.
         actuals.iter().for_each(|&actual| self.perform(Atom::Get(actual)));
         let pass = |((arg, param), var): ((&lambda::Exp, &Placed), Var)| {
             let branch = Reason::Branch(variable_of(arg), arg.span);
@@ -174,11 +210,12 @@ impl Spreader<'_> {
         var: Var,
         handler: &lambda::Exp,
         ty: Type,
+        tail: Tail,
     ) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
         let body = self.passed_as(body, &ty, Reason::Branch(variable_of(body), body.span));
         let at = self.bind_exception(var);
-        let handler = Handler { var, at, body: self.branch(handler, &ty) };
+        let handler = Handler { var, at, body: self.branch(handler, &ty, tail) };
         (ExpKind::Handle(Box::new(body), Box::new(handler)), ty)
     }
 

@@ -5,7 +5,14 @@ use rhoml_ir::lambda::{self, Const, Prim, Type};
 use rhoml_ir::target::{Exp, ExpKind, Placed, Reason, Region};
 
 impl Spreader<'_> {
-    /// Rule 20.
+    /// Constants, rule 20. Tuples and constructors follow it: each is put into the place of its type.
+    ///
+    /// ```text
+    /// ───────────────────────────────────
+    /// TE ⊢ c ⇒ c at ρ : (int, ρ), {put(ρ)}
+    /// ```
+    ///
+    /// Unless every value is boxed, a constant is part of the executable: it has no `at` and no effect.
     pub(super) fn constant(&mut self, constant: &Const, ty: Type) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
         (ExpKind::Const(constant.clone(), self.allocate_data(&ty, &[])), ty)

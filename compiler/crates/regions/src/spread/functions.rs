@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Spreader, reading};
+use super::{Spreader, Tail, reading};
 use crate::constraints::{Step, Use};
 use crate::graph::Level;
 use crate::tail_cycles::Code;
@@ -12,6 +12,15 @@ use rhoml_ir::target::{
 };
 
 impl Spreader<'_> {
+    /// Variables, rule 21. Naming a value reads no region. A function's name goes by rule 22 instead.
+    ///
+    /// ```text
+    ///    TE(x) = (τ, ρ)
+    /// ─────────────────────
+    /// TE ⊢ x ⇒ x : (τ, ρ), ∅
+    /// ```
+    ///
+    /// Here `x` may also be polymorphic in types, as in ML, but never in regions.
     pub(super) fn variable(&mut self, var: Var, types: &[Type]) -> (ExpKind, Placed) {
         if self.is_function[var] {
             let (instance, ty) = self.instance(var, types);
@@ -23,13 +32,22 @@ impl Spreader<'_> {
             let at = self.allocate(&ty).expect("a closure has a place");
             return (ExpKind::Instance(instance, at), ty);
         }
-        // Rule 21.
         self.note_use(var);
         let (types, ty) = self.substitute(var, &self.placed[var].clone(), types);
         (ExpKind::Var(var, types), ty)
     }
 
-    /// Rule 22. The instance starts as general as its ML type allows.
+    /// Instances, rule 22. A use of a `letrec` function reads its region closure, and chooses actual regions.
+    ///
+    /// ```text
+    /// TE(f) = (σ, ρ')      σ = ∀ρ₁…ρₖ α… ε…. τ₁      σ ≥ τ via S
+    /// ─────────────────────────────────────────────────────────────────
+    /// TE ⊢ f ⇒ f[S(ρ₁), …, S(ρₖ)] at ρ : (τ, ρ), {get(ρ'), put(ρ)}
+    /// ```
+    ///
+    /// σ is not known yet, so τ starts with fresh variables, as general as its ML type allows.
+    /// `Scheme::constrain` then makes σ ≥ τ hold, and `Finisher::actuals` reads off S. The put is the
+    /// caller's part: `variable` adds it, and a direct call in `apply` makes no closure.
     fn instance(&mut self, function: Var, types: &[Type]) -> (Instance, Placed) {
         let closure = self.layouts.place(&self.placed[function]).expect("a function has a place");
         self.perform(Atom::Get(closure));
@@ -55,7 +73,16 @@ impl Spreader<'_> {
         (types, ty)
     }
 
-    /// Rule 23.
+    /// Abstraction, rule 23. Making a closure is a put; the effect of its body waits on the arrow.
+    ///
+    /// ```text
+    /// TE + {x ↦ μ₁} ⊢ e ⇒ e' : μ₂, φ      φ ⊆ φ'      τ = μ₁ -ε.φ'-> μ₂      frv(e') ⊆ frv(TE, τ)
+    /// ─────────────────────────────────────────────────────────────────────────────────────────────
+    ///                       TE ⊢ λx.e ⇒ λx.e' at ρ : (τ, ρ), {put(ρ)}
+    /// ```
+    ///
+    /// `function_body` leaves φ ⊆ φ' to `Solver::observe_body`. The last premise holds because `place` binds
+    /// every other region of e'. For a program that is to be compacted, `captures` adds to φ'.
     pub(super) fn lambda(&mut self, params: &[Var], body: &lambda::Exp, ty: Type) -> (ExpKind, Placed) {
         let ty = self.fresh(ty);
         let code = Code::AnyClosure(ty.ty);
@@ -64,7 +91,16 @@ impl Spreader<'_> {
         (ExpKind::Lambda(params.to_vec(), Box::new(body), at), ty)
     }
 
-    /// Rule 24.
+    /// Application, rule 24. A call reads the closure, and has the effect of its body.
+    ///
+    /// ```text
+    /// TE ⊢ e₁ ⇒ e₁' : (μ' -ε.φ-> μ, ρ), φ₁      TE ⊢ e₂ ⇒ e₂' : μ', φ₂
+    /// ─────────────────────────────────────────────────────────────────
+    ///   TE ⊢ e₁ e₂ ⇒ e₁' e₂' : μ, φ ∪ φ₁ ∪ φ₂ ∪ {ε, get(ρ)}
+    /// ```
+    ///
+    /// The atom ε stands for φ too, which may still grow. The two μ' are made one by unification, if need be
+    /// through a view of the argument (see `borrow`). `release` later finds the calls that are tail calls.
     pub(super) fn apply(&mut self, callee: &lambda::Exp, args: &[lambda::Exp]) -> (ExpKind, Placed) {
         let (callee, signature) = match &callee.kind {
             lambda::ExpKind::Var(var, types) if self.is_function[*var] && !self.options.boxed => {
@@ -90,7 +126,21 @@ impl Spreader<'_> {
         (ExpKind::Call(callee, args, CallKind::Returning), signature.result)
     }
 
-    /// Rule 26. The closure goes into `shared`, or else into a region of its own.
+    /// Recursive functions, rule 26. `f` is polymorphic in regions and effects even in its own body.
+    ///
+    /// ```text
+    /// TE + {f ↦ (∀ρ… ε…. τ, ρ₀)} ⊢ λx.e₁ ⇒ λx.e₁' at ρ₀ : (τ, ρ₀), φ₁
+    /// fv(α…, ρ…, ε…) ∩ fv(TE, φ₁) = ∅
+    /// TE + {f ↦ (∀α… ρ… ε…. τ, ρ₀)} ⊢ e₂ ⇒ e₂' : μ, φ₂
+    /// ────────────────────────────────────────────────────────────────────────────────────────
+    /// TE ⊢ letrec f(x) = e₁ in e₂ end ⇒ letrec f[ρ…](x) at ρ₀ = e₁' in e₂' end : μ, φ₁ ∪ φ₂
+    /// ```
+    ///
+    /// This gives τ fresh variables, at a level of their own, and spreads e₁. The second premise is
+    /// `Scheme::generalize`, which binds those that are still at that level. The first premise needs the scheme
+    /// that it yields, so `Solver::resolve` iterates. `Finisher::formals` writes the ρ… into the term.
+    ///
+    /// ρ₀ is `shared`, or else a fresh region.
     pub(super) fn functions(&mut self, group: &[lambda::Function], shared: Option<Region>) -> Decl {
         let level = self.scope.level.scheme();
         let needs_closure = self.options.boxed || self.scope.level != Level::GLOBAL;
@@ -127,7 +177,8 @@ impl Spreader<'_> {
         Decl::Fun(functions, needs_closure.then_some(place))
     }
 
-    /// Variables deeper than `visible` are local to the body, and masked from the arrow effect.
+    /// The first premises of rules 23 and 26. Variables deeper than `visible` are local to the body, and
+    /// stay out of the arrow effect.
     fn function_body(
         &mut self,
         code: Code,
@@ -140,7 +191,7 @@ impl Spreader<'_> {
         let (body, effect) = self.in_scope(self.scope.level.inner(), Rc::new([]), |this| {
             this.bind_each(params, signature.params);
             this.read_captures();
-            let mut body = this.tail(body);
+            let mut body = this.tail(body, Tail::default());
             this.mark_cyclic_calls(&mut body, code, visible);
             body
         });

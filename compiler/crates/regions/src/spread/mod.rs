@@ -14,23 +14,25 @@ mod tail_calls;
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Options;
 use super::constraints::{Constraints, Exit, Flow, View};
 use super::graph::Level;
 use super::resolve::Solver;
 use super::tail_cycles::TailCycles;
+use control::Tail;
 use rhoml_ir::lambda::{self, Label, Prim, Type, TypeKind, Var, VarInfo};
 use rhoml_ir::target::{
     self, Atom, Decl, Effect, Exp, ExpKind, Handler, Layouts, Placed, Reason, Region, Slot, SlotKind,
 };
 
-/// Further groups of functions in one `let` share the last region. A latent effect names the
-/// closures of all functions that a call can reach, which in a long chain is quadratic.
+/// How many groups of functions in one `let` get a region each for their closures; the rest share the
+/// last. A latent effect names the region of every closure that a call may read, so in a long chain of
+/// functions the effects would grow quadratically.
 const MOST_CLOSURE_REGIONS: usize = 64;
-/// It also names all that those closures hold. So in a `let` with more closures than this, all
-/// values share one region and one effect variable.
+/// A latent effect also names the regions of all that those closures hold. So in a `let` with more
+/// closures than this, all values share one region and one effect variable.
 const MOST_SEPARATE_CLOSURES: usize = 500;
 
 struct Spreader<'a> {
@@ -42,10 +44,8 @@ struct Spreader<'a> {
     placed: SecondaryMap<Var, Placed>,
     is_function: SecondaryMap<Var, bool>,
     labels: FxHashMap<Label, control::Destination>,
-    /// The expressions ahead that are exits, by address, with the levels of the loops they leave.
-    exits_ahead: FxHashMap<*const lambda::Exp, Vec<Level>>,
-    /// The last expressions of each exit, which is known by its effect.
-    exit_ends: FxHashSet<(*const lambda::Exp, Effect)>,
+    /// For each loop being spread, by its index, whether each of its tail positions ahead is an exit.
+    exits_ahead: FxHashMap<usize, std::vec::IntoIter<bool>>,
     /// For each loop being spread, by its index, the block that spreading is in.
     current_block: FxHashMap<usize, usize>,
     captures: captures::Captures,
@@ -78,7 +78,6 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         is_function: SecondaryMap::new(),
         labels: FxHashMap::default(),
         exits_ahead: FxHashMap::default(),
-        exit_ends: FxHashSet::default(),
         current_block: FxHashMap::default(),
         scope: Scope { level: Level::GLOBAL, effect, exits: Rc::new([]) },
     };
@@ -154,13 +153,21 @@ impl Spreader<'_> {
         (term, effect)
     }
 
+    /// Declarations, rule 25. A value's regions are not generalised, since it is computed only once.
+    ///
+    /// ```text
+    /// TE ⊢ e₁ ⇒ e₁' : (τ₁, ρ₁), φ₁      TE + {x ↦ (τ₁, ρ₁)} ⊢ e₂ ⇒ e₂' : μ, φ₂
+    /// ───────────────────────────────────────────────────────────────────────────
+    ///   TE ⊢ let x = e₁ in e₂ end ⇒ let x = e₁' in e₂' end : μ, φ₁ ∪ φ₂
+    /// ```
+    ///
+    /// TE is `placed`, and a union of effects needs no code: each part adds its atoms to the scope's effect.
     fn decls(&mut self, decls: &[lambda::Decl]) -> Vec<Decl> {
         let mut places = Vec::new();
         let pool = self
             .is_crowded(decls)
             .then(|| (self.fresh_region(), self.solver.graph.fresh_effect(self.scope.level)));
         let spread = |decl: &lambda::Decl| match decl {
-            // Rule 25.
             lambda::Decl::Val(vars, value) => {
                 let value = self.exp(value);
                 pool.into_iter().for_each(|pool| self.share(&value.ty, pool));
@@ -198,7 +205,12 @@ impl Spreader<'_> {
         }
     }
 
+    /// An expression that is in tail position of no other.
     fn exp(&mut self, exp: &lambda::Exp) -> Exp {
+        self.exp_at(exp, Tail { loops: &[], first_exit: self.scope.exits.len() })
+    }
+
+    fn exp_at(&mut self, exp: &lambda::Exp, tail: Tail) -> Exp {
         use lambda::ExpKind as Source;
         let (kind, ty) = match &exp.kind {
             Source::Const(constant) => self.constant(constant, exp.ty),
@@ -210,24 +222,26 @@ impl Spreader<'_> {
             Source::Values(parts) => self.values(parts, exp.ty),
             Source::Select(index, tuple) => self.select(*index, tuple),
             Source::Construct(tag, fields) => self.construct(*tag, fields, exp.ty),
-            Source::Case(scrutinee, arms, default) => self.case(scrutinee, arms, default.as_deref(), exp.ty),
-            Source::Switch(scrutinee, arms, default) => self.switch(scrutinee, arms, default, exp.ty),
+            Source::Case(scrutinee, arms, default) => {
+                self.case(scrutinee, arms, default.as_deref(), exp.ty, tail)
+            }
+            Source::Switch(scrutinee, arms, default) => self.switch(scrutinee, arms, default, exp.ty, tail),
             Source::Let(decls, body) => {
                 let decls = self.decls(decls);
-                let body = self.tail(body);
+                let body = self.tail(body, tail);
                 let ty = body.ty.clone();
                 (ExpKind::Let(decls, Box::new(body)), ty)
             }
-            Source::Join(block, body) => self.join(block, body, exp.ty),
-            Source::Loop(blocks, entry) => self.looped(blocks, entry, exp.ty),
+            Source::Join(block, body) => self.join(block, body, exp.ty, tail),
+            Source::Loop(blocks, entry) => self.looped(blocks, entry, exp.ty, tail),
             Source::Jump(label, args) => (self.jump(*label, args), self.fresh(exp.ty)),
             Source::Raise(exception) => (ExpKind::Raise(Box::new(self.read(exception))), self.fresh(exp.ty)),
-            Source::Handle(body, var, handler) => self.handle(body, *var, handler, exp.ty),
+            Source::Handle(body, var, handler) => self.handle(body, *var, handler, exp.ty, tail),
         };
         Exp { kind, ty, span: exp.span }
     }
 
-    /// An operand whose value is looked at.
+    /// An operand that is inspected, which reads its region.
     fn read(&mut self, exp: &lambda::Exp) -> Exp {
         let exp = self.exp(exp);
         if let Some(place) = self.layouts.place(&exp.ty) {
@@ -236,7 +250,8 @@ impl Spreader<'_> {
         exp
     }
 
-    /// An operand whose value is stored or passed on, and so need not keep its regions.
+    /// An operand that is stored or passed on. If its value exists already, it gets a view, so that it
+    /// need not be in the regions that its destination has.
     fn passed(&mut self, exp: &lambda::Exp) -> Exp {
         let spread = self.exp(exp);
         let existed = is_projection(exp) || matches!(exp.kind, lambda::ExpKind::Apply(..));
@@ -249,7 +264,8 @@ impl Spreader<'_> {
         exp
     }
 
-    /// Lets the value be seen in fresh regions. Resolution unifies those that cannot be kept apart.
+    /// Wraps the expression in a view with fresh regions. Where the view turns out to be unsound,
+    /// `borrow` unifies the new region with the old.
     fn view(&mut self, exp: Exp, exits: Rc<[Exit]>) -> Exp {
         if !self.options.views
             || !self.layouts.has_place(exp.ty.ty)

@@ -53,8 +53,8 @@ enum Need {
     Argument(usize),
 }
 
-/// A walk over the constructors of a group of datatypes.
-struct Survey<'a> {
+/// Collects the slots that the constructors of a group of datatypes need.
+struct FieldNeeds<'a> {
     layouts: &'a Layouts,
     /// For each member of the group, which parameters are invariant.
     params: FxHashMap<DataId, Vec<bool>>,
@@ -89,17 +89,17 @@ impl Layouts {
             return;
         }
         let params = group.iter().map(|&data| (data, vec![false; self.types.datatypes[data].params.len()]));
-        let mut survey = Survey { layouts: self, params: params.collect(), found: Found::default() };
+        let mut fields_of = FieldNeeds { layouts: self, params: params.collect(), found: Found::default() };
         // An invariant parameter makes the arguments of recursive occurrences invariant.
         let needs = loop {
-            let before = survey.params.clone();
-            survey.found = Found::default();
-            let needs: Vec<_> = group.iter().map(|&data| survey.constructors(data)).collect();
-            if survey.params == before {
+            let before = fields_of.params.clone();
+            fields_of.found = Found::default();
+            let needs: Vec<_> = group.iter().map(|&data| fields_of.constructors(data)).collect();
+            if fields_of.params == before {
                 break needs;
             }
         };
-        let Survey { mut params, found, .. } = survey;
+        let FieldNeeds { mut params, found, .. } = fields_of;
         let counts = Counts::new(&found);
         let mut own = vec![SlotKind::Covariant; counts.layer];
         own.resize(counts.layer * counts.layers + counts.invariant, SlotKind::Invariant);
@@ -107,7 +107,7 @@ impl Layouts {
         for (data, constructors) in group.iter().zip(needs) {
             let field = |needs: &Vec<Need>| needs.iter().flat_map(|&need| counts.sources(need)).collect();
             let fields = constructors.iter().map(|fields| fields.iter().map(field).collect()).collect();
-            let invariant_params = params.remove(data).expect("the survey covers the group");
+            let invariant_params = params.remove(data).expect("every member has its parameters");
             self.datatypes[*data] = Rc::new(DataLayout { own: own.clone(), invariant_params, fields });
         }
     }
@@ -138,7 +138,7 @@ impl Counts {
     }
 }
 
-impl Survey<'_> {
+impl FieldNeeds<'_> {
     fn constructors(&mut self, data: DataId) -> Vec<Vec<Vec<Need>>> {
         let layouts = self.layouts;
         let mut field = |&ty: &Type| {
@@ -156,7 +156,7 @@ impl Survey<'_> {
             TypeKind::Var(tyvar) => {
                 let index = types.datatypes[data].params.iter().position(|param| param == tyvar);
                 let index = index.expect("a datatype mentions only its own type variables");
-                self.params.get_mut(&data).expect("the survey covers the group")[index] |= invariant;
+                self.params.get_mut(&data).expect("every member has its parameters")[index] |= invariant;
                 return needs.push(Need::Argument(index));
             }
             TypeKind::Data(member, args) if self.params.contains_key(member) => {
