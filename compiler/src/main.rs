@@ -1,6 +1,7 @@
 //! The `rhoml` command.
 
 mod cli;
+mod lsp;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

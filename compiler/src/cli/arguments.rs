@@ -93,6 +93,15 @@ pub enum Command {
         #[arg(last = true, value_name = "ARG")]
         arguments: Vec<OsString>,
     },
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Has no effect; some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+        /// How the server starts its own work in the background
+        #[arg(long, hide = true)]
+        analyse: bool,
+    },
     /// Explain a diagnostic, with an example and its cure
     Explain {
         /// The word in brackets, such as space-leak; without one, the codes are listed

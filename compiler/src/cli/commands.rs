@@ -46,6 +46,8 @@ pub fn execute(command: &Command) -> u8 {
         Command::Profile { common, output, arguments } => {
             Job::perform(common, |job| job.profile(output.as_deref(), arguments))
         }
+        Command::Lsp { analyse: true, .. } => crate::lsp::analyse(),
+        Command::Lsp { .. } => crate::lsp::serve(),
         Command::Explain { code } => {
             explain(code.as_deref()).map_or_else(|failure| report::failure(&failure, false), |()| 0)
         }

@@ -8,10 +8,10 @@ mod report;
 
 use std::backtrace::{Backtrace, BacktraceStatus};
 use std::process::ExitCode;
-use std::{panic, thread};
+use std::{env, panic, thread};
 
 use clap::Parser;
-use rhoml::driver::Failure;
+use rhoml::driver::{Failure, Language};
 
 use arguments::Arguments;
 
@@ -20,6 +20,13 @@ use arguments::Arguments;
 const STACK_SIZES: [usize; 4] = [2 << 30, 512 << 20, 128 << 20, 16 << 20];
 
 pub fn main() -> ExitCode {
+    if let Some(file) = env::args_os().nth(1).filter(|first| Language::of(first.as_ref()).is_some()) {
+        let message = format!(
+            "a command must come before the file; `rhoml run {}` compiles and runs it",
+            file.display()
+        );
+        return report::failure(&Failure::usage(message), false).into();
+    }
     let arguments = Arguments::parse();
     panic::set_hook(Box::new(|panic| {
         let place = panic.location().map(|location| format!(" ({location})")).unwrap_or_default();

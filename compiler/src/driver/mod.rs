@@ -6,6 +6,7 @@
 //! Invariant: every target term that leaves this module has passed the region checker.
 
 mod back_end;
+mod editing;
 mod failure;
 mod files;
 mod library;
@@ -19,9 +20,11 @@ mod scopes;
 use std::path::{Path, PathBuf};
 
 pub use back_end::Form;
+pub use editing::{Examined, Memo};
 pub use failure::{Failure, reason};
 pub use files::{Language, check_output, write_output};
 pub use library::Library;
+pub use overlay::identity;
 pub use profiled::run_profiled;
 
 use crate::diagnostic::{Diagnostic, Severity};
@@ -119,6 +122,7 @@ pub struct Session<O> {
     settings: Settings,
     /// The Standard ML files that may not have extended numbers.
     with_plain_numbers: Vec<FileId>,
+    uncovered: Vec<translate::Uncovered>,
 }
 
 /// What bears on the reading of a program, besides its `Input`.
@@ -138,6 +142,7 @@ impl<O: Observer> Session<O> {
             observer,
             settings: Settings::default(),
             with_plain_numbers: Vec::new(),
+            uncovered: Vec::new(),
         }
     }
 
@@ -187,8 +192,7 @@ impl<O: Observer> Session<O> {
             project::load(input, &this.settings, &mut this.sources, &mut this.diagnostics)
         })?;
         self.stop_on_errors()?;
-        let plain = project.annotations.iter().filter(|file| !file.1.allows(Extension::NumericConstants));
-        self.with_plain_numbers = plain.map(|file| file.0).collect();
+        self.note_plain_numbers(&project);
 
         let trees: Vec<_> = self.pass(Pass::Parse, |this| {
             this.diagnostics.extend(scopes::mark_fixities(&mut project));
@@ -207,7 +211,9 @@ impl<O: Observer> Session<O> {
         });
         let (typed, reports) = self.accept(elaborated)?;
 
-        let (program, mut warnings) = self.pass(Pass::Translate, move |_| translate::standard_ml(&typed));
+        let (program, mut warnings, uncovered) =
+            self.pass(Pass::Translate, move |_| translate::with_uncovered(&typed));
+        self.uncovered = uncovered;
         warnings.extend(reports);
         warnings.sort_by_key(|warning| warning.span);
         warnings.dedup();
@@ -242,6 +248,11 @@ impl<O: Observer> Session<O> {
             self.diagnostics.extend(errors);
             Failure::Rejected
         })
+    }
+
+    fn note_plain_numbers(&mut self, project: &project::Project) {
+        let plain = project.annotations.iter().filter(|file| !file.1.allows(Extension::NumericConstants));
+        self.with_plain_numbers = plain.map(|file| file.0).collect();
     }
 
     /// Replaces an error that only comes of reading an extended number as Standard ML.

@@ -23,6 +23,10 @@ impl Overlay {
         if self.texts.is_empty() { None } else { self.texts.get(&identity(path)).map(String::as_str) }
     }
 
+    pub fn has(&self, path: &Path) -> bool {
+        self.text(path).is_some()
+    }
+
     pub fn exists(&self, path: &Path) -> bool {
         self.text(path).is_some() || path.exists()
     }

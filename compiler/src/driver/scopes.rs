@@ -22,8 +22,34 @@ pub fn mark_fixities(project: &mut Project) -> Vec<Diagnostic> {
 
 /// Feeds the project's parsed sources to the elaborator, each in the basis that it sees.
 pub fn elaborate(project: &Project, trees: &[ast::Program], elaborator: &mut Elaborator) -> Vec<Diagnostic> {
+    prepare(project, elaborator);
+    elaborate_in_steps(project, &mut (elaborator, trees))
+}
+
+/// Tells a new elaborator what it must know before the first step.
+pub fn prepare(project: &Project, elaborator: &mut Elaborator) {
     project.annotations.iter().for_each(|&(file, annotations)| elaborator.annotate_file(file, annotations));
-    walk(project, Elaborating { elaborator, trees })
+}
+
+pub fn elaborate_in_steps(project: &Project, steps: &mut impl Steps) -> Vec<Diagnostic> {
+    walk(project, Elaborating(steps))
+}
+
+/// Takes the steps of an elaboration. An editor remembers their results, and takes only some of them again.
+pub trait Steps {
+    fn step(&mut self, work: impl FnOnce(&mut Elaborator) -> Basis) -> Basis;
+    /// The step that elaborates one of the project's sources.
+    fn source(&mut self, scope: &Basis, index: usize) -> Basis;
+}
+
+impl Steps for (&mut Elaborator, &[ast::Program]) {
+    fn step(&mut self, work: impl FnOnce(&mut Elaborator) -> Basis) -> Basis {
+        work(self.0)
+    }
+
+    fn source(&mut self, scope: &Basis, index: usize) -> Basis {
+        self.0.file(scope, &self.1[index])
+    }
 }
 
 /// What source files and renamings declare.
@@ -83,12 +109,9 @@ impl Meaning for Marking<'_> {
     }
 }
 
-struct Elaborating<'a> {
-    elaborator: &'a mut Elaborator,
-    trees: &'a [ast::Program],
-}
+struct Elaborating<'a, S>(&'a mut S);
 
-impl Meaning for Elaborating<'_> {
+impl<S: Steps> Meaning for Elaborating<'_, S> {
     type Bindings = Basis;
 
     fn extend(bindings: &mut Basis, later: &Basis) {
@@ -96,7 +119,7 @@ impl Meaning for Elaborating<'_> {
     }
 
     fn source(&mut self, scope: &Basis, index: usize) -> Basis {
-        self.elaborator.file(scope, &self.trees[index])
+        self.0.source(scope, index)
     }
 
     fn rename(&mut self, scope: &Basis, namespace: Namespace, new: Ident, old: Ident) -> Basis {
@@ -105,13 +128,16 @@ impl Meaning for Elaborating<'_> {
             Namespace::Signature => ModuleKind::Signature,
             Namespace::Functor => ModuleKind::Functor,
         };
-        self.elaborator.rename(scope, kind, new, old)
+        self.0.step(|elaborator| elaborator.rename(scope, kind, new, old))
     }
 
     fn library(&mut self, sources: &[usize]) -> Basis {
-        let library = self.in_sequence(self.elaborator.initial_basis(), sources);
-        self.elaborator.end_of_library(&library);
-        library
+        let initial = self.0.step(|elaborator| elaborator.initial_basis());
+        let library = self.in_sequence(initial, sources);
+        self.0.step(|elaborator| {
+            elaborator.end_of_library(&library);
+            library
+        })
     }
 
     fn fragment(library: &Basis, fragment: Fragment) -> Basis {
@@ -119,7 +145,10 @@ impl Meaning for Elaborating<'_> {
     }
 
     fn force_used(&mut self, bindings: &Basis) {
-        self.elaborator.force_used(bindings);
+        self.0.step(|elaborator| {
+            elaborator.force_used(bindings);
+            Basis::default()
+        });
     }
 }
 

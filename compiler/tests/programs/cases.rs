@@ -57,7 +57,7 @@ impl Case {
         let group = self.group.as_str();
         match group {
             "diagnostics" => return vec![("snapshot", Case::diagnostics_snapshot)],
-            "messages" => {
+            "messages" if self.has("reject-line") => {
                 return vec![
                     ("reject", Case::rejected),
                     ("snapshot", Case::diagnostics_snapshot),

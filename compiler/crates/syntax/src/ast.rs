@@ -209,6 +209,8 @@ pub struct FunBind {
 
 #[derive(Clone, Debug)]
 pub struct Clause {
+    /// The name of the function, as this clause repeats it.
+    pub name: Ident,
     /// At least one. The operands of an infix function are one pair.
     pub args: Vec<Pat>,
     pub result: Option<Ty>,

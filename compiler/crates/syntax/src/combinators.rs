@@ -10,6 +10,7 @@ use chumsky::input::{InputRef, MapExtra};
 use chumsky::prelude::*;
 
 use super::NESTING_LIMIT;
+use super::advice::Stuck;
 use super::annotations::Annotations;
 use super::ast::Ident;
 use super::token::{Kind, Reserved, Token};
@@ -32,6 +33,8 @@ pub struct State<'t> {
     /// The furthest token that was refused, and the last thing that was wanted there. Optional parts
     /// are tried first, so the last is the one that the phrase cannot do without.
     furthest: (usize, &'static str),
+    /// The same for the first phrase that could not be parsed.
+    stuck: Option<(usize, &'static str)>,
     depth: usize,
     /// Phrases that could not be parsed.
     failures: Vec<Diagnostic>,
@@ -63,29 +66,25 @@ impl State<'_> {
                 .label(span, format!("expected {expected} after this")),
         };
         let closers = [Reserved::End, Reserved::RightParen, Reserved::RightBracket, Reserved::RightBrace];
-        if closers.iter().any(|closer| closer.quoted() == expected)
-            && let Some(opener) = self.unclosed_before(at).filter(|opener| opener.span != span)
+        if closers.iter().chain([&Reserved::In]).any(|closer| closer.quoted() == expected)
+            && let Some(opener) = unclosed_before(self.tokens, at)
+                .map(|index| &self.tokens[index])
+                .filter(|opener| opener.span != span)
         {
             error = error.label(opener.span, format!("this {} is still open", opener.describe()));
         }
-        if let [.., before, found] = &self.tokens[..self.tokens.len().min(at + 1)]
-            && let Some(word @ (Reserved::If | Reserved::Case | Reserved::Fn | Reserved::Raise)) =
-                found.reserved()
-            && before.value_name().is_some()
-        {
-            error = error
-                .help(format!("as an operand or argument, {} needs parentheses around it", word.quoted()));
-        }
-        self.failures.push(error);
+        self.stuck.get_or_insert((at, expected));
+        self.failures.push(Stuck { tokens: self.tokens, at, expected }.advise(error));
     }
+}
 
-    fn unclosed_before(&self, at: usize) -> Option<&Token> {
-        let mut depth = 0;
-        self.tokens[..at].iter().rev().find(|token| {
-            depth += nesting_change(token);
-            depth > 0
-        })
-    }
+/// Where the innermost phrase starts that is still open at the token `at`.
+pub fn unclosed_before(tokens: &[Token], at: usize) -> Option<usize> {
+    let mut depth = 0;
+    tokens.get(..at)?.iter().rposition(|token| {
+        depth += nesting_change(token);
+        depth > 0
+    })
 }
 
 fn nesting_change(token: &Token) -> isize {
@@ -107,7 +106,21 @@ pub fn run<'t, T: 't>(
     tokens: &'t [Token],
     next: &'static str,
 ) -> Result<T, Vec<Diagnostic>> {
-    run_with(rule, tokens, Annotations::default(), next)
+    run_with(rule, tokens, Annotations::default(), next).into_result()
+}
+
+/// What has come of a parse. With errors, the tree lacks the declarations that have them.
+pub struct Attempt<T> {
+    pub tree: Option<T>,
+    pub errors: Vec<Diagnostic>,
+    /// The first token that was refused for good, and what was wanted there.
+    pub stuck: Option<(usize, &'static str)>,
+}
+
+impl<T> Attempt<T> {
+    pub fn into_result(self) -> Result<T, Vec<Diagnostic>> {
+        self.tree.filter(|_| self.errors.is_empty()).ok_or(self.errors)
+    }
 }
 
 pub fn run_with<'t, T: 't>(
@@ -115,11 +128,12 @@ pub fn run_with<'t, T: 't>(
     tokens: &'t [Token],
     annotations: Annotations,
     next: &'static str,
-) -> Result<T, Vec<Diagnostic>> {
+) -> Attempt<T> {
     let state = State {
         tokens,
         annotations,
         furthest: (0, next),
+        stuck: None,
         depth: 0,
         failures: Vec::new(),
         complaints: Vec::new(),
@@ -134,7 +148,7 @@ pub fn run_with<'t, T: 't>(
     }
     let mut errors = [state.failures, state.complaints].concat();
     errors.sort_by_key(|error| error.span);
-    tree.filter(|_| errors.is_empty()).ok_or(errors)
+    Attempt { tree, errors, stuck: state.stuck }
 }
 
 /// The span of what was just parsed.

@@ -18,9 +18,15 @@ pub fn lex(file: &SourceFile) -> Result<Tokens, Vec<Diagnostic>> {
 
 /// The tokens keep the annotations, for the parser.
 pub fn lex_with(file: &SourceFile, annotations: Annotations) -> Result<Tokens, Vec<Diagnostic>> {
-    let mut list = scan_with(file, annotations, token)?;
+    let (tokens, errors) = lex_leniently(file, annotations);
+    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
+}
+
+/// Gives the tokens that are right, and an error for each of the others.
+pub fn lex_leniently(file: &SourceFile, annotations: Annotations) -> (Tokens, Vec<Diagnostic>) {
+    let (mut list, errors) = scan_with(file, annotations, token);
     mark_do_declarations(&mut list);
-    Ok(Tokens { list, annotations })
+    (Tokens { list, annotations }, errors)
 }
 
 /// A `do` that no `while` is waiting for starts a declaration.

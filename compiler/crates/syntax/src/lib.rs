@@ -6,6 +6,7 @@
 //! Invariants: infix expressions and patterns are resolved, and neither nesting nor a chain of
 //! operators exceeds `NESTING_LIMIT`, so later passes may recurse over the tree.
 
+mod advice;
 pub mod annotations;
 pub mod ast;
 mod combinators;
@@ -14,6 +15,7 @@ mod grammar;
 mod lexer;
 pub mod mlb;
 mod name;
+mod repair;
 mod scanner;
 pub mod sexp;
 mod token;
@@ -21,7 +23,8 @@ mod uses;
 
 pub use fixity::Fixities;
 pub use grammar::parse;
-pub use lexer::{blame_number, lex, lex_with};
+pub use lexer::{blame_number, lex, lex_leniently, lex_with};
+pub use repair::{Repaired, parse_leniently};
 pub use token::Tokens;
 pub use uses::{OwnUse, Piece};
 

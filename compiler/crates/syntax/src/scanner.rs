@@ -24,14 +24,16 @@ pub fn scan(
     file: &SourceFile,
     token: impl Fn(&mut Scanner) -> Option<Kind>,
 ) -> Result<Vec<Token>, Vec<Diagnostic>> {
-    scan_with(file, Annotations::default(), token)
+    let (tokens, errors) = scan_with(file, Annotations::default(), token);
+    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
 }
 
+/// Gives the tokens that are right, and an error for each of the others.
 pub fn scan_with(
     file: &SourceFile,
     annotations: Annotations,
     token: impl Fn(&mut Scanner) -> Option<Kind>,
-) -> Result<Vec<Token>, Vec<Diagnostic>> {
+) -> (Vec<Token>, Vec<Diagnostic>) {
     let mut scanner =
         Scanner { file, annotations, text: &file.text.chars, start: 0, position: 0, errors: Vec::new() };
     let mut tokens = Vec::with_capacity(scanner.text.len() / 6);
@@ -48,7 +50,7 @@ pub fn scan_with(
             tokens.push(Token { kind, span: file.span(scanner.start, scanner.position), fixity: None });
         }
     }
-    if scanner.errors.is_empty() { Ok(tokens) } else { Err(scanner.errors) }
+    (tokens, scanner.errors)
 }
 
 fn is_space(byte: u8) -> bool {

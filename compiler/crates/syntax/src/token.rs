@@ -3,7 +3,7 @@
 use super::annotations::{Annotations, Extension};
 use super::ast::{Literal, Name};
 use super::fixity::Fixity;
-use rhoml_source::Span;
+use rhoml_source::{FileId, Span};
 
 macro_rules! reserved {
     ($($group:ident { $($variant:ident = $text:literal),* $(,)? })*) => {
@@ -88,7 +88,7 @@ pub enum Kind {
     Path(Name),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Token {
     pub kind: Kind,
     pub span: Span,
@@ -132,13 +132,18 @@ impl Token {
 }
 
 /// The tokens of one file.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tokens {
     pub(super) list: Vec<Token>,
     pub(super) annotations: Annotations,
 }
 
 impl Tokens {
+    /// The file that they come from, unless there are none.
+    pub fn file(&self) -> Option<FileId> {
+        self.list.first().map(|token| token.span.file)
+    }
+
     /// Each short identifier, and the head of each long one: all that the file can take from outside.
     pub fn mentioned_names(&self) -> impl Iterator<Item = Name> {
         let names = self.list.iter().filter_map(|token| match &token.kind {

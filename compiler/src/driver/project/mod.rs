@@ -48,6 +48,20 @@ pub fn load(
     sources: &mut SourceMap,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Project, Failure> {
+    let project = load_leniently(input, settings, sources, diagnostics)?;
+    if diagnostics.iter().any(|diagnostic| diagnostic.code == "unreadable-file") {
+        return Err(Failure::Incomplete);
+    }
+    Ok(project)
+}
+
+/// The same, but a file that the program names in vain is left out.
+pub fn load_leniently(
+    input: &Input,
+    settings: &Settings,
+    sources: &mut SourceMap,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Project, Failure> {
     let variables = variables(input, settings, sources, diagnostics)?;
     let mut loader = Loader {
         input,
@@ -72,9 +86,6 @@ pub fn load(
         loader.project.root.push(dec);
     }
     loader.library()?;
-    if loader.diagnostics.iter().any(|diagnostic| diagnostic.code == "unreadable-file") {
-        return Err(Failure::Incomplete);
-    }
     Ok(loader.project)
 }
 

@@ -20,8 +20,8 @@ impl Loader<'_> {
         let overlay = &self.settings.overlay;
         let file = self.sources.add(path.display().to_string(), overlay.read(path)?, false);
         self.project.annotations.push((file.id, self.annotations));
-        let tokens = syntax::lex_with(file, self.annotations);
-        let tokens = self.unwrap_or_report(tokens);
+        let (tokens, errors) = syntax::lex_leniently(file, self.annotations);
+        self.diagnostics.extend(errors);
 
         self.using.push(path.to_owned());
         let exists = |written: &str| find(written, &self.using, overlay).is_some();

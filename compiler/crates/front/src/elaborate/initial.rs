@@ -10,6 +10,7 @@ use rhoml_source::Span;
 use rhoml_syntax::ast::Name;
 
 /// The types that the rules themselves mention.
+#[derive(Clone)]
 pub struct Builtins {
     pub int: Ty,
     pub word: Ty,

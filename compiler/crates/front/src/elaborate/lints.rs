@@ -22,7 +22,7 @@ impl FileAnnotations {
 }
 
 /// What can be judged only when inference has ended.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Lints {
     pub annotations: FileAnnotations,
     /// The expressions whose values a `;` drops.

@@ -70,6 +70,7 @@ pub enum ModuleKind {
 }
 
 /// Elaborates the files of one program, in the order in which they run.
+#[derive(Clone)]
 pub struct Elaborator {
     store: Store,
     builtins: Builtins,

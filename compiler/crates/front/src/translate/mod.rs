@@ -19,6 +19,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
 use crate::elaborate::typed;
+pub use matching::Uncovered;
 use operation::Operation;
 use rhoml_ir::lambda::{Decl, Exp, ExpKind, Program, Type, TypeKind, Var};
 use rhoml_source::Span;
@@ -27,11 +28,18 @@ pub use sexp::{print_result, sexp};
 
 /// Translates an elaborated program. The diagnostics are warnings, in source order.
 pub fn standard_ml(typed: &typed::Program) -> (Program, Vec<Diagnostic>) {
+    let (program, warnings, _) = with_uncovered(typed);
+    (program, warnings)
+}
+
+/// The same, and what each incomplete match lacks.
+pub fn with_uncovered(typed: &typed::Program) -> (Program, Vec<Diagnostic>, Vec<Uncovered>) {
     let mut translator = Translator {
         typed,
         program: build::program(typed.types.clone()),
         meanings: SecondaryMap::new(),
         warnings: Vec::new(),
+        uncovered: Vec::new(),
         warned: FxHashSet::default(),
     };
     translator.program.decls = translator.decs(&typed.decs, dec::Level::Top);
@@ -45,7 +53,7 @@ pub fn standard_ml(typed: &typed::Program) -> (Program, Vec<Diagnostic>) {
         translator.program.uncaught = Some((exn, call));
     }
     translator.warnings.sort_by_key(|warning| warning.span);
-    (translator.program, translator.warnings)
+    (translator.program, translator.warnings, translator.uncovered)
 }
 
 /// What an identifier of the typed tree stands for.
@@ -65,6 +73,7 @@ struct Translator<'a> {
     program: Program,
     meanings: SecondaryMap<typed::Var, Option<Meaning>>,
     warnings: Vec<Diagnostic>,
+    uncovered: Vec<Uncovered>,
     /// The body of a functor is translated once for each application, but warned of only once.
     warned: FxHashSet<(&'static str, Span)>,
 }

@@ -145,7 +145,7 @@ fn fun_bind<'t>(exp: &Rule<'t, Exp>, pat: &Patterns<'t>, ty: &Rule<'t, Ty>) -> R
     let clause =
         head.then(types::annotation(ty).or_not()).then_ignore(reserved(Equals)).then(exp.clone()).map_with(
             |((head, result), body), context| {
-                head.map(|(name, args)| (name, Clause { args, result, body, span: span(context) }))
+                head.map(|(name, args)| Clause { name, args, result, body, span: span(context) })
             },
         );
     cases(clause).map_with(|clauses, context| function(clauses.into_iter().flatten(), context)).boxed()
@@ -185,11 +185,12 @@ fn clause_head(items: Vec<Item<Pat>>, span: Span) -> Result<(Ident, Vec<Pat>), B
 }
 
 /// Joins clauses, which must agree in their name and their number of arguments (Appendix A).
-fn function(mut named: impl Iterator<Item = (Ident, Clause)>, context: &mut Context) -> Option<FunBind> {
-    let (name, first) = named.next()?;
-    let arity = first.args.len();
+fn function(mut named: impl Iterator<Item = Clause>, context: &mut Context) -> Option<FunBind> {
+    let first = named.next()?;
+    let (name, arity) = (first.name, first.args.len());
     let mut clauses = vec![first];
-    for (other, clause) in named {
+    for clause in named {
+        let other = clause.name;
         let (message, earlier) = if other.name != name.name {
             (
                 format!("this clause defines `{}`, not `{}`", other.name, name.name),

@@ -12,12 +12,16 @@ mod signatures;
 mod types;
 
 use super::ast::Program;
-use super::combinators::run_with;
+use super::combinators::{Attempt, run_with};
 use super::token::Tokens;
 use rhoml_source::diagnostic::Diagnostic;
 
 /// Parses a file whose tokens `Fixities::mark` has seen.
 pub fn parse(tokens: &Tokens) -> Result<Program, Vec<Diagnostic>> {
+    attempt(tokens).into_result()
+}
+
+pub(crate) fn attempt(tokens: &Tokens) -> Attempt<Program> {
     let ty = types::ty();
     let pat = patterns::Patterns::new(&ty);
     let core = declarations::Core::new(&ty, &pat);

@@ -129,7 +129,8 @@ impl Operand for Pat {
             }
             _ => {
                 let message = "in a pattern only a constructor can be applied, and to one argument";
-                complain(context, syntax_error(span, message));
+                let help = "a constructor takes several values as one tuple, `C (x, y)`; a function is declared with `fun`";
+                complain(context, syntax_error(span, message).help(help));
                 self
             }
         }

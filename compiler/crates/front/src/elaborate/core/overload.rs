@@ -18,7 +18,7 @@ use rhoml_ir::lambda::Const;
 use rhoml_source::Span;
 use rhoml_syntax::ast::{self, Ident, LongIdent, Name};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Overloading {
     pub literals: PrimaryMap<LiteralId, Literal>,
     pub operators: PrimaryMap<OverloadId, Exp>,

@@ -118,6 +118,11 @@ impl Elaborator {
     ) -> (PatKind, Ty) {
         let first_binding = bindings.len();
         let value = self.find(env, id, "constructor", |env| &env.values);
+        if value.is_none() && id.path.is_empty() && id.name.as_str().starts_with(char::is_lowercase) {
+            // In `fn x y => …`, the body will use `x`.
+            let name = Ident { name: id.name, span: id.span };
+            bindings.push(Binding { name, var: self.new_var(name, self.store.error) });
+        }
         let arg = arg.map(|arg| Box::new(self.pat(env, arg, bindings)));
         let Some((value, ty)) =
             value.and_then(|value| Some((value, self.constructed(value, id, arg.as_deref())?)))

@@ -17,7 +17,7 @@ use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
 use rhoml_syntax::ast::Name;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct FlexibleRecords {
     pub positions: PrimaryMap<FieldId, u32>,
     /// The records, and the fields of records, that are not resolved yet.

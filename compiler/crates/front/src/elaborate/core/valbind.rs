@@ -76,6 +76,10 @@ impl Elaborator {
         binds: &[FunBind],
         out: &mut Vec<Dec>,
     ) -> Env {
+        // Only a tree that the parser has mended can have no function left.
+        if binds.is_empty() {
+            return Env::unknown();
+        }
         self.check_distinct("function", binds.iter().map(|bind| bind.name));
         let names = self.scoped_names(dec, explicit);
         let scoped = self.inner_params(&names);
@@ -212,6 +216,9 @@ impl Elaborator {
         for clause in &bind.clauses {
             let mut bindings = Vec::new();
             let mut pats = Vec::new();
+            if let Some(function) = env.values.get(clause.name.name).filter(|_| clause.name != bind.name) {
+                self.note_clause(clause.name, function);
+            }
             for (arg, &param) in clause.args.iter().zip(params) {
                 let pat = self.pat(env, arg, &mut bindings);
                 self.agree(pat.origin(), Origin::new(param, bind.name.span, "elsewhere this function takes"));

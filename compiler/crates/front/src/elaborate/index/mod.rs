@@ -83,6 +83,8 @@ pub struct Index {
     links: Vec<Link>,
     /// The variables that are also the labels of their fields, as in `{x, y}`.
     puns: Vec<Span>,
+    /// The names at the heads of later clauses, which are mentions and yet no uses.
+    clause_heads: FxHashSet<Span>,
     /// The declarations that count as used without a use.
     forced: Vec<Span>,
 }
@@ -158,6 +160,11 @@ impl Elaborator {
         }
     }
 
+    pub(super) fn note_clause(&mut self, name: Ident, function: &Rc<Value>) {
+        self.note_use(name.span, name.name, function);
+        self.index_for(name.span).into_iter().for_each(|index| _ = index.clause_heads.insert(name.span));
+    }
+
     pub(super) fn note_variable(&mut self, name: Ident, var: Var) {
         if self.index_for(name.span).is_some() {
             self.note(name.span, name.name, Entity::Variable(var));
@@ -195,8 +202,12 @@ impl Elaborator {
 
     fn note(&mut self, written: Span, name: Name, entity: Entity) {
         let span = name_at(written, name);
-        // Some names are implied and not written, like the `it` of a top-level expression.
-        let Some(declared) = self.place_of(&entity).filter(|_| span.end <= written.end) else { return };
+        // Some names are implied and not written, like the `it` of a top-level expression, or a hole.
+        let Some(declared) =
+            self.place_of(&entity).filter(|_| span.end <= written.end && !name.as_str().contains(' '))
+        else {
+            return;
+        };
         let code = match &entity {
             Entity::Value(value) => match value.meaning {
                 Meaning::Var(var, _) | Meaning::Exception(var) => Some(var),

@@ -30,8 +30,11 @@ impl Elaborator {
     pub(in crate::elaborate) fn unused_names(&self) -> Vec<Diagnostic> {
         let Some(index) = &self.index else { return Vec::new() };
         let is_declaration = |mention: &&Mention| mention.span == mention.declared;
-        let uses =
-            index.mentions.iter().filter(|mention| !is_declaration(mention)).map(|mention| mention.declared);
+        let uses = index
+            .mentions
+            .iter()
+            .filter(|mention| !is_declaration(mention) && !index.clause_heads.contains(&mention.span))
+            .map(|mention| mention.declared);
         // A datatype is judged by its constructors.
         let datatypes = self.store.tycons.values().filter(|info| {
             matches!(info.definition, Definition::Datatype(_) | Definition::Specified { is_datatype: true })

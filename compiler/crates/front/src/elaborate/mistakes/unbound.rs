@@ -138,6 +138,10 @@ impl Elaborator {
             name.as_str(),
             known.iter().map(|name| name.as_str()).chain(standard.split_whitespace()),
         );
+        // `NONE` may be a slip of case for `None`, but `one` is too far from it.
+        let is_upper = |name: &str| name.starts_with(char::is_uppercase);
+        let nearest = nearest
+            .filter(|other| other.len() == name.as_str().len() || is_upper(other) == is_upper(name.as_str()));
         if let Some(span) = self.hidden_declaration(lookup) {
             return error.label(span, format!("`{name}` is declared here")).help(format!(
                 "`{}` does not export it: specify it in the signature, or move it out of `local`",
@@ -168,6 +172,10 @@ impl Elaborator {
             _ if lookup.kind == "type" && name.as_str().len() == 1 && name.as_str() < "f" => {
                 lookup.replace(error, "a type variable starts with `'`".to_owned(), &format!("'{name}"))
             }
+            _ if lookup.kind == "constructor" && name.as_str().starts_with(char::is_lowercase) => {
+                error.help("in a pattern, a name before another is a constructor; a `fn` takes one argument, as in `fn x => fn y => ...`")
+            }
+            _ if matches!(name.as_str(), "//" | "--" | "/*") => error.help("a comment is written `(* ... *)`"),
             _ if name.as_str() == "return" => {
                 error.help("a function gives the value of its body, with no `return`")
             }

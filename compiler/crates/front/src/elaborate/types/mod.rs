@@ -113,6 +113,7 @@ pub enum Primitive {
     Data(DataId),
 }
 
+#[derive(Clone)]
 pub struct ParamInfo {
     /// As written, with its primes; `None` if it was inferred.
     pub name: Option<Name>,
@@ -126,6 +127,7 @@ pub struct ParamInfo {
 }
 
 /// All types, type names and type variables that elaboration has made.
+#[derive(Clone)]
 pub struct Store {
     nodes: PrimaryMap<Ty, Node>,
     metas: InPlaceUnificationTable<Meta>,

@@ -20,7 +20,7 @@ pub enum Visit {
 }
 
 /// What the current traversal has done.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Visits {
     pub count: u32,
     seen: FxHashSet<Visit>,

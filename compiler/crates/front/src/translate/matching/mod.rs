@@ -4,6 +4,7 @@ mod choices;
 mod emit;
 mod report;
 mod tree;
+mod uncovered;
 
 use super::operation::Argument;
 use super::{Meaning, Translator, build};
@@ -12,6 +13,7 @@ use rhoml_ir::lambda::{Decl, Exp, ExpKind, Type, Var};
 use rhoml_source::Span;
 pub use tree::Tree;
 use tree::{Builder, Node, Outcome};
+pub use uncovered::Uncovered;
 
 /// A value to match. Its expressions are variables, so the match may use them any number of times.
 #[derive(Clone)]
@@ -63,7 +65,11 @@ impl Translator<'_> {
         span: Span,
     ) -> Exp {
         let tree = self.decision_tree(&subjects, rules.iter().map(|rule| &rule.pats[..]));
+        let warned = self.warnings.len();
         self.warn_of_missing_case(&tree, failure, span);
+        if self.warnings.len() > warned {
+            self.note_uncovered(&tree, rules, span);
+        }
         self.warn_of_redundant_rules(&tree, failure, rules);
         let mut code = self.emit(&tree, subjects, failure, ty, span, &mut |this, clause, values| {
             let bindings = tree.variables(clause).zip(values);

@@ -64,9 +64,22 @@ impl Translator<'_> {
                     .help("remove the clause, or move it above the more general one");
             if let Some(earlier) = clause.shadowed_by {
                 warning = warning.label(patterns(&rules[earlier]), "this one is tried first");
+                warning.help = self.variable_for_constructor(&rules[earlier]).or(warning.help);
             }
             self.warn(Diagnostic { severity, ..warning });
         }
+    }
+
+    /// A misspelt constructor is a variable, which takes the values of all the rules after it.
+    fn variable_for_constructor(&self, rule: &Rule) -> Option<String> {
+        let mut names = rule.pats.iter().filter_map(|pat| match pat.kind {
+            typed::PatKind::Bind(var, None) => Some(&self.typed.vars[var].name),
+            _ => None,
+        });
+        let name = names.find(|name| name.starts_with(char::is_uppercase))?;
+        Some(format!(
+            "no constructor `{name}` is in scope, so that pattern is a variable and matches every value"
+        ))
     }
 
     pub(in crate::translate) fn warn_of_redundant_alternatives(
@@ -100,12 +113,12 @@ enum Context {
 }
 
 /// A value that no clause matches, as the outcomes of the tests on a path to failure.
-struct Witness<'a> {
-    typed: &'a typed::Program,
-    types: &'a Types,
-    tree: &'a Tree,
+pub(super) struct Witness<'a> {
+    pub typed: &'a typed::Program,
+    pub types: &'a Types,
+    pub tree: &'a Tree,
     /// An exception that no pattern names has no entry, like any part that does not matter.
-    outcomes: FxHashMap<Part, Outcome>,
+    pub outcomes: FxHashMap<Part, Outcome>,
 }
 
 impl<'a> Witness<'a> {
@@ -141,7 +154,7 @@ impl<'a> Witness<'a> {
         fails[tree.root()].then_some(Witness { typed, types, tree, outcomes })
     }
 
-    fn show_subjects(&self) -> String {
+    pub fn show_subjects(&self) -> String {
         let context = if self.tree.subjects.len() == 1 { Context::Free } else { Context::Argument };
         self.tree.subjects.iter().map(|&part| self.show(part, context)).collect::<Vec<_>>().join(" ")
     }
