@@ -42,8 +42,8 @@ struct
   fun divMod (x : int, y) = let val q = x div y in (q, x - q * y) end
   fun quotRem (x, y) = let val q = Big.quot (x, y) in (q, x - q * y) end
 
-  (* No result of more bits could be stored. *)
-  val maxBits = Primitive.Raw.maxLen
+  (* A result of more bits raises `Overflow`. Smaller ones may still run out of memory. *)
+  val maxBits : Int.int = 0x4000000000000000
 
   fun log2 x =
     if sign x <= 0 then raise Domain

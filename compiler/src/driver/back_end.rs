@@ -30,6 +30,11 @@ impl<O: Observer> Session<O> {
                 optimize::prune(&mut program, true);
                 lambda::check_used_sizes(&program).map(|()| program)
             }
+            Form::Compiled(level)
+                if cfg!(debug_assertions) && env::var_os("RHOML_CHECK_PASSES").is_some() =>
+            {
+                optimize::run_checked(program, level)
+            }
             Form::Compiled(level) => optimize::run(program, level),
         });
         let program = self.accept(prepared)?;

@@ -51,7 +51,7 @@ pub struct Census {
     /// The functions that mention themselves.
     pub recursive: EntitySet<Var>,
     /// Of each `Join` that has lost parameters, which it has kept.
-    kept: SecondaryMap<Label, SmallVec<[bool; 8]>>,
+    kept: FxHashMap<Label, SmallVec<[bool; 8]>>,
     /// The functions of the current sweep, callers first, with their sizes. The root has no name.
     visited: Vec<(Option<Var>, usize)>,
     /// The names that the current sweep has found to be live, in that order.
@@ -63,6 +63,8 @@ pub struct Census {
 impl Census {
     pub fn take(program: &mut Program) -> Census {
         let mut census = Census::default();
+        census.uses.resize(program.tables.vars.len());
+        census.jumps.resize(program.tables.labels.len());
         if let Some(uncaught) = program.uncaught {
             census.uses[uncaught].all += 1;
         }
@@ -92,16 +94,29 @@ impl Census {
 
     fn count(&mut self, atom: Atom) {
         if let Atom::Var(var) = atom {
-            self.uses[var].all += 1;
-            self.found.extend((self.uses[var].all == 1).then_some(Name::Function(var)));
+            let uses = &mut self.uses[var];
+            uses.all += 1;
+            if uses.all == 1 {
+                self.found.push(Name::Function(var));
+            }
         }
     }
 
     fn body(&mut self, body: &mut Body) {
         self.tail(&mut body.tail);
-        body.stmts.reverse();
-        body.stmts.retain_mut(|stmt| self.stmt(stmt));
-        body.stmts.reverse();
+        // The live statements gather at the end.
+        let mut live = body.stmts.len();
+        for index in (0..body.stmts.len()).rev() {
+            if self.stmt(&mut body.stmts[index]) {
+                live -= 1;
+                if live != index {
+                    body.stmts.swap(index, live);
+                }
+            }
+        }
+        if live > 0 {
+            body.stmts.drain(..live);
+        }
         self.visited[self.current].1 += body.stmts.len() + 1;
     }
 
@@ -112,8 +127,10 @@ impl Census {
                 jumps.count += 1;
                 self.found.extend((jumps.count == 1).then_some(Name::Block(*label)));
                 jumps.from_loop |= self.loop_depth > jumps.loop_depth;
-                let mut kept = self.kept.get(*label).into_iter().flatten();
-                args.retain(|_| *kept.next().unwrap_or(&true));
+                if let Some(kept) = self.kept.get(label) {
+                    let mut kept = kept.iter();
+                    args.retain(|_| *kept.next().unwrap_or(&true));
+                }
             }
             Tail::Loop(blocks, _) => self.blocks(blocks),
             _ => tail.each_child_mut(|child| self.body(child)),
@@ -143,6 +160,9 @@ impl Census {
         is_live: impl Fn(&Self, &T) -> bool,
         visit: impl Fn(&mut Self, &mut T),
     ) {
+        if let [only] = &mut items[..] {
+            return if is_live(self, only) { visit(self, only) } else { items.clear() };
+        }
         let mut waiting = FxHashMap::default();
         let mut ready: SmallVec<[usize; 8]> = SmallVec::new();
         for (index, item) in items.iter().enumerate().rev() {
@@ -178,8 +198,8 @@ impl Census {
             }
             Stmt::Join(block) => {
                 if block.params.iter().any(|&param| self.uses[param].all == 0) {
-                    self.kept[block.label] =
-                        block.params.iter().map(|&param| self.uses[param].all > 0).collect();
+                    let kept = block.params.iter().map(|&param| self.uses[param].all > 0).collect();
+                    self.kept.insert(block.label, kept);
                     block.params.retain(|param| self.uses[*param].all > 0);
                 }
                 self.jumps[block.label].loop_depth = self.loop_depth;

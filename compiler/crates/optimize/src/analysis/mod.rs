@@ -1,5 +1,7 @@
 //! What several passes need to know of a program.
 
 pub mod census;
+pub mod free;
 pub mod groups;
+pub mod reach;
 pub mod scope;

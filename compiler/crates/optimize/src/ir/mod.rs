@@ -9,6 +9,7 @@
 
 pub mod constants;
 pub mod copy;
+pub mod renumber;
 pub mod retype;
 pub mod walk;
 

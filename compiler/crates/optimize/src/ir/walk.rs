@@ -1,8 +1,8 @@
-//! Traversals of the optimiser's terms. Only `walk`, `walk_mut`, `size`, `result_sources` and
-//! `free_vars` go deep.
+//! Traversals of the optimiser's terms. Only `walk`, `walk_mut`, `size` and `result_sources` go deep.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::analysis::reach::reach;
 use crate::ir::{Atom, Body, Function, Stmt, Tail};
 use rhoml_ir::lambda::Var;
 
@@ -178,37 +178,12 @@ impl Function {
                 _ => {}
             }
         });
-        let (mut senders, mut pending) = (FxHashMap::<Var, Vec<Var>>::default(), Vec::new());
+        let (mut senders, mut results) = (Vec::new(), Vec::new());
         for (label, args) in jumps {
-            for (&param, arg) in params.get(&label).copied().into_iter().flatten().zip(args) {
-                senders.entry(param).or_default().extend(arg.var());
-            }
-            pending.extend(args.iter().filter_map(|arg| arg.var()).filter(|_| label == self.exit));
+            let received = params.get(&label).copied().into_iter().flatten().zip(args);
+            senders.extend(received.filter_map(|(&param, arg)| Some((param, arg.var()?))));
+            results.extend(args.iter().filter_map(|arg| arg.var()).filter(|_| label == self.exit));
         }
-        let mut sources = FxHashSet::default();
-        while let Some(var) = pending.pop() {
-            sources.insert(var);
-            pending.extend(senders.remove(&var).into_iter().flatten());
-        }
-        sources
+        reach(&results, senders.into_iter())
     }
-}
-
-/// The variables that a group of functions captures, in order of first use.
-pub fn free_vars(group: &[Function]) -> Vec<Var> {
-    let mut seen: FxHashSet<Var> = FxHashSet::default();
-    for function in group {
-        seen.insert(function.var);
-        seen.extend(function.params.iter().copied());
-    }
-    let mut free = Vec::new();
-    for function in group {
-        function.body.walk(&mut |body| {
-            body.each_binder(|var| {
-                seen.insert(var);
-            });
-            body.each_use(|var| free.extend(seen.insert(var).then_some(var)));
-        });
-    }
-    free
 }

@@ -12,10 +12,10 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::census::Census;
+use crate::analysis::free::free_vars;
 use crate::analysis::groups;
 use crate::ir::copy::Copier;
 use crate::ir::retype::{self, Pins};
-use crate::ir::walk::free_vars;
 use crate::ir::{Arm, Atom, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, atoms};
 use rhoml_ir::lambda::{Constructor, Datatype, Prim, Type, TypeKind, Var};
 use rhoml_source::Span;
@@ -53,7 +53,7 @@ fn next_on_spine(body: &Body) -> Option<usize> {
     (0..sizes.len()).max_by_key(|&index| sizes[index])
 }
 
-struct Survey<'a> {
+struct SpineIndex<'a> {
     tables: &'a Tables,
     /// For a variable that the spine binds, the number of the statement or tail that does.
     positions: SecondaryMap<Var, Option<usize>>,
@@ -62,7 +62,7 @@ struct Survey<'a> {
     calls: FxHashMap<Type, Vec<usize>>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> SpineIndex<'a> {
     fn spine(&mut self, body: &'a Body, first: usize) {
         for (position, stmt) in (first..).zip(&body.stmts) {
             match stmt {
@@ -159,21 +159,21 @@ fn choose(program: &mut Program, pins: &Pins) -> Option<Plan> {
     let mut excluded: FxHashSet<Type> = pins.fixed().collect();
     excluded.extend(program.uncaught.map(|function| program.tables.vars[function].ty));
     let tables = &program.tables;
-    let mut survey = Survey {
+    let mut index = SpineIndex {
         tables,
         positions: SecondaryMap::new(),
         groups: FxHashMap::default(),
         calls: FxHashMap::default(),
     };
-    survey.spine(&program.main, 0);
+    index.spine(&program.main, 0);
     let mut escaping: Vec<Var> =
-        survey.groups.keys().copied().filter(|&var| census.uses[var].escapes()).collect();
+        index.groups.keys().copied().filter(|&var| census.uses[var].escapes()).collect();
     escaping.sort_unstable_by_key(|&var| (tables.vars[var].ty, var));
     let plans: Vec<Plan> = escaping
         .chunk_by(|&left, &right| tables.vars[left].ty == tables.vars[right].ty)
         .map(|functions| (tables.vars[functions[0]].ty, functions))
         .filter(|(ty, _)| !excluded.contains(ty) && passes_boxed(tables, *ty))
-        .filter_map(|(ty, functions)| survey.plan(ty, functions))
+        .filter_map(|(ty, functions)| index.plan(ty, functions))
         .collect();
     plans.into_iter().find(|plan| !is_recursive(&mut program.tables, plan))
 }

@@ -9,8 +9,7 @@ use crate::ir::{Body, Function, Program, Stmt, Tables, Tail, atoms};
 use rhoml_ir::lambda::{Label, Var};
 
 /// Gives the number of functions that became labels.
-pub fn run(program: &mut Program) -> usize {
-    let census = Census::take(program);
+pub fn run(program: &mut Program, census: &Census) -> usize {
     let mut returns: SecondaryMap<Var, Option<(Label, u32)>> = SecondaryMap::new();
     let (mut functions, mut unsuitable) = (Vec::new(), EntitySet::new());
     unsuitable.insert(program.exit);

@@ -4,6 +4,7 @@ pub mod cells;
 pub mod closures;
 pub mod contify;
 pub mod handlers;
+pub mod isolate;
 pub mod loops;
 pub mod missing;
 pub mod nest;

@@ -4,11 +4,11 @@
 //! never free the old. Only a loop's own blocks take their regions anew at each jump. So the
 //! meeting point becomes such a block, and is passed the variables that it needs.
 
-use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::analysis::free::{Variables, free_vars};
+use crate::analysis::reach::reach;
 use crate::ir::copy::Copier;
-use crate::ir::walk::free_vars;
 use crate::ir::{Atom, Block, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, atoms};
 use rhoml_ir::lambda::{Label, Prim, Var};
 use rhoml_source::Span;
@@ -40,17 +40,6 @@ struct Flow<'a> {
     computes: Vec<(Var, Var)>,
     /// The values that the round may allocate.
     new: Vec<Var>,
-}
-
-fn reach(roots: &[Var], edges: impl Iterator<Item = (Var, Var)>) -> FxHashSet<Var> {
-    let mut successors: FxHashMap<Var, Vars> = FxHashMap::default();
-    edges.for_each(|(from, to)| successors.entry(from).or_default().push(to));
-    let (mut reached, mut pending) = (FxHashSet::default(), roots.to_vec());
-    while let Some(var) = pending.pop() {
-        reached.insert(var);
-        pending.extend(successors.remove(&var).into_iter().flatten());
-    }
-    reached
 }
 
 impl<'a> Flow<'a> {
@@ -123,7 +112,7 @@ impl<'a> Flow<'a> {
 }
 
 fn merge(tables: &mut Tables, mut blocks: Vec<Block>, meetings: &FxHashSet<Label>) -> Option<Vec<Block>> {
-    let mut inner = EntitySet::new();
+    let mut inner = FxHashSet::default();
     let mut groups: Vec<Vec<Function>> = Vec::new();
     for block in &blocks {
         inner.extend(block.params.iter().copied());
@@ -195,9 +184,9 @@ fn lift(body: &mut Body, meetings: &FxHashSet<Label>, lifted: &mut Vec<Block>) -
 /// Gives `block` its own declaration of each function of the loop that it uses. Passed as a
 /// parameter, the function would no longer be known.
 fn redeclare(block: &mut Block, groups: &[Vec<Function>]) {
-    let (mut used, bound) = used_and_bound(block);
+    let mut used: FxHashSet<Var> = Variables::of(&block.params, &block.body).free.into_iter().collect();
     // A group comes after those that it uses.
-    for group in groups.iter().rev().filter(|group| !bound.contains(&group[0].var)) {
+    for group in groups.iter().rev() {
         if group.iter().any(|function| used.contains(&function.var)) {
             used.extend(free_vars(group));
             block.body.stmts.insert(0, Stmt::Fun(group.clone()));
@@ -205,24 +194,14 @@ fn redeclare(block: &mut Block, groups: &[Vec<Function>]) {
     }
 }
 
-fn used_and_bound(block: &Block) -> (FxHashSet<Var>, FxHashSet<Var>) {
-    let (mut used, mut bound) =
-        (FxHashSet::default(), block.params.iter().copied().collect::<FxHashSet<Var>>());
-    block.body.walk(&mut |body| {
-        body.each_use(|var| used.extend([var]));
-        body.each_binder(|var| bound.extend([var]));
-    });
-    (used, bound)
-}
-
 /// For each block, the `inner` variables that it, or a block that it leads to, needs from before it.
-fn live_on_entry(blocks: &[Block], inner: &EntitySet<Var>) -> Option<FxHashMap<Label, Vec<Var>>> {
+fn live_on_entry(blocks: &[Block], inner: &FxHashSet<Var>) -> Option<FxHashMap<Label, Vec<Var>>> {
     let mut predecessors: FxHashMap<Label, Vec<usize>> = FxHashMap::default();
     let (mut binds, mut pending) = (Vec::new(), Vec::new());
     for (index, block) in blocks.iter().enumerate() {
-        let (used, bound) = used_and_bound(block);
-        pending.extend(used.into_iter().filter(|&var| inner.contains(var)).map(|var| (index, var)));
-        binds.push(bound);
+        let variables = Variables::of(&block.params, &block.body);
+        pending.extend(variables.free.iter().filter(|var| inner.contains(var)).map(|&var| (index, var)));
+        binds.push(variables);
         block.body.walk(&mut |body| {
             if let Tail::Jump(label, _) = body.tail {
                 predecessors.entry(label).or_default().push(index);
@@ -231,7 +210,7 @@ fn live_on_entry(blocks: &[Block], inner: &EntitySet<Var>) -> Option<FxHashMap<L
     }
     let mut live = vec![Vec::new(); blocks.len()];
     while let Some((index, var)) = pending.pop() {
-        if !binds[index].contains(&var) && !live[index].contains(&var) {
+        if !live[index].contains(&var) && !binds[index].binds(var) {
             (live[index].len() < MOST_PASSED).then_some(())?;
             live[index].push(var);
             pending.extend(

@@ -16,7 +16,7 @@ const MOST_COPIED: usize = 1500;
 /// Gives the number of references replaced, and of handlers cleared out of the way of others.
 pub fn run(program: &mut Program) -> usize {
     let (mut local, mut guards) = (EntitySet::new(), EntitySet::new());
-    for (var, reference) in survey(program) {
+    for (var, reference) in local_references(program) {
         if reference.captors.is_empty() && reference.guards.is_empty() {
             local.insert(var);
         } else if reference.captors.is_empty() && reference.gets_boxed {
@@ -50,7 +50,7 @@ pub fn captors(program: &Program, census: &Census) -> EntitySet<Var> {
         })
     };
     let mut captors = EntitySet::new();
-    for reference in survey(program).into_values().filter(|reference| reference.gets_boxed) {
+    for reference in local_references(program).into_values().filter(|reference| reference.gets_boxed) {
         let total: Option<usize> = reference.captors.values().map(|function| copied(function)).sum();
         if total.is_some_and(|total| total <= MOST_COPIED) {
             captors.extend(reference.captors.into_keys());
@@ -71,7 +71,7 @@ struct Reference<'a> {
     gets_boxed: bool,
 }
 
-fn survey(program: &Program) -> FxHashMap<Var, Reference<'_>> {
+fn local_references(program: &Program) -> FxHashMap<Var, Reference<'_>> {
     let mut finder = Finder {
         tables: &program.tables,
         found: FxHashMap::default(),

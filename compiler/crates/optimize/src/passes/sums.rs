@@ -21,15 +21,15 @@ const MOST_CONSTRUCTORS: usize = 8;
 
 pub fn run(program: &mut Program) {
     let census = Census::take(program);
-    let mut survey = Survey {
+    let mut transfers = Transfers {
         tables: &mut program.tables,
         census: &census,
         receivers: Receivers::default(),
         links: Vec::new(),
         boxed: Vec::new(),
     };
-    program.main.walk(&mut |body| survey.body(body));
-    let Survey { receivers, links, boxed, .. } = survey;
+    program.main.walk(&mut |body| transfers.body(body));
+    let Transfers { receivers, links, boxed, .. } = transfers;
     let mut classes = UnionFind::new(program.tables.vars.len());
     links.iter().for_each(|(from, to)| _ = classes.union(from.index(), to.index()));
     let mut stays = vec![false; program.tables.vars.len()];
@@ -53,7 +53,7 @@ struct Receivers {
     functions: FxHashMap<Var, (Vars, Label)>,
 }
 
-struct Survey<'a> {
+struct Transfers<'a> {
     tables: &'a mut Tables,
     census: &'a Census,
     receivers: Receivers,
@@ -62,7 +62,7 @@ struct Survey<'a> {
     boxed: Vec<Var>,
 }
 
-impl Survey<'_> {
+impl Transfers<'_> {
     fn keep(&mut self, atoms: &[Atom]) {
         self.boxed.extend(atoms.iter().filter_map(|atom| atom.var()));
     }

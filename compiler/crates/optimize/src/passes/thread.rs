@@ -16,8 +16,7 @@ use rhoml_source::Span;
 const LONGEST: usize = 3;
 
 /// Gives the number of jumps replaced.
-pub fn run(program: &mut Program) -> usize {
-    let census = Census::take(program);
+pub fn run(program: &mut Program, census: &Census) -> usize {
     let mut threader = Threader {
         tables: &mut program.tables,
         census,
@@ -29,7 +28,7 @@ pub fn run(program: &mut Program) -> usize {
         renamed: SecondaryMap::new(),
         progress: 0,
     };
-    program.main.walk(&mut |body| threader.survey(body));
+    program.main.walk(&mut |body| threader.note_known_values(body));
     threader.body(&mut program.main);
     threader.progress
 }
@@ -44,7 +43,7 @@ struct Target {
 
 struct Threader<'a> {
     tables: &'a mut Tables,
-    census: Census,
+    census: &'a Census,
     /// The tag of each variable that is bound to a constructor. Exception values have one too.
     constructed: SecondaryMap<Var, Option<i64>>,
     /// The fields of those variables, after renaming.
@@ -79,7 +78,7 @@ impl Threader<'_> {
         }
     }
 
-    fn survey(&mut self, body: &Body) {
+    fn note_known_values(&mut self, body: &Body) {
         for stmt in &body.stmts {
             match stmt {
                 Stmt::Let { var, op: Op::Construct(tag), .. } => self.constructed[*var] = Some((*tag).into()),
@@ -136,7 +135,12 @@ impl Threader<'_> {
     /// Moves a `Join` into the next one if that begins with a `Case` on its parameter, and nothing
     /// else needs its parameters. The `Case` then directly follows it.
     fn regroup(&mut self, body: &mut Body) {
-        for mut stmt in std::mem::take(&mut body.stmts) {
+        let Some(first) =
+            body.stmts.windows(2).position(|pair| matches!(pair, [Stmt::Join(_), Stmt::Join(_)]))
+        else {
+            return;
+        };
+        for mut stmt in body.stmts.split_off(first) {
             if let (Some(Stmt::Join(first)), Stmt::Join(second)) = (body.stmts.last(), &mut stmt)
                 && self.is_only_user(&second.body, first)
             {

@@ -6,8 +6,8 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+use crate::analysis::free::free_vars;
 use crate::analysis::groups;
-use crate::ir::walk::free_vars;
 use crate::ir::{Atom, Atoms, Body, Function, Program, Stmt, Tables, Tail, Vars};
 use rhoml_ir::lambda::{Label, Var};
 
@@ -22,11 +22,11 @@ pub struct Piece {
 
 /// Takes the main body out of `program`, in pieces.
 pub fn cut(program: &mut Program) -> Vec<Piece> {
-    let mut survey = Survey::new(program);
-    survey.body(&program.main);
+    let mut points = CutPoints::new(program);
+    points.body(&program.main);
     let mut cutter = Cutter {
         tables: &mut program.tables,
-        survey,
+        points,
         global: EntitySet::new(),
         floated: Vec::new(),
         remainder: None,
@@ -47,7 +47,7 @@ pub fn cut(program: &mut Program) -> Vec<Piece> {
 }
 
 /// What is known of the groups that the main body declares, each under its first function.
-struct Survey {
+struct CutPoints {
     /// The groups that are declared at top level in the source, or that such a group needs.
     wanted: EntitySet<Var>,
     /// The groups that every run to the end passes, and after which no earlier label is jumped to.
@@ -73,14 +73,14 @@ impl Leaves {
     }
 }
 
-impl Survey {
-    fn new(program: &Program) -> Survey {
+impl CutPoints {
+    fn new(program: &Program) -> CutPoints {
         let mut exit_jumps = 0;
         program.main.walk(&mut |body| {
             exit_jumps += usize::from(matches!(body.tail, Tail::Jump(label, _) if label == program.exit));
         });
         let (wanted, cuttable, numbers) = (EntitySet::new(), EntitySet::new(), SecondaryMap::new());
-        Survey { wanted, cuttable, exit: program.exit, exit_jumps, numbers, count: 0 }
+        CutPoints { wanted, cuttable, exit: program.exit, exit_jumps, numbers, count: 0 }
     }
 
     fn number(&mut self, label: Label) {
@@ -121,7 +121,7 @@ impl Survey {
 
 struct Cutter<'a> {
     tables: &'a mut Tables,
-    survey: Survey,
+    points: CutPoints,
     /// The functions that have moved to top level, and the variables of earlier pieces.
     global: EntitySet<Var>,
     /// The functions that go in front of the current piece.
@@ -163,7 +163,7 @@ impl Cutter<'_> {
     }
 
     fn cuts_at(&self, group: Var) -> bool {
-        self.remainder.is_none() && self.survey.wanted.contains(group) && self.survey.cuttable.contains(group)
+        self.remainder.is_none() && self.points.wanted.contains(group) && self.points.cuttable.contains(group)
     }
 
     /// Floats the closed functions out of code that cannot be cut.

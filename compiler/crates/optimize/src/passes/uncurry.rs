@@ -9,8 +9,7 @@ use crate::ir::{Atom, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, ato
 use rhoml_ir::lambda::Var;
 
 /// Gives the number of functions uncurried.
-pub fn run(program: &mut Program) -> usize {
-    let census = Census::take(program);
+pub fn run(program: &mut Program, census: &Census) -> usize {
     let tables = &mut program.tables;
     let mut wrappers: FxHashMap<Var, Function> = FxHashMap::default();
     program.main.walk_mut(&mut |body| {
@@ -18,8 +17,8 @@ pub fn run(program: &mut Program) -> usize {
             let Stmt::Fun(group) = stmt else { continue };
             for index in 0..group.len() {
                 let function = &mut group[index];
-                if census.uses[function.var].calls > 0 && returns_function(&function.body, &census) {
-                    let worker = split(tables, function, &census);
+                if census.uses[function.var].calls > 0 && returns_function(&function.body, census) {
+                    let worker = split(tables, function, census);
                     wrappers.insert(function.var, function.clone());
                     group.push(worker);
                 }

@@ -15,12 +15,11 @@ use rhoml_ir::lambda::Label;
 use rhoml_source::Span;
 
 /// Gives the number of functions and labels changed.
-pub fn run(program: &mut Program) -> usize {
-    let census = Census::take(program);
-    let plan = Plan::make(program, &census);
+pub fn run(program: &mut Program, census: &Census) -> usize {
+    let plan = Plan::make(program, census);
     let count = plan.labels.len() + plan.functions.len();
     if count > 0 {
-        Rewriter { tables: &mut program.tables, plan: &plan, census: &census }.body(&mut program.main);
+        Rewriter { tables: &mut program.tables, plan: &plan, census }.body(&mut program.main);
     }
     count
 }
@@ -74,8 +73,19 @@ impl Rewriter<'_> {
         self.plan.labels.get(&label).map_or(Vec::new(), |fates| self.receive(params, fates))
     }
 
+    fn changes(&self, stmt: &Stmt) -> bool {
+        match stmt {
+            Stmt::Call { callee: Atom::Var(callee), .. } => self.plan.functions.contains_key(callee),
+            Stmt::Fun(group) => group.iter().any(|function| self.plan.functions.contains_key(&function.var)),
+            Stmt::Join(block) | Stmt::Handle(block, _) => self.plan.labels.contains_key(&block.label),
+            _ => false,
+        }
+    }
+
     fn body(&mut self, body: &mut Body) {
-        for mut stmt in std::mem::take(&mut body.stmts) {
+        let unchanged = body.stmts.iter().take_while(|stmt| !self.changes(stmt)).count();
+        body.stmts[..unchanged].iter_mut().for_each(|stmt| stmt.each_child_mut(|child| self.body(child)));
+        for mut stmt in body.stmts.split_off(unchanged) {
             let mut after = Vec::new();
             match &mut stmt {
                 Stmt::Call { results, callee: Atom::Var(callee), args, span } => {

@@ -3,12 +3,13 @@
 
 use std::rc::Rc;
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::census::Census;
+use crate::analysis::reach::reach;
 use crate::ir::{Atom, Block, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, atoms};
-use rhoml_ir::lambda::{Label, Type, Var};
+use rhoml_ir::lambda::{Label, Prim, Type, TypeKind, Var};
 
 /// Flattening stops at this many parameters of a function, results of one, or parameters of a label.
 const MOST_PARAMS: usize = 12;
@@ -56,7 +57,7 @@ struct Flow<'a> {
     tail_calls: Vec<(Label, Var)>,
     /// From a variable to one whose value it needs, if it is needed itself.
     needs: Vec<(Var, Var)>,
-    needed: Vec<Var>,
+    needed: EntitySet<Var>,
     /// From a variable of a tuple type to a parameter that it is passed to.
     passes: Vec<(Var, Var)>,
     /// The tuples that are built, or are constant, where they are passed.
@@ -65,31 +66,27 @@ struct Flow<'a> {
     stale: Vec<Var>,
     /// The tuples that are used as a whole.
     whole: Vec<Var>,
+    /// The tuples that only the optimiser puts together: in the source they exist already.
+    rebuilt: Vec<Var>,
+    /// The tuples that are put into a reference or an array.
+    stored: Vec<Var>,
     invariants: FxHashMap<Var, Atom>,
-}
-
-/// All that the `edges` lead to from the `roots`.
-fn reach(roots: &[Var], edges: impl Iterator<Item = (Var, Var)>) -> EntitySet<Var> {
-    let mut first: SecondaryMap<Var, Option<u32>> = SecondaryMap::new();
-    let mut links = Vec::new();
-    for (from, to) in edges {
-        links.push((to, first[from].replace(links.len() as u32)));
-    }
-    let (mut reached, mut pending) = (EntitySet::new(), roots.to_vec());
-    while let Some(var) = pending.pop() {
-        let mut link = first[var].filter(|_| !reached.contains(var));
-        reached.insert(var);
-        while let Some((to, next)) = link.map(|link| links[link as usize]) {
-            pending.push(to);
-            link = next;
-        }
-    }
-    reached
 }
 
 impl<'a> Flow<'a> {
     fn is_tuple(&self, var: Var) -> bool {
-        self.tables.tuple_fields(self.tables.vars[var].ty).is_some_and(|fields| !fields.is_empty())
+        matches!(self.tables.types.kind(self.tables.vars[var].ty), TypeKind::Tuple(fields) if !fields.is_empty())
+    }
+
+    /// Adds to `needed` all that it leads to. Most edges lead backwards, so one sweep leaves few.
+    fn close_needs(&mut self) {
+        let mut open = Vec::new();
+        for &(user, used) in self.needs.iter().rev() {
+            if self.needed.contains(user) { _ = self.needed.insert(used) } else { open.push((user, used)) }
+        }
+        let roots: Vec<Var> =
+            open.iter().map(|edge| edge.0).filter(|&user| self.needed.contains(user)).collect();
+        self.needed.extend(reach(&roots, open.into_iter()));
     }
 
     /// Notes a use that needs the value as it is.
@@ -168,10 +165,16 @@ impl<'a> Flow<'a> {
     fn stmt(&mut self, stmt: &Stmt) {
         match stmt {
             Stmt::Let { var, op, args, .. } => {
-                self.needed.extend(op.has_effect().then_some(var));
-                self.needs.extend(args.iter().filter_map(|arg| Some((*var, arg.var()?))));
+                for arg in args.iter().filter_map(|arg| arg.var()) {
+                    if op.has_effect() { _ = self.needed.insert(arg) } else { self.needs.push((*var, arg)) }
+                }
                 if !matches!(op, Op::Select(_)) {
                     args.iter().for_each(|&arg| self.use_whole(arg));
+                }
+                match op {
+                    Op::Retuple => self.rebuilt.push(*var),
+                    Op::Prim(Prim::RefSet | Prim::Update) => self.stored.extend(args[args.len() - 1].var()),
+                    _ => {}
                 }
                 if let Op::Tuple | Op::Retuple = op { self.fresh.push(*var) } else { self.arrive(&[*var]) }
             }
@@ -228,26 +231,32 @@ fn invariants(blocks: &[Block], entry: &[Atom]) -> Vec<(Var, Atom)> {
 
 /// What the flow graph says of each variable.
 struct Verdicts {
-    needed: EntitySet<Var>,
-    fresh: EntitySet<Var>,
-    stale: EntitySet<Var>,
-    whole: EntitySet<Var>,
+    fresh: FxHashSet<Var>,
+    stale: FxHashSet<Var>,
+    whole: FxHashSet<Var>,
+    rebuilt: FxHashSet<Var>,
+    stored: FxHashSet<Var>,
 }
 
 impl Verdicts {
     /// Flattening pays if it saves building some tuple, and no existing tuple would be built again.
+    /// Where a caller would have to build one again, it is better built where it is needed whole,
+    /// unless that is in a cell, whose region may live long.
     /// A loop's state is flattened anyway, as that frees its parts separately.
     fn fates(&self, flow: &Flow, params: &[Var], most: usize, in_loop: bool) -> Vec<Fate> {
         let mut count = params.len();
         let fate = |&param: &Var| {
-            if !self.needed.contains(param) {
+            if !flow.needed.contains(param) {
                 return Fate::Unused;
             }
             if let Some(&value) = flow.invariants.get(&param) {
                 return Fate::Invariant(value);
             }
-            let pays = self.fresh.contains(param)
-                && (in_loop || !self.stale.contains(param) || !self.whole.contains(param));
+            let pays = self.fresh.contains(&param)
+                && (in_loop
+                    || !self.stale.contains(&param)
+                    || !self.whole.contains(&param)
+                    || (self.rebuilt.contains(&param) && !self.stored.contains(&param)));
             match flow.tables.tuple_fields(flow.tables.vars[param].ty) {
                 Some(fields) if pays && count + fields.len() <= most + 1 => {
                     count += fields.len() - 1;
@@ -283,22 +292,30 @@ impl Plan {
             blocks: Vec::new(),
             tail_calls: Vec::new(),
             needs: Vec::new(),
-            needed: Vec::new(),
+            needed: EntitySet::new(),
             passes: Vec::new(),
             fresh: Vec::new(),
             stale: Vec::new(),
             whole: Vec::new(),
+            rebuilt: Vec::new(),
+            stored: Vec::new(),
             invariants: FxHashMap::default(),
         };
         program.main.walk(&mut |body| flow.body(body));
+        flow.close_needs();
         // A tuple that is built for a use as a whole exists whether or not it is passed flat.
         let built: FxHashSet<Var> = flow.fresh.iter().copied().collect();
         flow.stale.extend(flow.whole.iter().filter(|&&var| built.contains(&var)));
+        let whole: FxHashSet<Var> = flow.whole.iter().copied().collect();
+        flow.rebuilt.retain(|var| !whole.contains(var));
+        let forwards = |roots| reach(roots, flow.passes.iter().copied());
+        let backwards = |roots| reach(roots, flow.passes.iter().map(|&(from, to)| (to, from)));
         let verdicts = Verdicts {
-            needed: reach(&flow.needed, flow.needs.iter().copied()),
-            fresh: reach(&flow.fresh, flow.passes.iter().copied()),
-            stale: reach(&flow.stale, flow.passes.iter().copied()),
-            whole: reach(&flow.whole, flow.passes.iter().map(|&(from, to)| (to, from))),
+            fresh: forwards(&flow.fresh),
+            stale: forwards(&flow.stale),
+            rebuilt: forwards(&flow.rebuilt),
+            whole: backwards(&flow.whole),
+            stored: backwards(&flow.stored),
         };
         let mut plan = Plan::default();
         let exits = flow

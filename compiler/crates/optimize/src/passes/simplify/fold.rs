@@ -83,7 +83,10 @@ impl Simplifier<'_> {
         let (Op::Prim(prim), 2) = (&op, args.len()) else { return (op, args) };
         let commutes =
             matches!(prim, IntAdd | IntMul | IntEq | WordAdd | WordMul | WordAnd | WordOr | WordXor);
-        if commutes && args[0].constant().is_some() {
+        // The machine overwrites the first operand. If that is a loop's accumulator, it needs no move.
+        let is_carried = |arg: Atom| arg.var().is_some_and(|var| self.inliner.state.contains(var));
+        let accumulates = *prim != IntEq && is_carried(args[1]) && !is_carried(args[0]);
+        if commutes && (args[0].constant().is_some() || accumulates) {
             args.swap(0, 1);
         }
         let (left, right) = (self.range(args[0]), self.range(args[1]));
