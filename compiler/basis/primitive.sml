@@ -167,14 +167,21 @@ struct
     (* Negative, zero or positive, as `a` comes before, equals or follows `b`. *)
     fun difference (a : string, b : string) =
       let
-        val (m, n) = (Raw.vectorLength a, Raw.vectorLength b)
-        val common = if Bits.below (m, n) then m else n
+        val eightBytes = _import "eight_bytes" : string * int -> int
+        (* The lesser of `n` and 0, without a branch that the processor would guess wrongly. *)
+        fun negativePart n = Bits.andb (n, Bits.sar (n, 63))
+        val excess = Bits.sub (Raw.vectorLength a, Raw.vectorLength b)
+        val common = Bits.add (Raw.vectorLength b, negativePart excess)
         fun loop i =
-          if i = common then Bits.sub (m, n)
-          else
-            case Bits.sub (Char.ord (Raw.vectorSub (a, i)), Char.ord (Raw.vectorSub (b, i))) of
-              0 => loop (Bits.add (i, 1))
-            | d => d
+          if Int.< (i, common) then
+            let
+              val next = Bits.add (i, 8)
+              val beyond = Bits.mul (negativePart (Bits.sub (common, next)), ~8)
+              val (x, y) = (Bits.shr (eightBytes (a, i), beyond), Bits.shr (eightBytes (b, i), beyond))
+            in
+              if x = y then loop next else if Bits.below (x, y) then ~1 else 1
+            end
+          else excess
       in
         loop 0
       end

@@ -35,6 +35,12 @@ exports! {
         put(text)
     }
 
+    /// The bytes from `index` on, which is a multiple of 8 within `text`, with the first the most
+    /// significant. Compiled code makes a load of this, which gives anything for bytes beyond the end.
+    fn eight_bytes(text: &[u8], index: i64) -> i64 {
+        i64::from_be_bytes(std::array::from_fn(|offset| text.get(index as usize + offset).copied().unwrap_or(0)))
+    }
+
     fn word(index: i64) -> i64 {
         SCRATCH.with_borrow(|scratch| i64::from_le_bytes(scratch.as_chunks().0[index as usize]))
     }

@@ -43,7 +43,7 @@ pub fn improve(program: &mut Program, checked: bool) {
     let negligible = if size > LARGE { size / 100 } else { size / 2000 };
     let mut schedule = Schedule { program, checked, census: None, fuel: 3 * size + 20_000, negligible, size };
     schedule.run("uncurry", Pass::Counting(uncurry::run));
-    let unfinished = schedule.rounds(EARLY_ROUNDS);
+    let unfinished = schedule.rounds(EARLY_ROUNDS - usize::from(size > LARGE));
     if schedule.run("cells", Pass::Plain(cells::run)) > 0 || unfinished {
         schedule.rounds(MOST_ROUNDS - EARLY_ROUNDS);
     }

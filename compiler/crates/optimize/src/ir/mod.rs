@@ -282,10 +282,18 @@ impl Op {
     }
 }
 
+/// The runtime's function that reads eight bytes of a vector as one number. It becomes a plain load.
+pub const EIGHT_BYTES: &str = "eight_bytes";
+
+pub fn reads_eight_bytes(prim: &Prim) -> bool {
+    matches!(prim, Prim::Foreign(name) if **name == *EIGHT_BYTES)
+}
+
 /// Whether `prim` can raise or changes the store.
 pub fn has_effect(prim: &Prim) -> bool {
     use Prim::*;
     matches!(prim, IntAdd | IntSub | IntMul | IntDiv | IntMod | RefSet | Update | Copy | Foreign(_))
+        && !reads_eight_bytes(prim)
 }
 
 impl Stmt {

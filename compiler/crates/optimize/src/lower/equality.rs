@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
-use crate::ir::{Arm, Atom, Atoms, Block, Body, Function, Op, Stmt, Tables, Tail, Vars, atoms};
+use crate::ir::{Arm, Atom, Atoms, Block, Body, EIGHT_BYTES, Function, Op, Stmt, Tables, Tail, Vars, atoms};
 use rhoml_ir::lambda::{Label, Prim, Type, TypeKind, Types, Var};
 use rhoml_source::Span;
 
@@ -90,6 +90,7 @@ impl Generator<'_> {
                     .map(|real| self.compute(&mut stmts, Op::Prim(Prim::RealToBits), &[real], Type::INT));
                 after(stmts, self.all_equal(&[left], &[right]))
             }
+            TypeKind::Vector(Type::BYTE) => self.strings(left, right),
             TypeKind::Vector(element) => self.vectors(element, left, right),
             TypeKind::Data(data, _) if self.equalities.constructed.contains(&ty) => {
                 let count = self.tables.types.datatypes[data].constructors.len() as u32;
@@ -136,6 +137,33 @@ impl Generator<'_> {
         let body = after(vec![test], branch(at_end, self.answer(true), step));
         let scan = Tail::Loop(vec![Block { label, params: smallvec![counter], body }], smallvec![zero]);
         after(measure, self.if_equal(lengths[0], lengths[1], Body::of(scan, SPAN)))
+    }
+
+    /// Compares eight bytes at a time. The last read may go beyond the end, and those bytes are shifted out.
+    fn strings(&mut self, left: Atom, right: Atom) -> Body {
+        let (mut measure, mut step, mut finish) = (Vec::new(), Vec::new(), Vec::new());
+        let [zero, one, three, eight] = [0, 1, 3, 8].map(|value| self.tables.constants.int(value));
+        let (label, counter) = (self.tables.label(SPAN), self.tables.temporary(Type::INT, SPAN));
+        let mut int =
+            |stmts: &mut _, prim, args: &[Atom]| self.compute(stmts, Op::Prim(prim), args, Type::INT);
+        let lengths = [left, right].map(|each| int(&mut measure, Prim::Length, &[each]));
+        let words = [left, right]
+            .map(|each| int(&mut step, Prim::Foreign(EIGHT_BYTES.into()), &[each, Atom::Var(counter)]));
+        let changed = int(&mut step, Prim::WordXor, &words);
+        let next = int(&mut step, Prim::WordAdd, &[Atom::Var(counter), eight]);
+        let beyond = int(&mut finish, Prim::WordSub, &[next, lengths[1]]);
+        let bits = int(&mut finish, Prim::WordShl, &[beyond, three]);
+        let within = int(&mut finish, Prim::WordShr, &[changed, bits]);
+        let same = self.compute(&mut finish, Op::Prim(Prim::IntEq), &[within, zero], Type::BOOL);
+        let more = self.compute(&mut step, Op::Prim(Prim::IntLt), &[next, lengths[1]], Type::BOOL);
+        let again = self.if_equal(changed, zero, Body::jump(label, smallvec![next], SPAN));
+        let body =
+            after(step, branch(more, again, after(finish, Body::jump(self.exit, smallvec![same], SPAN))));
+        let scan = Tail::Loop(vec![Block { label, params: smallvec![counter], body }], smallvec![zero]);
+        let mut test = Vec::new();
+        let empty = self.compute(&mut test, Op::Prim(Prim::IntLt), &[lengths[1], one], Type::BOOL);
+        let contents = after(test, branch(empty, self.answer(true), Body::of(scan, SPAN)));
+        after(measure, self.if_equal(lengths[0], lengths[1], contents))
     }
 
     fn if_equal(&mut self, left: Atom, right: Atom, then: Body) -> Body {

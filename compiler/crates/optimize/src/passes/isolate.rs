@@ -5,7 +5,7 @@
 
 use crate::analysis::free::Variables;
 use crate::ir::copy::Copier;
-use crate::ir::{Atom, Block, Body, Function, Op, Program, Stmt, Tables, Tail, atoms};
+use crate::ir::{Atom, Block, Body, Function, Op, Program, Stmt, Tables, Tail, atoms, reads_eight_bytes};
 use cranelift_entity::SecondaryMap;
 use rhoml_ir::lambda::{Label, Prim};
 use rhoml_source::Span;
@@ -47,6 +47,7 @@ impl Extent {
 
 fn calls(stmt: &Stmt) -> bool {
     match stmt {
+        Stmt::Let { op: Op::Prim(prim), .. } if reads_eight_bytes(prim) => false,
         Stmt::Let { op: Op::Prim(Prim::Foreign(_) | Prim::Copy | Prim::ExnNew(_)), .. } => true,
         Stmt::Let { op: Op::Prim(prim), .. } => prim.allocates() && *prim != Prim::ExnMake,
         Stmt::Let { op: Op::Safe(_) | Op::Select(_), .. } | Stmt::Join(_) => false,

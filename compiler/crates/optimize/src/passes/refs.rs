@@ -75,6 +75,7 @@ fn local_references(program: &Program) -> FxHashMap<Var, Reference<'_>> {
     let mut finder = Finder {
         tables: &program.tables,
         found: FxHashMap::default(),
+        references: EntitySet::new(),
         declared: FxHashMap::default(),
         gets_boxed: EntitySet::new(),
         functions: Vec::new(),
@@ -87,6 +88,8 @@ fn local_references(program: &Program) -> FxHashMap<Var, Reference<'_>> {
 struct Finder<'a> {
     tables: &'a Tables,
     found: FxHashMap<Var, Reference<'a>>,
+    /// All that have been in `found`, which is slower to ask.
+    references: EntitySet<Var>,
     declared: FxHashMap<Var, &'a Function>,
     /// The variables, parameters too, through which a boxed value is assigned.
     gets_boxed: EntitySet<Var>,
@@ -96,7 +99,7 @@ struct Finder<'a> {
 
 impl<'a> Finder<'a> {
     fn escape(&mut self, atom: Atom) {
-        atom.var().and_then(|var| self.found.remove(&var));
+        atom.var().filter(|&var| self.references.contains(var)).and_then(|var| self.found.remove(&var));
     }
 
     /// Notes a use of `atom` here, if it is a reference that has not escaped.
@@ -142,6 +145,7 @@ impl<'a> Finder<'a> {
                 Stmt::Let { var, op: Op::Prim(Prim::RefNew), args, .. } => {
                     self.escape(args[0]);
                     let home = (self.functions.len(), self.handlers.len());
+                    self.references.insert(*var);
                     self.found.insert(*var, Reference { home, ..Reference::default() });
                 }
                 Stmt::Let { .. } | Stmt::Call { .. } => stmt.each_operand(|atom| self.escape(atom)),

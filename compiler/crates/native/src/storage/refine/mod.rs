@@ -1,6 +1,7 @@
 //! Rewrites of single functions that make them quicker to run or to compile, and keep their meaning.
 
 mod base_case;
+mod late_loads;
 mod modulo_cons;
 mod spill;
 mod wide_loads;
@@ -18,6 +19,8 @@ pub fn calls(program: &mut Program) {
 pub fn values(program: &mut Program) {
     for function in program.functions.values_mut() {
         wide_loads::merge(function);
+        wide_loads::expand_calls(function);
+        late_loads::sink(function);
         spill::far_values(function);
         spill::crowded_arguments(function);
     }

@@ -2,11 +2,10 @@
 
 use std::mem;
 
-use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::storage::{Address, Binary, Function, Kind, Memory, Operand, Statement, Temp, Unary};
+use crate::storage::{Address, Binary, Function, Kind, Memory, Operand, Statement, Temp, Unary, WORD};
 
 /// An address as the sum of some operands and a constant.
 #[derive(Clone)]
@@ -23,7 +22,6 @@ struct Known {
 }
 
 pub fn merge(function: &mut Function) {
-    let mut merged = false;
     for &id in &function.order {
         let statements = &mut function.blocks[id].statements;
         if statements.iter().filter(|statement| is_byte_load(statement)).count() < 2 {
@@ -38,16 +36,32 @@ pub fn merge(function: &mut Function) {
                     statements.push(Statement::Load(backwards, address));
                     statements.push(Statement::Unary(result, reverse, Operand::Temp(backwards)));
                 }
-                None => {
-                    statements.push(statement);
-                    continue;
-                }
+                None => statements.push(statement),
             }
-            merged = true;
         }
     }
-    if merged {
-        drop_unused(function);
+}
+
+/// Makes a load of each call of the runtime's `eight_bytes`. It stays within the object, whose size is
+/// a multiple of a word.
+pub fn expand_calls(function: &mut Function) {
+    for &id in &function.order {
+        let statements = &mut function.blocks[id].statements;
+        for position in (0..statements.len()).rev() {
+            if let Statement::Foreign { result: Some(result), ref name, ref args } = statements[position]
+                && let ("eight_bytes", &[bytes, index]) = (name.as_str(), &args[..])
+            {
+                let [start, backwards] = [(); 2].map(|()| function.temps.push(Kind::Word));
+                let address =
+                    Address { base: Operand::Temp(start), offset: WORD as i32, memory: Memory::Bytes(8) };
+                let load = [
+                    Statement::Binary(start, Binary::Add, bytes, index),
+                    Statement::Load(backwards, address),
+                    Statement::Unary(result, Unary::Reverse(8), Operand::Temp(backwards)),
+                ];
+                statements.splice(position..=position, load);
+            }
+        }
     }
 }
 
@@ -108,32 +122,5 @@ impl Known {
             _ => return None,
         };
         Some((Address { memory: Memory::Bytes(width), ..first }, reverse))
-    }
-}
-
-/// Cranelift keeps a load whose result nobody wants.
-fn drop_unused(function: &mut Function) {
-    let mut used: SecondaryMap<Temp, bool> = SecondaryMap::new();
-    let mark = |used: &mut SecondaryMap<Temp, bool>, operand: &Operand| {
-        if let Operand::Temp(temp) = *operand {
-            used[temp] = true;
-        }
-    };
-    for &id in function.order.iter().rev() {
-        function.blocks[id].transfer.each_operand(&mut |operand| mark(&mut used, operand));
-        let statements = &mut function.blocks[id].statements;
-        statements.reverse();
-        statements.retain_mut(|statement| match *statement {
-            Statement::Load(result, _) | Statement::Unary(result, ..) | Statement::Binary(result, ..)
-                if !used[result] =>
-            {
-                false
-            }
-            _ => {
-                statement.each_operand(&mut |operand| mark(&mut used, operand));
-                true
-            }
-        });
-        statements.reverse();
     }
 }

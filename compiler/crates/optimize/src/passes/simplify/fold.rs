@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::Simplifier;
 use super::range::Range;
 use crate::ir::constants::{SMALL, Value};
-use crate::ir::{Atom, Atoms, Op, Stmt};
+use crate::ir::{Atom, Atoms, Op, Stmt, reads_eight_bytes};
 use rhoml_ir::lambda::scalar::{self, Scalar};
 use rhoml_ir::lambda::{Const, Prim, Type, Var};
 use rhoml_source::Span;
@@ -208,6 +208,11 @@ impl Simplifier<'_> {
             (Sub, Some(index)) => {
                 let byte = *self.string(args[0])?.get(usize::try_from(index).ok()?)?;
                 Some(self.tables.constants.simple(Const::Int(byte.into()), ty))
+            }
+            (Foreign(_), Some(index)) if reads_eight_bytes(prim) => {
+                let rest = self.string(args[0])?.get(usize::try_from(index).ok()?..)?;
+                let bytes = std::array::from_fn(|offset| rest.get(offset).copied().unwrap_or(0));
+                Some(self.tables.constants.int(i64::from_be_bytes(bytes)))
             }
             (ExnIs | ExnPayload, _) => {
                 let (Op::Prim(ExnMake), made) = self.facts.definition(args[1])? else { return None };

@@ -120,7 +120,9 @@ impl Simplifier<'_> {
             self.keep(&function.params);
             function.body = self.body(function.body.take());
             self.place = outer;
-            self.offer(function, alone);
+            if self.inliner.fuel > 0 {
+                self.offer(function, alone);
+            }
         }
         if !kept.is_empty() {
             out.push(Stmt::Fun(kept));

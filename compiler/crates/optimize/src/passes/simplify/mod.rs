@@ -13,7 +13,7 @@ mod range;
 
 use std::vec::IntoIter;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use crate::analysis::census::Census;
@@ -30,7 +30,7 @@ use rhoml_source::Span;
 /// have made room for others.
 pub fn run(program: &mut Program, fuel: &mut usize) -> usize {
     let census = Census::take(program);
-    let captors = refs::captors(program, &census);
+    let captors = if *fuel > 0 { refs::captors(program, &census) } else { EntitySet::new() };
     let mut simplifier = Simplifier {
         tables: &mut program.tables,
         census,
