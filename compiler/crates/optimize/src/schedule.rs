@@ -5,8 +5,8 @@ use crate::analysis::{groups, scope};
 use crate::emit;
 use crate::ir::{Program, renumber};
 use crate::passes::{
-    cells, closures, contify, handlers, isolate, loops, nest, params, refs, simplify, sink, sums, thread,
-    uncurry, unroll,
+    callees, cells, closures, contify, handlers, isolate, loops, modulo, nest, params, refs, simplify, sink,
+    sums, thread, uncurry, unroll,
 };
 use rhoml_ir::lambda;
 
@@ -44,7 +44,9 @@ pub fn improve(program: &mut Program, checked: bool) {
     let mut schedule = Schedule { program, checked, census: None, fuel: 3 * size + 20_000, negligible, size };
     schedule.run("uncurry", Pass::Counting(uncurry::run));
     let unfinished = schedule.rounds(EARLY_ROUNDS - usize::from(size > LARGE));
-    if schedule.run("cells", Pass::Plain(cells::run)) > 0 || unfinished {
+    let changes =
+        schedule.run("callees", Pass::Plain(callees::run)) + schedule.run("cells", Pass::Plain(cells::run));
+    if changes > 0 || unfinished {
         schedule.rounds(MOST_ROUNDS - EARLY_ROUNDS);
     }
     if schedule.run("closures", Pass::Plain(closures::run)) > 0 {
@@ -86,6 +88,7 @@ impl Schedule<'_> {
         Census::take(self.program);
         self.apply("sink", sink::run);
         self.apply("nest", nest::run);
+        self.apply("modulo", modulo::run);
         Census::take(self.program);
         self.apply("isolate", isolate::run);
     }

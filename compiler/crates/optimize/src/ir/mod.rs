@@ -18,8 +18,8 @@ use std::rc::Rc;
 use cranelift_entity::PrimaryMap;
 use smallvec::SmallVec;
 
-use crate::ir::constants::{Constant, Constants};
-use rhoml_ir::lambda::{Label, LabelInfo, Prim, Type, TypeKind, Types, Var, VarInfo};
+use crate::ir::constants::{Constant, Constants, Value};
+use rhoml_ir::lambda::{Const, Label, LabelInfo, Prim, Type, TypeKind, Types, Var, VarInfo};
 use rhoml_source::Span;
 
 pub type Atoms = SmallVec<[Atom; 2]>;
@@ -170,6 +170,14 @@ impl Tables {
         match atom {
             Atom::Var(var) => self.vars[var].ty,
             Atom::Const(constant) => self.constants.type_of(constant),
+        }
+    }
+
+    /// The value of `atom`, if it is an integer constant.
+    pub fn int(&self, atom: Atom) -> Option<i64> {
+        match self.constants.value(atom.constant()?) {
+            Value::Simple(Const::Int(value)) => Some(*value),
+            _ => None,
         }
     }
 

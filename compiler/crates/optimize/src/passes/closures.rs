@@ -8,12 +8,13 @@
 
 use std::rc::Rc;
 
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::EntitySet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::census::Census;
 use crate::analysis::free::free_vars;
 use crate::analysis::groups;
+use crate::analysis::spine::{Spine, next_on_spine};
 use crate::ir::copy::Copier;
 use crate::ir::retype::{self, Pins};
 use crate::ir::{Arm, Atom, Body, Function, Op, Program, Stmt, Tables, Tail, Vars, atoms};
@@ -45,63 +46,21 @@ struct Plan {
     moved: FxHashSet<Var>,
 }
 
-/// The spine goes on in the branch of a `Case` that looks largest. Gives its index among the children.
-fn next_on_spine(body: &Body) -> Option<usize> {
-    let Tail::Case(..) = body.tail else { return None };
-    let mut sizes = Vec::new();
-    body.tail.each_child(|child| sizes.push((!matches!(child.tail, Tail::Raise(_)), child.stmts.len())));
-    (0..sizes.len()).max_by_key(|&index| sizes[index])
-}
-
-struct SpineIndex<'a> {
+/// Where the functions of a program are, and its calls of closures.
+struct Planner<'a> {
     tables: &'a Tables,
-    /// For a variable that the spine binds, the number of the statement or tail that does.
-    positions: SecondaryMap<Var, Option<usize>>,
-    groups: FxHashMap<Var, &'a [Function]>,
+    spine: Spine<'a>,
     /// The position of each call of an unknown function, under that function's type.
     calls: FxHashMap<Type, Vec<usize>>,
 }
 
-impl<'a> SpineIndex<'a> {
-    fn spine(&mut self, body: &'a Body, first: usize) {
-        for (position, stmt) in (first..).zip(&body.stmts) {
-            match stmt {
-                Stmt::Fun(group) => group.iter().for_each(|each| self.positions[each.var] = Some(position)),
-                Stmt::Handle(block, _) => {
-                    block.params.iter().for_each(|&var| self.positions[var] = Some(position))
-                }
-                _ => stmt.each_binder(|var| self.positions[var] = Some(position)),
-            }
-            self.stmt(stmt, position);
-            stmt.each_child(|child| self.aside(child, position));
-        }
-        let (position, next, mut index) = (first + body.stmts.len(), next_on_spine(body), 0..);
-        body.tail.each_child(|child| match index.next() == next {
-            true => self.spine(child, position + 1),
-            false => self.aside(child, position),
-        });
-    }
-
-    fn aside(&mut self, body: &'a Body, position: usize) {
-        body.walk(&mut |body| body.stmts.iter().for_each(|stmt| self.stmt(stmt, position)));
-    }
-
-    fn stmt(&mut self, stmt: &'a Stmt, position: usize) {
-        match stmt {
-            Stmt::Fun(group) => self.groups.extend(group.iter().map(|function| (function.var, &group[..]))),
-            Stmt::Call { callee, .. } if callee.var().is_none_or(|var| !self.groups.contains_key(&var)) => {
-                self.calls.entry(self.tables.type_of(*callee)).or_default().push(position);
-            }
-            _ => {}
-        }
-    }
-
+impl Planner<'_> {
     /// Whether `var` is in scope at the anchor, or is a function that `plan` now moves to the spine.
     fn provide(&self, var: Var, plan: &mut Plan, stuck: &mut FxHashSet<Var>) -> bool {
-        if self.positions[var].is_some_and(|position| position < plan.anchor) {
+        if self.spine.positions[var].is_some_and(|position| position < plan.anchor) {
             return true;
         }
-        let Some(group) = self.groups.get(&var).filter(|_| !stuck.contains(&var)) else { return false };
+        let Some(group) = self.spine.groups.get(&var).filter(|_| !stuck.contains(&var)) else { return false };
         let moves = plan.moved.contains(&group[0].var)
             || free_vars(group).into_iter().all(|free| self.provide(free, plan, stuck));
         _ = if moves { plan.moved.insert(group[0].var) } else { stuck.insert(var) };
@@ -119,13 +78,13 @@ impl<'a> SpineIndex<'a> {
         for &function in functions {
             let mut captured = Vars::new();
             if !self.provide(function, &mut plan, &mut stuck) {
-                let group @ [_] = self.groups[&function] else { return None };
+                let group @ [_] = self.spine.groups[&function] else { return None };
                 captured.extend(
                     free_vars(group).into_iter().filter(|&var| !self.provide(var, &mut plan, &mut stuck)),
                 );
             }
             // A function that was captured would no longer be known.
-            let is_data = |var: &Var| !self.groups.contains_key(var);
+            let is_data = |var: &Var| !self.spine.groups.contains_key(var);
             (captured.len() <= MOST_CAPTURED && captured.iter().all(is_data)).then_some(())?;
             plan.closures.push((function, captured));
         }
@@ -136,7 +95,7 @@ impl<'a> SpineIndex<'a> {
     fn may_store(&self, functions: &[Var]) -> bool {
         let (mut pending, mut seen, mut stores) = (functions.to_vec(), FxHashSet::default(), false);
         while !stores && let Some(var) = pending.pop() {
-            let Some(group) = self.groups.get(&var).filter(|group| seen.insert(group[0].var)) else {
+            let Some(group) = self.spine.groups.get(&var).filter(|group| seen.insert(group[0].var)) else {
                 continue;
             };
             for function in *group {
@@ -159,21 +118,19 @@ fn choose(program: &mut Program, pins: &Pins) -> Option<Plan> {
     let mut excluded: FxHashSet<Type> = pins.fixed().collect();
     excluded.extend(program.uncaught.map(|function| program.tables.vars[function].ty));
     let tables = &program.tables;
-    let mut index = SpineIndex {
-        tables,
-        positions: SecondaryMap::new(),
-        groups: FxHashMap::default(),
-        calls: FxHashMap::default(),
-    };
-    index.spine(&program.main, 0);
+    let (spine, mut calls) = (Spine::of(&program.main), FxHashMap::<Type, Vec<usize>>::default());
+    for &(callee, position) in &spine.unknown_calls {
+        calls.entry(tables.type_of(callee)).or_default().push(position);
+    }
+    let planner = Planner { tables, spine, calls };
     let mut escaping: Vec<Var> =
-        index.groups.keys().copied().filter(|&var| census.uses[var].escapes()).collect();
+        planner.spine.groups.keys().copied().filter(|&var| census.uses[var].escapes()).collect();
     escaping.sort_unstable_by_key(|&var| (tables.vars[var].ty, var));
     let plans: Vec<Plan> = escaping
         .chunk_by(|&left, &right| tables.vars[left].ty == tables.vars[right].ty)
         .map(|functions| (tables.vars[functions[0]].ty, functions))
         .filter(|(ty, _)| !excluded.contains(ty) && passes_boxed(tables, *ty))
-        .filter_map(|(ty, functions)| index.plan(ty, functions))
+        .filter_map(|(ty, functions)| planner.plan(ty, functions))
         .collect();
     plans.into_iter().find(|plan| !is_recursive(&mut program.tables, plan))
 }

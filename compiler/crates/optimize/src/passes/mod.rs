@@ -1,5 +1,6 @@
 //! The passes over the form of `ir`. The crate's root gives their order.
 
+pub mod callees;
 pub mod cells;
 pub mod closures;
 pub mod contify;
@@ -7,6 +8,7 @@ pub mod handlers;
 pub mod isolate;
 pub mod loops;
 pub mod missing;
+pub mod modulo;
 pub mod nest;
 pub mod outline;
 pub mod params;

@@ -1,11 +1,10 @@
 //! Unrolls a small loop that counts from one constant to another. It peels off one copy for each
 //! round, and the simplifier then finds that the loop itself is never reached.
 
-use crate::ir::constants::Value;
 use crate::ir::copy::Copier;
 use crate::ir::{Atom, Block, Body, Op, Program, Stmt, Tables, Tail, atoms};
 use rhoml_ir::lambda::scalar::{self, Scalar};
-use rhoml_ir::lambda::{Const, Label, Prim, Type, Var};
+use rhoml_ir::lambda::{Label, Prim, Type, Var};
 use rhoml_source::Span;
 
 const MOST_ROUNDS: usize = 8;
@@ -53,13 +52,6 @@ fn inside(tables: &mut Tables, body: &mut Body, repeats: bool) -> usize {
     count
 }
 
-fn int(tables: &Tables, atom: Atom) -> Option<i64> {
-    match tables.constants.value(atom.constant()?) {
-        Value::Simple(Const::Int(value)) => Some(*value),
-        _ => None,
-    }
-}
-
 /// A primitive whose operands are constants and a loop's counter.
 struct Formula<'a> {
     prim: &'a Prim,
@@ -68,7 +60,7 @@ struct Formula<'a> {
 
 impl Formula<'_> {
     fn at(&self, tables: &Tables, counter: Var, value: i64) -> Option<Scalar> {
-        let operand = |&arg| if arg == Atom::Var(counter) { Some(value) } else { int(tables, arg) };
+        let operand = |&arg| if arg == Atom::Var(counter) { Some(value) } else { tables.int(arg) };
         let operands: Vec<Scalar> =
             self.args.iter().map(|arg| operand(arg).map(Scalar::Int)).collect::<Option<_>>()?;
         scalar::apply(self.prim, &operands, Type::INT)?.ok()
@@ -107,7 +99,7 @@ fn rounds(tables: &Tables, block: &Block, entry: &[Atom]) -> Option<usize> {
         return None;
     };
     let position = block.params.iter().position(|&param| args.contains(&Atom::Var(param)))?;
-    let (counter, mut value) = (block.params[position], int(tables, entry[position])?);
+    let (counter, mut value) = (block.params[position], tables.int(entry[position])?);
     let (test, nexts) = (Formula { prim, args }, passed(&block.body, block.label, position));
     let ([next], true) = (&nexts[..], *subject == Atom::Var(*var)) else { return None };
     let step = formula_of(&block.body, *next)?;
