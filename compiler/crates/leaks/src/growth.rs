@@ -1,5 +1,6 @@
 //! Sums up what happens to each region, by carrying what happens to each formal out to its actuals.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
@@ -44,6 +45,18 @@ pub struct Facts {
     rerun: Option<Context>,
 }
 
+/// The repetitions around an event, within the scope of its region.
+#[derive(Clone, Copy)]
+struct Around {
+    repeat: Option<Context>,
+    /// Whether the event is a call by which a recursion passes the region to itself.
+    is_recursive: bool,
+    /// That recursion, if it is unbounded: it repeats all that it does to the region.
+    recursion: Option<Context>,
+    depth: u32,
+    latent: bool,
+}
+
 pub struct Growth<'a, 'p> {
     pub log: &'a mut EventLog<'p>,
     repeats: FxHashMap<(Context, Scope), Option<Context>>,
@@ -68,11 +81,12 @@ impl<'a, 'p> Growth<'a, 'p> {
             }
         }
         // Components are numbered from the callees up, so only a recursion's formals come round again.
-        let mut pending: BTreeSet<_> = calls.keys().map(|formal| (growth.cycles[formal], formal)).collect();
-        while let Some((_, formal)) = pending.pop_first() {
+        let mut pending: BTreeSet<_> =
+            calls.keys().map(|formal| (growth.cycles[formal], Reverse(formal))).collect();
+        while let Some((_, Reverse(formal))) = pending.pop_first() {
             for event in &calls[formal] {
                 if growth.learn(event) && !calls[event.region].is_empty() {
-                    pending.insert((growth.cycles[event.region], event.region));
+                    pending.insert((growth.cycles[event.region], Reverse(event.region)));
                 }
             }
         }
@@ -177,8 +191,12 @@ impl Growth<'_, '_> {
             Action::Carry(_) => none,
             Action::Inherit(formal) => self.facts[formal],
         };
-        let put = facts.put.map(|put| self.seen_at(put, event));
-        Facts { put, loss: facts.loss.map(|loss| self.seen_at(loss, event)), ..facts }
+        if facts.put.is_none() && facts.loss.is_none() {
+            return facts;
+        }
+        let around = self.around(event);
+        let put = facts.put.map(|put| put.seen_at(event, around));
+        Facts { put, loss: facts.loss.map(|loss| loss.seen_at(event, around)), ..facts }
     }
 
     fn learn(&mut self, event: &Event) -> bool {
@@ -196,39 +214,45 @@ impl Growth<'_, '_> {
             | worsen(&mut known.loss, new.loss)
     }
 
-    /// The fact as it looks from the scope of the event's region.
-    fn seen_at<T>(&mut self, mut fact: Fact<T>, event: &Event) -> Fact<T> {
+    fn around(&mut self, event: &Event) -> Around {
         let scope = self.log.scopes[event.region];
         let repeat = self.repeat(event.context, scope);
         let contexts = &self.log.contexts;
-        // A recursion that passes a region to itself repeats what it does to it.
-        let recursive = matches!(event.action, Action::Inherit(formal) if self.cycles[formal] == self.cycles[event.region]);
-        let recursion = event.context.filter(|&context| recursive && contexts[context].is_unbounded());
-        fact.repeat = repeat.or(fact.repeat).or(recursion);
-        fact.recursion = fact.recursion.max(recursion);
-
-        let around = |&context: &Context| {
-            contexts[context]
-                .callers
-                .first()
-                .copied()
-                .filter(|_| contexts[context].kind != ContextKind::Function)
+        let is_recursive = matches!(event.action, Action::Inherit(formal) if self.cycles[formal] == self.cycles[event.region]);
+        let recursion = event.context.filter(|&context| is_recursive && contexts[context].is_unbounded());
+        let enclosing = |&context: &Context| {
+            let info = &contexts[context];
+            info.callers.first().copied().filter(|_| info.kind != ContextKind::Function)
         };
-        let cycles = std::iter::successors(event.context, around)
+        let cycles = std::iter::successors(event.context, enclosing)
             .filter(|&context| contexts[context].rounds > Rounds::Once);
-        let depth = cycles.take_while(|&context| recursive || scope.holds(context)).count() as u32;
-        fact.depth = if recursive { fact.depth.max(depth) } else { (fact.depth + depth).min(DEEPEST) };
-        fact.latent = event.context.is_some_and(|context| scope.holds(context));
-        fact.raising |= event.raising;
-        // What happens inside the Basis is blamed on the user's call.
-        fact.span = if fact.span.in_basis { event.at.span } else { fact.span };
-        fact
+        let depth = cycles.take_while(|&context| is_recursive || scope.holds(context)).count() as u32;
+        let latent = event.context.is_some_and(|context| scope.holds(context));
+        Around { repeat, is_recursive, recursion, depth, latent }
     }
 }
 
 impl<T> Fact<T> {
     pub fn new(what: T, span: Span) -> Self {
         Fact { what, span, depth: 0, repeat: None, recursion: None, latent: false, raising: false }
+    }
+
+    /// The fact as it looks from the scope of the event's region.
+    fn seen_at(self, event: &Event, around: Around) -> Self {
+        Fact {
+            // What happens inside the Basis is blamed on the user's call.
+            span: if self.span.in_basis { event.at.span } else { self.span },
+            depth: if around.is_recursive {
+                self.depth.max(around.depth)
+            } else {
+                (self.depth + around.depth).min(DEEPEST)
+            },
+            repeat: around.repeat.or(self.repeat).or(around.recursion),
+            recursion: self.recursion.max(around.recursion),
+            latent: around.latent,
+            raising: self.raising || event.raising,
+            ..self
+        }
     }
 
     /// What repeats the calls of closures that the fact may happen in. `facts` are its region's.

@@ -63,8 +63,8 @@ impl<'a> Borrowing<'a> {
     pub fn unify_short_lived(&mut self, graph: &mut Graph) {
         let must_unify = |graph: &mut Graph, view: &View, flow: Flow| {
             // An exact flow out of a loop's region may yet become a splice, if its target escapes.
-            let from = graph.region_level(flow.from);
-            let may_leave = flow.exact && view.exits.iter().any(|exit| exit.loop_level == from);
+            let may_leave =
+                flow.exact && view.exits.iter().any(|exit| exit.loop_level == graph.region_level(flow.from));
             !may_leave && matches!(judge(graph, view, flow), Verdict::MustUnify)
         };
         loop {
@@ -298,10 +298,10 @@ fn filled(graph: &mut Graph, passes: &[Vec<Pass>]) -> FxHashSet<Region> {
 }
 
 fn judge(graph: &mut Graph, view: &View, flow: Flow) -> Verdict {
-    if graph.region(flow.from) == graph.region(flow.to) {
+    let ((source, from), (target, to)) = (graph.region_and_level(flow.from), graph.region_and_level(flow.to));
+    if source == target {
         return Verdict::Same;
     }
-    let (from, to) = (graph.region_level(flow.from), graph.region_level(flow.to));
     if !flow.exact && (from == Level::GLOBAL || from < to && !to.is_scheme()) {
         return Verdict::Outlives;
     }

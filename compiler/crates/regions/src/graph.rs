@@ -131,14 +131,26 @@ impl Graph {
     }
 
     pub fn level(&mut self, slot: Slot) -> Level {
-        match self.slot(slot) {
-            Slot::Region(region) => self.regions[region].level,
-            Slot::Effect(effect) => self.effects[effect].level,
-        }
+        let root = self.slot(slot);
+        self.level_of_root(root)
     }
 
     pub fn region_level(&mut self, region: Region) -> Level {
         self.level(Slot::Region(region))
+    }
+
+    /// The region's representative, and its level.
+    pub fn region_and_level(&mut self, region: Region) -> (Region, Level) {
+        let region = self.region(region);
+        (region, self.regions[region].level)
+    }
+
+    /// The level of a variable that is its own representative.
+    pub fn level_of_root(&self, root: Slot) -> Level {
+        match root {
+            Slot::Region(region) => self.regions[region].level,
+            Slot::Effect(effect) => self.effects[effect].level,
+        }
     }
 
     /// Whether any effect has ever put into the region.
@@ -160,6 +172,20 @@ impl Graph {
             *atom = self.atom(*atom);
         }
         atoms
+    }
+
+    /// Adds to `arrow` the atoms of `body` that are at `visible` or further out, looking through the
+    /// effect variables that are deeper. `body` keeps only the deeper ones: levels never rise, so the
+    /// others need no second look.
+    pub fn add_visible(&mut self, arrow: Effect, body: Effect, visible: Level) {
+        for atom in self.flatten(body, |_, level| level > visible) {
+            if self.level_of_root(atom.slot()) <= visible {
+                self.add_atom(arrow, atom);
+            }
+        }
+        let mut atoms = std::mem::take(&mut self.effects[body].atoms);
+        atoms.retain(|atom| self.level(atom.slot()) > visible);
+        self.effects[body].atoms = atoms;
     }
 
     /// The atoms of `effect`, with each effect variable that `expand` picks replaced by its own.
@@ -185,11 +211,13 @@ impl Graph {
         if let Atom::Put(region) = atom {
             self.regions[region].has_put = true;
         }
-        self.lower(atom.slot(), self.effects[effect].level);
+        if self.level_of_root(atom.slot()) > self.effects[effect].level {
+            self.lower(atom.slot(), self.effects[effect].level);
+        }
         // Reading a global region is always safe. Puts stay, for the sake of the leak warnings.
         let needless = !self.keep_global_reads
             && matches!(atom, Atom::Get(_))
-            && self.level(atom.slot()) == Level::GLOBAL;
+            && self.level_of_root(atom.slot()) == Level::GLOBAL;
         if !needless && atom != Atom::Effect(effect) && self.effects[effect].atoms.insert(atom) {
             self.changes += 1;
         }

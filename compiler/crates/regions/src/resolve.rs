@@ -41,10 +41,11 @@ impl Solver {
     pub fn resolve(&mut self, constraints: Constraints) {
         let Constraints { first_region, steps, views, loops } = constraints;
         let mut borrowing = Borrowing::new(views, &loops);
+        let mut met = vec![None; steps.len()];
         // The later rules unify more than the paper's would, so each runs only once those before it
         // change nothing.
         loop {
-            let changed = self.learns(|solver| solver.apply_schemes(&steps, &loops))
+            let changed = self.learns(|solver| solver.apply_schemes(&steps, &mut met, &loops))
                 || self.learns(|solver| borrowing.unify_short_lived(&mut solver.graph))
                 || self.learns(|solver| {
                     solver.loans.pass_on(&mut solver.graph, &solver.schemes, &steps, &mut borrowing)
@@ -69,20 +70,23 @@ impl Solver {
         self.graph.changes != before
     }
 
-    fn apply_schemes(&mut self, steps: &[Step], loops: &[Loop]) {
-        for step in steps {
+    /// `met` has, for each step that is a use, the version of the scheme that it was last made an instance of.
+    fn apply_schemes(&mut self, steps: &[Step], met: &mut [Option<u32>], loops: &[Loop]) {
+        for (step, met) in steps.iter().zip(met) {
             match step {
                 &Step::Body { arrow, body, visible } => self.observe_body(arrow, body, visible),
                 Step::Generalize { function, slots, level } => {
                     let earlier = self.schemes.get(function);
                     let scheme = Scheme::generalize(&mut self.graph, slots, *level, earlier);
                     // The recursive uses came first in this round, and met the earlier scheme or none.
-                    let is_news = earlier.is_none_or(|earlier| !earlier.demands_the_same_as(&scheme));
+                    let is_news = earlier.is_none_or(|earlier| earlier.version != scheme.version);
                     self.graph.changes += u64::from(is_news);
                     self.schemes.insert(*function, scheme);
                 }
                 Step::Use(used) => {
-                    if let Some(scheme) = self.schemes.get(&used.function) {
+                    if let Some(scheme) = self.schemes.get(&used.function)
+                        && met.replace(scheme.version) != Some(scheme.version)
+                    {
                         scheme.constrain(&mut self.graph, used);
                     }
                 }
@@ -104,11 +108,7 @@ impl Solver {
     /// A variable is free in TE or μ just if its level is at most `visible`. A deeper effect variable is dropped
     /// and its atoms are kept; a deeper region is dropped, and `place` binds it.
     fn observe_body(&mut self, arrow: Effect, body: Effect, visible: Level) {
-        for atom in self.graph.flatten(body, |_, level| level > visible) {
-            if self.graph.level(atom.slot()) <= visible {
-                self.graph.add_atom(arrow, atom);
-            }
-        }
+        self.graph.add_visible(arrow, body, visible);
     }
 
     /// Makes the arguments of each jump an instance of its block's parameters.

@@ -27,6 +27,8 @@ enum Latent {
 }
 
 pub struct Scheme {
+    /// Grows whenever an instance of the function's earlier scheme might not be one of this.
+    pub version: u32,
     slots: Vec<Slot>,
     positions: Vec<Position>,
     latent: Vec<(usize, Vec<Latent>)>,
@@ -50,7 +52,7 @@ impl Scheme {
         let mut positions = Vec::with_capacity(slots.len());
         for (index, &slot) in slots.iter().enumerate() {
             let slot = graph.slot(slot);
-            let bound = graph.level(slot) == level;
+            let bound = graph.level_of_root(slot) == level;
             positions.push(if bound {
                 Position::Bound(*first.entry(slot).or_insert(index))
             } else {
@@ -58,6 +60,7 @@ impl Scheme {
             });
         }
         let mut scheme = Scheme {
+            version: 0,
             slots: slots.to_vec(),
             positions,
             latent: Vec::new(),
@@ -74,7 +77,7 @@ impl Scheme {
             });
             let classify = |atom: Atom| match first.get(&atom.slot()) {
                 Some(&index) => Latent::Bound(atom, index),
-                None if graph.level(atom.slot()) < level => Latent::Free(atom),
+                None if graph.level_of_root(atom.slot()) < level => Latent::Free(atom),
                 None => {
                     scheme.hidden_regions.extend(atom.slot().region());
                     Latent::Hidden(atom)
@@ -89,6 +92,10 @@ impl Scheme {
         scheme.hidden_regions.dedup();
         scheme.hidden_effects.sort_unstable();
         scheme.hidden_effects.dedup();
+        if let Some(earlier) = earlier {
+            let is_same = scheme.positions == earlier.positions && scheme.latent == earlier.latent;
+            scheme.version = earlier.version + u32::from(!is_same);
+        }
         scheme
     }
 
@@ -111,11 +118,6 @@ impl Scheme {
     /// Each effect variable that has a summary, with that summary.
     pub fn summaries(&self) -> impl Iterator<Item = (Effect, Effect)> + '_ {
         self.summaries.iter().filter_map(|&(slot, summary)| Some((self.slots[slot].effect()?, summary)))
-    }
-
-    /// Whether an instance of `other` is sure to be one of this scheme.
-    pub fn demands_the_same_as(&self, other: &Scheme) -> bool {
-        self.positions == other.positions && self.latent == other.latent
     }
 
     /// The index of the first slot that each bound variable fills.

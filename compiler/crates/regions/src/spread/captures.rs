@@ -44,7 +44,9 @@ impl Spreader<'_> {
         if !self.options.traceable {
             return spread(self);
         }
-        let reads = self.solver.graph.fresh_effect(Level::UNSEEN);
+        // All that can be captured is visible here. At this level the variable stays one atom of the effects
+        // that have it, where a deeper one would be replaced by copies of its own.
+        let reads = self.solver.graph.fresh_effect(self.scope.level);
         for &function in functions {
             self.note_binding(function);
             self.captures.held_by[function] = Some(reads);
