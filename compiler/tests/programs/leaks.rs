@@ -4,9 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use rhoml::driver::{Form, Input, Session};
+use rhoml::lambda::{Type, TypeKind};
 use rhoml::optimize::Level;
 use rhoml::regions::{self, Globals, Leaks, Reclaim};
-use rhoml::target::Program;
+use rhoml::target::{Exp, Program};
 use serde_json::Value;
 
 use crate::profiles::stats;
@@ -19,7 +20,8 @@ crate::trials! {
     refilling_an_array_leaks, recursion_repeats_as_loops_do, the_guide_shows_what_is_printed, a_comment_at_the_loop_silences, profile_explains_its_top_site,
     an_exception_that_is_never_raised_leaks, a_payload_made_for_its_raise_is_no_leak, a_threaded_state_leaks,
     a_threaded_accumulator_is_no_leak, a_long_chain_keeps_the_steps_that_matter, the_text_is_true_of_the_build,
-    a_global_region_says_what_holds_it,
+    a_global_region_says_what_holds_it, the_tutorial_shows_what_is_printed,
+    a_payload_stays_apart_from_constants,
 }
 
 const UPTO: &str = "fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b) ";
@@ -314,4 +316,37 @@ fn a_global_region_says_what_holds_it(sandbox: &Sandbox) {
     let mut regions = term.placed.values().flat_map(|ty| ty.regions());
     let local = regions.find(|region| !term.globals.contains(region)).unwrap();
     assert_eq!(globals.why(local, &session.sources), None);
+}
+
+fn the_tutorial_shows_what_is_printed(sandbox: &Sandbox) {
+    let page = fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/tutorial.md")).unwrap();
+    let block = |start: &str| page.split(start).nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let program = block("```sml\n");
+    sandbox.write("lengths.sml", program);
+    let term = sandbox.rhoml(&["regions", "lengths.sml"]).exits(0);
+    assert!(term.text().starts_with(block("$ rhoml regions lengths.sml\n").trim_end_matches("…\n")));
+    assert!(stats(sandbox, program, &[])["peak_bytes"].as_u64().unwrap() < 32 << 10);
+    assert_eq!(lines(&leaks(sandbox, program, &[])), [0; 0]);
+    assert_eq!(lines(&leaks(sandbox, program, &["-O0"])), [3]);
+}
+
+/// Regions without values are merged with that of the constants. The recursive call of `total` must
+/// have met the final scheme by then, or it takes the payload's region along.
+fn a_payload_stays_apart_from_constants(sandbox: &Sandbox) {
+    fn any(exp: &Exp, test: &dyn Fn(&Exp) -> bool) -> bool {
+        let mut found = test(exp);
+        exp.each_child(&mut |child| found |= any(child, test));
+        found
+    }
+    let (_, term) =
+        compiled(sandbox, &format!("{NEVER_RAISED} val () = print (CommandLine.name () ^ \"!\")"));
+    let (name, _) = term
+        .vars
+        .iter()
+        .find(|(var, info)| info.name.as_deref() == Some("Negative") && !term.placed[*var].slots.is_empty())
+        .unwrap();
+    let payload = term.placed[name].slots[0];
+    let is_string_there =
+        |exp: &Exp| *term.types.kind(exp.ty.ty) == TypeKind::Vector(Type::BYTE) && exp.ty.slots[0] == payload;
+    term.each_exp(&mut |exp| assert!(!any(exp, &is_string_there)));
 }

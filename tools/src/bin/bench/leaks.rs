@@ -122,11 +122,12 @@ impl Comparison<'_> {
         Ok(all.into_iter().filter(|warning| warning.code == "space-leak").collect())
     }
 
-    /// A run that fails or passes a cap still leaves a profile.
+    /// Nothing is compacted, so that a leak shows in full. A run that fails or passes a cap still leaves a profile.
     fn profile(&self, program: &Program) -> Result<Profile> {
         let folder = self.folder(program)?;
         let job = Job::new(self.rhoml, folder.path()).args([
             "profile",
+            "--regions-only",
             "program.sml",
             "--stats",
             "stats.json",
