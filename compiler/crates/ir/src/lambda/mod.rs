@@ -121,12 +121,13 @@ pub enum ExpKind {
     Handle(Box<Exp>, Var, Box<Exp>),
 }
 
+/// A branch of a `Case`. Target terms have the same, with a body of their own kind.
 #[derive(Clone, Debug)]
-pub struct Arm {
+pub struct Arm<Body = Exp> {
     pub tag: u32,
     /// A variable for every field of the constructor.
     pub fields: Vec<Var>,
-    pub body: Exp,
+    pub body: Body,
 }
 
 #[derive(Clone, Debug)]

@@ -224,12 +224,7 @@ pub struct Splice {
     pub into: Region,
 }
 
-#[derive(Clone, Debug)]
-pub struct Arm {
-    pub tag: u32,
-    pub fields: Vec<Var>,
-    pub body: Exp,
-}
+pub type Arm = crate::lambda::Arm<Exp>;
 
 /// A [`crate::lambda::Block`] with formal regions.
 #[derive(Clone, Debug)]
