@@ -85,6 +85,8 @@ pub struct Elaborator {
     in_additions: bool,
     /// Whether an enclosing phrase will resolve overloading and flexible records.
     is_resolving: bool,
+    /// Whether this is the first elaboration of a functor's body, whose code is dropped.
+    is_checking_functor: bool,
     errors: Vec<Diagnostic>,
     lints: Lints,
     /// What advice on mistakes needs to know of the context.
@@ -114,6 +116,7 @@ impl Default for Elaborator {
             applications: 0,
             in_additions: false,
             is_resolving: false,
+            is_checking_functor: false,
             errors: Vec::new(),
             lints: Lints::default(),
             open_matches: Vec::new(),

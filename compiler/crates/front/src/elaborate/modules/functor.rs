@@ -4,10 +4,14 @@
 //! application, to get code and new type names. The argument is matched opaquely, so that the body
 //! sees just what it saw the first time and means the same. Only afterwards are the parameter's
 //! types made equal to the argument's, which applies the realisation of rule 54 to the result.
+//!
+//! The first elaboration makes no code. So an application inside it only realises the result of the
+//! applied functor's own first elaboration, and a tower of functors costs its height, not the square.
 
 use std::rc::Rc;
 
 use super::Signature;
+use super::realisation::Renaming;
 use crate::elaborate::Elaborator;
 use crate::elaborate::env::Env;
 use crate::elaborate::typed::Dec;
@@ -25,6 +29,10 @@ pub struct Functor {
     param: Option<Ident>,
     signature: Rc<Signature>,
     body: StrExp,
+    /// The instance of the signature that the body was checked against. The tycons of `result` follow its own.
+    formal: Signature,
+    /// How many applications one of this functor leads to.
+    applications: u32,
     /// What the body declares when it is applied to the parameter itself.
     pub result: Env,
     /// The body has errors, which are not to be reported again.
@@ -58,9 +66,29 @@ impl Elaborator {
             self.store.qualify(first, param.name);
         }
         self.note_declarations(&body_env(&Env::default(), bind.param, formal.clone()));
-        let result = self.strexp(&body_env(env, bind.param, formal), &bind.body, &mut Vec::new());
+        let outside = std::mem::take(&mut self.applications);
+        self.is_checking_functor = true;
+        let result = self.strexp(&body_env(env, bind.param, formal.clone()), &bind.body, &mut Vec::new());
+        self.is_checking_functor = false;
+        let applications = std::mem::replace(&mut self.applications, outside);
+        let (formal, body) = (Signature { first, env: formal }, bind.body.clone());
         let faulty = self.errors.len() > reported;
-        Functor { env: env.clone(), param: bind.param, signature, body: bind.body.clone(), result, faulty }
+        Functor { env: env.clone(), param: bind.param, signature, body, formal, applications, result, faulty }
+    }
+
+    /// The static effect of an application (rule 54). There is none to be had this way if the result has a
+    /// type that is still open, since each application decides that for itself.
+    fn realised_result(&mut self, functor: &Functor, argument: &Env, span: Span) -> Option<Env> {
+        let reported = self.errors.len();
+        let mut realisation =
+            self.match_signature(argument, &functor.formal, Ascription::Transparent, span).actual;
+        let result = realisation.env(&mut self.store, &functor.result);
+        if realisation.done().met_variable {
+            self.errors.truncate(reported);
+            return None;
+        }
+        self.applications = self.applications.saturating_add(functor.applications);
+        Some(result)
     }
 
     pub(super) fn apply_functor(
@@ -71,12 +99,17 @@ impl Elaborator {
         out: &mut Vec<Dec>,
     ) -> Env {
         self.applications = self.applications.saturating_add(1);
-        if self.applications > MAX_APPLICATIONS {
-            if self.applications == MAX_APPLICATIONS + 1 {
+        if self.applications.saturating_add(functor.applications) > MAX_APPLICATIONS {
+            if self.errors.iter().rev().all(|error| error.code != "program-too-large") {
                 let message = format!("the program applies functors more than {MAX_APPLICATIONS} times");
                 self.error("program-too-large", span, message);
             }
             return Env::unknown();
+        }
+        if self.is_checking_functor
+            && let Some(result) = self.realised_result(functor, argument, span)
+        {
+            return result;
         }
         let matched = self.match_signature(argument, &functor.signature, Ascription::Opaque, span);
         let reported = self.errors.len();

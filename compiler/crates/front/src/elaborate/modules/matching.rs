@@ -23,6 +23,8 @@ pub struct Matched {
     pub env: Env,
     /// The new type names of an opaque match.
     pub hidden: Vec<Tycon>,
+    /// Takes the bound names to the structure's types.
+    pub actual: Realisation,
 }
 
 struct Matcher<'a> {
@@ -92,9 +94,9 @@ impl Elaborator {
         };
         matcher.realise(&signature.env, structure);
         let env = matcher.env(&signature.env, structure);
-        let hidden = matcher.hidden;
+        let Matcher { hidden, actual, .. } = matcher;
         self.check_type_sizes(span);
-        Matched { env, hidden }
+        Matched { env, hidden, actual }
     }
 }
 

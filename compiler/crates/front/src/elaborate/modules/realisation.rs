@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Signature;
 use crate::elaborate::env::{Env, EnvId, TypeStructure, Value};
 use crate::elaborate::typed::Ty;
-use crate::elaborate::types::{Definition, Scheme, Store, Tycon, TyconInfo};
+use crate::elaborate::types::{Definition, Node, Scheme, Store, Tycon, TyconInfo};
 
 /// A map on tycons, carried over to types and environments. It visits a shared part once, and its
 /// result shares the same parts.
@@ -25,6 +25,8 @@ pub trait Renaming: Sized {
     }
 
     fn ty(&mut self, store: &mut Store, ty: Ty) -> Ty {
+        let ty = store.follow(ty);
+        self.done().met_variable |= matches!(store.node(ty), Node::Meta(_));
         if let Some(&image) = self.done().types.get(&ty) {
             return image;
         }
@@ -75,6 +77,8 @@ pub trait Renaming: Sized {
 pub struct Done {
     types: FxHashMap<Ty, Ty>,
     envs: FxHashMap<EnvId, Env>,
+    /// Whether one of them was an unsolved unification variable, which is its own image.
+    pub met_variable: bool,
 }
 
 /// A bound name that has been given no image gets a new name of its own when it is first met.

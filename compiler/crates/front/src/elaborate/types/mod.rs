@@ -257,7 +257,7 @@ impl Store {
     }
 
     /// Follows solved unification variables.
-    fn follow(&mut self, mut ty: Ty) -> Ty {
+    pub fn follow(&mut self, mut ty: Ty) -> Ty {
         while let Node::Meta(meta) = self.nodes[ty] {
             let State::Solved(solution) = self.metas.probe_value(meta) else { break };
             ty = solution;
