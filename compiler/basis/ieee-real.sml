@@ -74,10 +74,12 @@ struct
     | SOME marked =>
         let
           val (negative, start) = Scanning.sign getc marked
-          val (rest, reversed, count) = scanDigits getc (start, [])
-          val value = List.foldr (fn (digit, value) => Int.min (10 * value + digit, hugeExponent)) 0 reversed
+          fun loop (value, source) =
+            case Scanning.digit 10 getc source of
+              SOME (digit, rest) => loop (Int.min (10 * value + digit, hugeExponent), rest)
+            | NONE => (if negative then ~ value else value, source)
         in
-          if count = 0 then (0, source) else (if negative then ~ value else value, rest)
+          if isSome (Scanning.digit 10 getc start) then loop (0, start) else (0, source)
         end
 
   fun dropZeros (0 :: rest) = dropZeros rest

@@ -64,6 +64,8 @@ end
 where type elem = PrimIO.elem where type vector = PrimIO.vector where type pos = PrimIO.pos
 where type reader = PrimIO.reader where type writer = PrimIO.writer =
 struct
+  structure Bits = Primitive.Bits
+
   type elem = PrimIO.elem
   type vector = PrimIO.vector
   type reader = PrimIO.reader
@@ -83,46 +85,54 @@ struct
 
   datatype state = Active | Truncated | Closed
   type source = {original : reader, reader : reader, state : state ref}
-  (* `start` counts the elements in earlier chunks. *)
-  datatype link = Unread | Chunk of chunk
-  withtype chunk = {elements : vector, position : pos option, start : int, source : source, next : link ref}
-  type instream = {chunk : chunk, index : int}
+  (* `start` counts the elements in earlier chunks. The details never change. They are behind a
+     reference so that a scanner's loop carries three words, and not every field of the source. *)
+  datatype link = Unread | Chunk of vector * details
+  withtype details = {position : pos option, start : int, source : source, next : link ref} ref
+  type instream = {elements : vector, details : details, index : int}
 
-  fun source (s : instream) = #source (#chunk s)
+  fun source (s : instream) = #source (!(#details s))
+  fun next (s : instream) = #next (!(#details s))
   fun operations s = let val PrimIO.RD r = #reader (source s) in r end
   fun isActive s = !(#state (source s)) = Active
-  fun distance ({chunk, index} : instream) = #start chunk + index
+  fun distance (s : instream) = #start (!(#details s)) + #index s
   fun nothing () = Vector.fromList []
-  fun ahead ({chunk, index} : instream) = Primitive.Bits.sub (Vector.length (#elements chunk), index)
-  fun advance ({chunk, index} : instream, count) : instream = {chunk = chunk, index = Primitive.Bits.add (index, count)}
+  fun ahead (s : instream) = Bits.sub (Vector.length (#elements s), #index s)
+  fun enter (elements, details) : instream = {elements = elements, details = details, index = 0}
+  fun advance ({elements, details, index} : instream, count) : instream =
+    {elements = elements, details = details, index = Bits.add (index, count)}
 
-  fun mkInstream (reader, elements) : instream =
+  fun mkInstream (reader, elements) =
     let val source = {original = reader, reader = PrimIO.augmentReader reader, state = ref Active}
-    in {chunk = {elements = elements, position = NONE, start = 0, source = source, next = ref Unread}, index = 0} end
+    in enter (elements, ref {position = NONE, start = 0, source = source, next = ref Unread}) end
 
-  (* Extends the chain at `s`, which is at its end, by `read`, unless that gives `NONE`. *)
-  fun extend (s as {chunk = {source, next, ...}, ...} : instream, function, read) =
+  (* Extends the chain at `s`, which is at its end, by `read`, unless that gives `NONE`. Neither this
+     nor `following` uses `s` after a call, which lets a scanner's loop keep it in registers. *)
+  fun extend (s, function, read) =
     let
-      val {name, chunkSize, getPos, ...} = operations s
+      val ({name, chunkSize, getPos, ...}, link, start, source) = (operations s, next s, distance s, source s)
       val position = case getPos of SOME get => SOME (guard (name, function) get ()) | NONE => NONE
     in
       case guard (name, function) read (Int.max (1, chunkSize)) of
         (* The `Unread` moves to the new end, which shows the leak analysis that nothing is lost. *)
         SOME elements =>
-          next := Chunk {elements = elements, position = position, start = distance s, source = source, next = ref (!next)}
+          link := Chunk (elements, ref {position = position, start = start, source = source, next = ref (!link)})
       | NONE => ()
     end
 
   (* The chunk that follows that of `s`. It is `Unread` only if the stream has lost its reader. *)
-  fun following (s as {chunk = {next, ...}, ...} : instream, function) =
-    ( case !next of
+  fun following (s, function) =
+    let val link = next s
+    in
+      case !link of
         Chunk _ => ()
       | Unread =>
           if isActive s then
             let val {name, readVec, ...} = operations s
             in extend (s, function, SOME o required (name, function, readVec, IO.BlockingNotSupported)) end
-          else ()
-    ; !next )
+          else ();
+      !link
+    end
 
   (* Takes from each chunk as much as `measure` says, given what is left of it and how much has been
      taken, until `measure` says that it is done or the stream ends. *)
@@ -132,7 +142,7 @@ struct
       fun loop (slices, s : instream) =
         if ahead s > 0 then
           let
-            val left = VectorSlice.slice (#elements (#chunk s), #index s, NONE)
+            val left = VectorSlice.slice (#elements s, #index s, NONE)
             val {count, done} = measure (left, distance s - distance start)
             val taken = (VectorSlice.subslice (left, 0, SOME count) :: slices, advance (s, count))
           in
@@ -142,8 +152,8 @@ struct
           case following (s, function) of
             Unread => finish (slices, s)
           | Chunk chunk =>
-              if Vector.length (#elements chunk) > 0 then loop (slices, {chunk = chunk, index = 0})
-              else finish (slices, if passesEnd orelse List.null slices then {chunk = chunk, index = 0} else s)
+              if ahead (enter chunk) > 0 then loop (slices, enter chunk)
+              else finish (slices, if passesEnd orelse List.null slices then enter chunk else s)
     in
       loop ([], start)
     end
@@ -171,35 +181,32 @@ struct
     end
 
   (* This is kept small, so that it is inlined in a scanner's loop. *)
-  fun input1 (s as {chunk, index} : instream) =
-    if Primitive.Bits.below (index, Vector.length (#elements chunk))
-    then SOME (Vector.sub (#elements chunk, index), advance (s, 1))
+  fun input1 (s as {elements, index, ...} : instream) =
+    if Bits.below (index, Vector.length elements) then SOME (Vector.sub (elements, index), advance (s, 1))
     else
       case following (s, "input1") of
-        Chunk (chunk as {elements, ...}) =>
-          if Vector.length elements > 0 then SOME (Vector.sub (elements, 0), {chunk = chunk, index = 1}) else NONE
+        Chunk (chunk as (elements, _)) =>
+          if Vector.length elements > 0 then SOME (Vector.sub (elements, 0), advance (enter chunk, 1)) else NONE
       | Unread => NONE
 
   fun endOfStream s =
-    ahead s = 0
-    andalso (case following (s, "endOfStream") of Unread => true | Chunk {elements, ...} => Vector.length elements = 0)
+    ahead s = 0 andalso (case following (s, "endOfStream") of Unread => true | Chunk chunk => ahead (enter chunk) = 0)
 
   fun canInput (s : instream, wanted) =
     let
       val {name, readVecNB, ...} = operations s
       (* `found` counts up to the end of the chunk of `s`. *)
-      fun count (s as {chunk = {next, ...}, ...} : instream, found) =
+      fun count (s, found) =
         if found > 0 andalso found >= wanted then SOME wanted
         else
-          case !next of
-            Chunk (chunk as {elements, ...}) =>
-              if Vector.length elements = 0 then SOME found
-              else count ({chunk = chunk, index = 0}, found + Vector.length elements)
+          case !(next s) of
+            Chunk chunk =>
+              (case ahead (enter chunk) of 0 => SOME found | more => count (enter chunk, found + more))
           | Unread =>
               if found > 0 orelse not (isActive s) then SOME found
               else
                 ( extend (s, "canInput", required (name, "canInput", readVecNB, IO.NonblockingNotSupported))
-                ; case !next of Unread => NONE | Chunk _ => count (s, found) )
+                ; case !(next s) of Unread => NONE | Chunk _ => count (s, found) )
     in
       if wanted < 0 then raise Size else count (s, ahead s)
     end
@@ -211,26 +218,27 @@ struct
   fun checkActive (s, function) =
     if isActive s then () else SystemCall.failIo (#name (operations s), function, IO.ClosedStream)
 
-  fun getReader (s as {chunk = {elements, next, source = {original, state, ...}, ...}, index} : instream) =
+  fun getReader s =
     let
-      fun later Unread = []
-        | later (Chunk {elements, next, ...}) = VectorSlice.full elements :: later (!next)
+      fun buffered (s : instream) =
+        VectorSlice.slice (#elements s, #index s, NONE)
+        :: (case !(next s) of Unread => [] | Chunk chunk => buffered (enter chunk))
     in
       checkActive (s, "getReader");
-      state := Truncated;
-      (original, VectorSlice.concat (VectorSlice.slice (elements, index, NONE) :: later (!next)))
+      #state (source s) := Truncated;
+      (#original (source s), VectorSlice.concat (buffered s))
     end
 
   (* Positions are abstract, so one inside a chunk is found by reading up to it again. *)
   fun filePosIn (s : instream) =
     let
       val {name, readVec, getPos, setPos, ...} = operations s
-      val (link, index) = if ahead s > 0 then (Chunk (#chunk s), #index s) else (!(#next (#chunk s)), 0)
+      val (link, index) = if ahead s > 0 then (Chunk (#elements s, #details s), #index s) else (!(next s), 0)
       fun locate () =
         case (link, index, readVec, getPos, setPos) of
           (Unread, _, _, SOME get, _) => get ()
-        | (Chunk {position = SOME start, ...}, 0, _, _, _) => start
-        | (Chunk {position = SOME start, ...}, index, SOME read, SOME get, SOME set) =>
+        | (Chunk (_, ref {position = SOME start, ...}), 0, _, _, _) => start
+        | (Chunk (_, ref {position = SOME start, ...}), index, SOME read, SOME get, SOME set) =>
             let
               val current = get ()
               fun skip 0 = ()

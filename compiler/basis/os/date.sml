@@ -199,11 +199,14 @@ struct
         | field #"Z" = zoneName d
         | field other = str other
 
-      fun expand (#"%" :: code :: rest) = field code :: expand rest
-        | expand (c :: rest) = str c :: expand rest
-        | expand [] = []
+      fun expand rest =
+        let val (plain, marked) = Substring.splitl (fn c => c <> #"%") rest
+        in
+          if Substring.size marked < 2 then [Substring.string rest]
+          else Substring.string plain :: field (Substring.sub (marked, 1)) :: expand (Substring.triml 2 marked)
+        end
     in
-      String.concat (expand (String.explode format))
+      String.concat (expand (Substring.full format))
     end
 
   fun toString d = fmt "%a %b %d %H:%M:%S %Y" d

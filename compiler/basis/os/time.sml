@@ -78,12 +78,14 @@ struct
     if n < 0 then raise Size
     else
       let
-        val digits = StringCvt.padLeft #"0" (n + 1) (LargeInt.toString (rescale (abs t, places, n)))
-        val point = size digits - n
+        (* Any further places are zeros. *)
+        val computed = Int.min (n, places)
+        val digits = StringCvt.padLeft #"0" (computed + 1) (LargeInt.toString (rescale (abs t, places, computed)))
+        val point = size digits - computed
       in
         String.concat
           [ if t < 0 then "~" else "", String.substring (digits, 0, point)
-          , if n = 0 then "" else ".", String.extract (digits, point, NONE) ]
+          , if n = 0 then "" else ".", StringCvt.padRight #"0" n (String.extract (digits, point, NONE)) ]
       end
 
   fun toString t = fmt 3 t
@@ -91,6 +93,13 @@ struct
   fun scan getc source =
     let
       fun digits source = StringCvt.splitl Char.isDigit getc source
+
+      (* Past the first place that is rounded away, all that matters is whether any digit is not zero. *)
+      fun shortened fraction =
+        if size fraction <= places + 1 then fraction
+        else
+          let val (kept, dropped) = Substring.splitAt (Substring.full fraction, places + 1)
+          in Substring.string kept ^ (if Substring.isEmpty (Substring.dropl (fn c => c = #"0") dropped) then "" else "1") end
 
       fun magnitude (sign, source) =
         let
@@ -100,6 +109,7 @@ struct
             case getc afterWhole of
               SOME (#".", afterPoint) => digits afterPoint
             | _ => ("", afterWhole)
+          val fraction = shortened fraction
         in
           Option.map (fn n => (sign * rescale (n, size fraction, places), rest))
             (LargeInt.fromString (whole ^ fraction))

@@ -3,6 +3,8 @@
 use std::ffi::CString;
 use std::ptr;
 
+use num_bigint::Sign;
+
 use super::{real, scratch};
 
 /// No double has a digit other than zero this far after its point, or after its first digit.
@@ -114,6 +116,13 @@ exports! {
     }
 
     fn real_from_big(bytes: &[u8], single: i64) -> f64 {
-        parse(super::big_int::from_bytes(bytes).to_string(), single != 0)
+        let number = super::big_int::from_bytes(bytes);
+        // Every number beyond the largest real rounds alike, and the digits of a huge one take long.
+        let numeral = match number.sign() {
+            _ if number.bits() <= f64::MAX_EXP as u64 => number.to_string(),
+            Sign::Minus => "-1e400".into(),
+            _ => "1e400".into(),
+        };
+        parse(numeral, single != 0)
     }
 }

@@ -136,7 +136,14 @@ impl Generator<'_> {
         let (test, at_end) = self.compare(index, lengths[0]);
         let body = after(vec![test], branch(at_end, self.answer(true), step));
         let scan = Tail::Loop(vec![Block { label, params: smallvec![counter], body }], smallvec![zero]);
-        after(measure, self.if_equal(lengths[0], lengths[1], Body::of(scan, SPAN)))
+        let mut contents = Body::of(scan, SPAN);
+        // A string equals itself at once. A vector of tuples may be split in columns, and has no one address.
+        if matches!(element, Type::BYTE | Type::INT) {
+            let mut identify = Vec::new();
+            let same = self.compute(&mut identify, Op::Prim(Prim::Same), &[left, right], Type::BOOL);
+            contents = after(identify, branch(same, self.answer(true), contents));
+        }
+        after(measure, self.if_equal(lengths[0], lengths[1], contents))
     }
 
     /// Compares eight bytes at a time. The last read may go beyond the end, and those bytes are shifted out.
