@@ -7,6 +7,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
 
+use object::elf::{SHF_EXCLUDE, SectionHeader64};
+use object::read::elf::ElfFile64;
+use object::{LittleEndian, Object, ObjectSection};
+
 fn main() -> io::Result<()> {
     let (source, out) = (variable("DEP_RHOML_RUNTIME_SOURCE"), variable("OUT_DIR"));
     println!("cargo::rerun-if-changed={}", source.join("src").display());
@@ -35,7 +39,25 @@ fn main() -> io::Result<()> {
     if !build.status()?.success() {
         return Err(io::Error::other("the runtime did not build"));
     }
-    fs::copy(object, out.join("runtime.o")).map(drop)
+    let mut object = fs::read(object)?;
+    exclude_debug_sections(&mut object).map_err(io::Error::other)?;
+    fs::write(out.join("runtime.o"), object)
+}
+
+/// Executables keep their debug information, but must not gain the megabytes that come with Rust's
+/// standard library. No flag of `rustc` leaves those out of an object, so they are marked for the linker.
+fn exclude_debug_sections(object: &mut [u8]) -> Result<(), object::Error> {
+    let file = ElfFile64::<LittleEndian>::parse(&*object)?;
+    let table = file.elf_header().e_shoff.get(LittleEndian) as usize;
+    let debug =
+        file.sections().filter(|section| section.name().is_ok_and(|name| name.starts_with(".debug_")));
+    for index in debug.map(|section| section.index().0).collect::<Vec<_>>() {
+        let header = &mut object[table + index * size_of::<SectionHeader64<LittleEndian>>()..];
+        let (header, _) =
+            object::from_bytes_mut::<SectionHeader64<LittleEndian>>(header).expect("it was parsed");
+        header.sh_flags.set(LittleEndian, header.sh_flags.get(LittleEndian) | u64::from(SHF_EXCLUDE));
+    }
+    Ok(())
 }
 
 fn variable(name: &str) -> PathBuf {

@@ -99,12 +99,7 @@ struct
   fun isSuffix (pattern, (text, from, n)) = size pattern <= n andalso occursAt (pattern, text, from + n - size pattern)
 
   fun search (pattern, (text, from, n)) =
-    let
-      val last = n - size pattern
-      fun loop i = if i > last then n else if occursAt (pattern, text, Bits.add (from, i)) then i else loop (next i)
-    in
-      loop 0
-    end
+    (_import "text_search" : string * string * int * int -> int) (pattern, text, from, n)
 
   fun isSubstring (pattern, range as (_, _, n)) = size pattern = 0 orelse search (pattern, range) < n
 

@@ -21,6 +21,14 @@ pub struct Image {
     pub safepoint_count: usize,
     pub closures: *const Code,
     pub closure_count: usize,
+    /// The extensions that the code uses, as a set of `processor::FEATURES`.
+    pub features: usize,
+    /// The program's constants, labels of exceptions and top-level variables.
+    pub data: *const u8,
+    pub data_size: usize,
+    /// The tables of `backtrace`.
+    pub places: *const u32,
+    pub place_words: usize,
 }
 
 /// A call at which a raise has something to do: regions to free, or a handler to enter.

@@ -1,13 +1,14 @@
 //! Raising an exception past the current function.
 //!
 //! Neither a handler nor a region registers itself when it is entered. A raise follows the frame
-//! pointers and looks up each return address in the compiler's table, so it pays for each frame
-//! about what a return would.
+//! pointers and looks up each return address in the compiler's table. Where a handler is near, compiled
+//! code raises by returning instead, and does not come here.
 
 use std::arch::{asm, naked_asm};
 use std::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 use std::{ptr, slice};
 
+use crate::backtrace::trail::{ALL, RAISING, part};
 use crate::image::{Image, Site};
 use crate::region;
 use crate::start::fail;
@@ -32,9 +33,30 @@ pub(crate) struct Frame {
     pub return_address: usize,
 }
 
+/// Raises a new exception.
 #[unsafe(naked)]
 #[unsafe(no_mangle)]
 unsafe extern "C" fn rhoml_raise(name: u64, payload: u64) -> ! {
+    naked_asm!(
+        part!(choose), part!(start), "mov edx, [rsp]", part!(add), "jmp {unwind}",
+        all = sym ALL, raising = sym RAISING, unwind = sym rhoml_unwind,
+    )
+}
+
+/// Raises an exception that may have been caught before.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn rhoml_raise_again(name: u64, payload: u64) -> ! {
+    naked_asm!(
+        part!(choose), part!(resume), "mov edx, [rsp]", part!(add), "jmp {unwind}",
+        all = sym ALL, raising = sym RAISING, unwind = sym rhoml_unwind,
+    )
+}
+
+/// Leaves the caller with an exception whose trail is up to date.
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn rhoml_unwind(name: u64, payload: u64) -> ! {
     naked_asm!("mov rdx, rbp", "mov rcx, [rsp]", "jmp {}", sym unwind)
 }
 
@@ -54,6 +76,9 @@ unsafe extern "C" fn unwind(name: u64, payload: u64, mut frame: *const Frame, mu
                     next = cleanup.outer;
                 }
                 if site.handler != 0 {
+                    if (*frame).caller.is_null() {
+                        crate::backtrace::prepare();
+                    }
                     // The handler expects the exception in these two registers, and nothing in the others.
                     asm!("mov rbp, rdi", "mov rsp, rsi", "jmp rcx",
                         in("rdi") frame,
@@ -65,6 +90,7 @@ unsafe extern "C" fn unwind(name: u64, payload: u64, mut frame: *const Frame, mu
                 }
             }
             (frame, address) = ((*frame).caller, (*frame).return_address);
+            (*RAISING.trail).add(address);
         }
     }
     fail(&[b"uncaught exception"])

@@ -6,7 +6,7 @@ use std::{mem, ptr, slice};
 
 use crate::image::Image;
 pub use crate::stack::PROBE_INTERVAL;
-use crate::{foreign, raise, region, stack, system};
+use crate::{backtrace, foreign, processor, raise, region, stack, system};
 
 const SIGNAL_STACK: usize = 256 << 10;
 
@@ -15,6 +15,7 @@ const SIGNAL_STACK: usize = 256 << 10;
 /// # Safety
 /// `arguments` must hold `count` C strings, and `image` must be as the compiler wrote it.
 pub unsafe fn run(count: c_int, arguments: *const *const c_char, image: &'static Image) -> ! {
+    processor::require(image.features);
     hold_closed_descriptors();
     // SAFETY: the caller's promises. No other thread exists, and no region yet.
     unsafe {
@@ -27,6 +28,7 @@ pub unsafe fn run(count: c_int, arguments: *const *const c_char, image: &'static
     // SAFETY: no region exists yet.
     unsafe { region::configure(image.checked != 0) };
     raise::configure(image);
+    foreign::window::enable();
     set_up_signals();
     // SAFETY: the stack is new, and the entry never returns.
     unsafe { enter(top, image.entry) }
@@ -65,11 +67,18 @@ fn hold_closed_descriptors() {
 /// Flushes the program's output, prints `message` and a newline, and exits with status 1.
 /// It allocates nothing.
 pub(crate) fn fail(message: &[&[u8]]) -> ! {
+    fail_and_explain(message, || ())
+}
+
+fn overflow(stack_pointer: usize) -> ! {
+    fail_and_explain(&[b"fatal error: stack overflow"], || backtrace::explain_overflow(stack_pointer))
+}
+
+fn fail_and_explain(message: &[&[u8]], explain: impl FnOnce()) -> ! {
     foreign::flush_all();
-    for part in message.iter().chain([&&b"\n"[..]]) {
-        // SAFETY: the pointer and the length are those of one slice.
-        unsafe { libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len()) };
-    }
+    message.iter().for_each(|part| foreign::complain(part));
+    foreign::complain(b"\n");
+    explain();
     // SAFETY: ends the process.
     unsafe { libc::_exit(1) }
 }
@@ -83,7 +92,7 @@ pub fn out_of_memory() -> ! {
 pub(crate) fn need_stack(size: usize) {
     let used = stack::in_use();
     if used > 0 && used + size > stack::bounds().len() {
-        fail(&[b"fatal error: stack overflow"]);
+        overflow(stack::bounds().end - used);
     }
 }
 
@@ -113,10 +122,10 @@ fn set_up_signals() {
 
 extern "C" fn do_nothing(_signal: c_int) {}
 
-extern "C" fn on_fault(_signal: c_int, info: &libc::siginfo_t, _context: *mut c_void) {
+extern "C" fn on_fault(_signal: c_int, info: &libc::siginfo_t, context: &libc::ucontext_t) {
     // SAFETY: both signals that come here have an address.
     if stack::is_in_guard(unsafe { info.si_addr() } as usize) {
-        fail(&[b"fatal error: stack overflow"]);
+        overflow(context.uc_mcontext.gregs[libc::REG_RSP as usize] as usize);
     }
     fail(&[b"internal error: invalid memory access; this is a bug in rhoml"])
 }

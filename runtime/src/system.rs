@@ -33,7 +33,7 @@ pub(crate) fn configure() -> Option<usize> {
     let [budget, mappable] = [resident, mapped.saturating_sub(MAPPED_AT_START)].map(|limit| limit / 8 * 7);
     LIMIT.store(resident.min(mapped), Relaxed);
     BUDGET.store(budget, Relaxed);
-    SHARED.store(budget.min(mappable / 2), Relaxed);
+    SHARED.store(budget.min(mappable), Relaxed);
     let top = stack::create()?;
     share();
     Some(top)

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use rhoml::codegen::Cpu;
 use rhoml::driver::{Input, Library, Pass};
 
 const AFTER_HELP: &str = "\
@@ -50,6 +51,9 @@ pub enum Command {
         /// Where to write it [default: the last file's name without its extension]
         #[arg(short, long, value_name = "OUT")]
         output: Option<PathBuf>,
+        /// Copy the C library into the executable, so that it needs none where it runs
+        #[arg(long = "static")]
+        is_static: bool,
     },
     /// Print errors and warnings, and write nothing
     Check {
@@ -120,6 +124,9 @@ pub struct Common {
     /// -O0 turns the optimiser off
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3))]
     pub level: u8,
+    /// The oldest processor that the code must run on [default: x86-64 for `build`, otherwise native]
+    #[arg(long, value_name = "CPU", value_parser = cpu())]
+    pub target_cpu: Option<Cpu>,
     /// Poison freed memory and reuse it late, so that a stale read fails loudly
     #[arg(long)]
     pub checked: bool,
@@ -176,6 +183,11 @@ pub enum Format {
 fn definition(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once(['=', ' ']).ok_or("write it as NAME=VALUE")?;
     Ok((name.to_owned(), value.to_owned()))
+}
+
+fn cpu() -> impl TypedValueParser<Value = Cpu> {
+    PossibleValuesParser::new(Cpu::ALL.map(Cpu::name))
+        .try_map(|name| Cpu::ALL.into_iter().find(|cpu| cpu.name() == name).ok_or("no such processor"))
 }
 
 fn printable_pass() -> impl TypedValueParser<Value = Pass> {

@@ -9,6 +9,7 @@ use std::path::Path;
 use std::process::{self, ExitStatus};
 
 use clap::CommandFactory;
+use rhoml::codegen::{Cpu, Linking, Outline};
 use rhoml::diagnostic::{Diagnostic, Explanation, Severity};
 use rhoml::driver::{self, Failure, Form, Language, Session};
 use rhoml::eval::Ending;
@@ -34,7 +35,9 @@ type Outcome = Result<u8, Failure>;
 pub fn execute(command: &Command) -> u8 {
     match command {
         Command::Run { common, arguments } => Job::perform(common, |job| job.run(arguments)),
-        Command::Build { common, output } => Job::perform(common, |job| job.build(output.as_deref())),
+        Command::Build { common, output, is_static } => {
+            Job::perform(common, |job| job.build(output.as_deref(), *is_static))
+        }
         Command::Check { common, all_leaks } => Job::perform(common, |job| job.check(*all_leaks)),
         Command::Regions { common, term, types } => Job::perform(common, |job| job.regions(term, *types)),
         Command::Eval { common, term, source: true, arguments } => {
@@ -76,13 +79,19 @@ struct Job<'a> {
     session: Session<Progress<'a>>,
     interrupts: Interrupts,
     is_sexp: bool,
+    /// What the executable is made for and with.
+    cpu: Cpu,
+    linking: Linking,
+    outline: Option<Outline>,
 }
 
 impl<'a> Job<'a> {
     fn perform(common: &'a Common, work: impl FnOnce(&mut Self) -> Outcome) -> u8 {
         let session = Session::new(Progress::new(common));
         let is_sexp = common.files.iter().all(|file| Language::of(file) == Some(Language::Sexp));
-        let mut job = Job { common, session, interrupts: Interrupts::new(), is_sexp };
+        let (cpu, linking) = (common.target_cpu.unwrap_or(Cpu::Native), Linking::default());
+        let mut job =
+            Job { common, session, interrupts: Interrupts::new(), is_sexp, cpu, linking, outline: None };
         work(&mut job).unwrap_or_else(|failure| {
             if matches!(failure, Failure::Rejected | Failure::Incomplete) {
                 // The status says that the command failed, even if the reason cannot be printed.
@@ -137,7 +146,9 @@ impl<'a> Job<'a> {
         report::diagnostics(warning.as_slice(), &self.session.sources, false)
     }
 
-    fn build(&mut self, output: Option<&Path>) -> Outcome {
+    fn build(&mut self, output: Option<&Path>, is_static: bool) -> Outcome {
+        self.cpu = self.common.target_cpu.unwrap_or(Cpu::Baseline);
+        self.linking.set_static(is_static);
         let output = output.map_or_else(|| self.common.program_name(), Path::to_owned);
         let program = self.translate()?;
         driver::check_output(&output, &self.session.sources)?;
@@ -290,6 +301,7 @@ impl<'a> Job<'a> {
         mut program: lambda::Program,
         find_leaks: bool,
     ) -> Result<target::Program, Failure> {
+        self.outline = Some(Outline::of(&program));
         if self.is_sexp {
             translate::print_result(&mut program);
         }
@@ -305,8 +317,8 @@ impl<'a> Job<'a> {
     fn executable(&mut self, program: &storage::Program) -> Result<File, Failure> {
         let checked = self.common.checked || self.common.stress_compaction.is_some();
         let options = codegen::Options { checked, verify: cfg!(debug_assertions) };
-        let object = self.session.object(program, options);
-        self.interrupts.deferred(|| self.session.link(&object))
+        let object = self.session.object_for(program, options, self.cpu, self.outline.as_ref());
+        self.interrupts.deferred(|| self.session.link_with(&object, &self.linking))
     }
 
     fn command(&self, executable: &File, arguments: &[OsString]) -> process::Command {
@@ -372,7 +384,7 @@ fn ending_of(status: ExitStatus, interrupt: Option<i32>) -> (String, u8) {
 
 fn status_of(ending: Ending) -> Outcome {
     match ending {
-        Ending::Exit(status) => return Ok(status as u8),
+        Ending::Exit(status) => return Ok(rhoml_runtime::foreign::exit_status(status) as u8),
         Ending::Stuck(fault) => return Err(Failure::Internal(format!("evaluation is stuck: {fault}"))),
         // The program has reported it.
         Ending::Uncaught(_) => {}

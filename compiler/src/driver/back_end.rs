@@ -114,17 +114,42 @@ impl<O: Observer> Session<O> {
         program
     }
 
+    /// An object file for any x86-64 processor.
     pub fn object(&mut self, program: &storage::Program, options: codegen::Options) -> Vec<u8> {
-        self.pass(Pass::Codegen, |_| codegen::object(program, options))
+        self.object_for(program, options, codegen::Cpu::default(), None)
+    }
+
+    /// With the `outline` of the translated program, backtraces name functions as they were written.
+    pub fn object_for(
+        &mut self,
+        program: &storage::Program,
+        options: codegen::Options,
+        cpu: codegen::Cpu,
+        outline: Option<&codegen::Outline>,
+    ) -> Vec<u8> {
+        let folder = env::current_dir().unwrap_or_else(|_| ".".into());
+        self.pass(Pass::Codegen, |this| {
+            let sources = codegen::Sources::new(&this.sources).in_folder(&folder);
+            codegen::object_for(
+                program,
+                options,
+                cpu,
+                outline.map_or(sources, |outline| sources.with_outline(outline)),
+            )
+        })
     }
 
     /// Links an object file with the runtime. The executable is open for reading, and has no name left.
     pub fn link(&mut self, object: &[u8]) -> Result<File, Failure> {
+        self.link_with(object, &codegen::Linking::default())
+    }
+
+    pub fn link_with(&mut self, object: &[u8], linking: &codegen::Linking) -> Result<File, Failure> {
         let unwritable = |error: io::Error| Failure::unwritable(&env::temp_dir(), &reason(&error));
         self.pass(Pass::Link, |_| {
             let folder = tempfile::Builder::new().prefix("rhoml").tempdir().map_err(unwritable)?;
             let path = folder.path().join("program");
-            codegen::link(object, &path)
+            codegen::link_with(object, &path, linking)
                 .map_err(|error| Failure::Environment { code: "link-failed", message: error.to_string() })?;
             File::open(path).map_err(unwritable)
         })

@@ -59,7 +59,7 @@ pub fn link_with(object: &[u8], output: &Path, linking: &Linking) -> Result<(), 
     let mut command = c_compiler();
     let name = command.get_program().to_owned();
     command.args(inputs.map(|input| input.0)).arg("-o").arg(output);
-    command.args(["-static-libgcc", "-Wl,--gc-sections,--strip-debug,--as-needed"]);
+    command.args(["-static-libgcc", "-Wl,--gc-sections,--as-needed"]);
     command.args(linking.is_static.then_some("-static"));
     command.args(&linking.inputs).args(["-lm", "-lpthread", "-ldl"]);
     // A C compiler that is killed leaves files of its own, which then go with ours.

@@ -12,6 +12,7 @@ mod overlay;
 mod profiles;
 mod projects;
 mod sandbox;
+mod shipping;
 mod sizes;
 mod system;
 
@@ -52,6 +53,8 @@ fn main() -> std::process::ExitCode {
         mutations::trials(),
         overlay::trials(),
         projects::trials(),
+        shipping::trials(),
+        shipping::tool_trials(),
         sizes::trials(),
         system::trials(),
         system::tool_trials(),

@@ -117,9 +117,9 @@ fn stack_and_heap_share_a_cap(sandbox: &Sandbox) {
         val () = app (fn use => print (Int.toString (use n) ^ " ")) [deep, wide, deep]"#;
     build(sandbox, program);
     for cap in ["-v", "-d"] {
-        shell(sandbox, &format!("ulimit {cap} 100000; ./p 2000000"))
+        shell(sandbox, &format!("ulimit {cap} 100000; ./p 4000000"))
             .exits(0)
-            .prints("2000000 32000000 2000000 ");
+            .prints("4000000 64000000 4000000 ");
     }
 }
 

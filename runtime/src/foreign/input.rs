@@ -7,11 +7,10 @@
 use std::cell::RefCell;
 use std::io;
 
-use super::convention::Outcome;
 use super::descriptor::{CHUNK, Descriptor};
 use super::error;
-use super::recent::Recent;
 use super::table::Table;
+use super::window::INPUT;
 
 struct Input {
     descriptor: Descriptor,
@@ -29,12 +28,18 @@ const END: i64 = 256;
 thread_local! {
     static INPUTS: RefCell<Table<Input>> =
         RefCell::new(Table::with_standard([(0, Input::new(Descriptor(0)))]));
-    static RECENT: Recent<Input> = const { Recent::new() };
 }
 
-fn with_table<R>(action: impl FnOnce(&mut Table<Input>) -> R) -> R {
-    RECENT.with(Recent::forget);
-    INPUTS.with_borrow_mut(action)
+/// Gives `action` the table, in which the stream with this handle has nothing lent to a window.
+fn with_table<R>(handle: i64, action: impl FnOnce(&mut Table<Input>) -> R) -> R {
+    INPUTS.with_borrow_mut(|inputs| {
+        if let Some((lender, next)) = INPUT.recall(handle)
+            && let Some(input) = inputs.get(lender)
+        {
+            input.start = next.addr() - input.buffer.as_ptr().addr();
+        }
+        action(inputs)
+    })
 }
 
 impl Input {
@@ -46,10 +51,8 @@ impl Input {
         &self.buffer[self.start..]
     }
 
-    fn take_ready(&mut self) -> Option<i64> {
-        let byte = *self.buffer.get(self.start)?;
-        self.start += 1;
-        Some(byte.into())
+    fn lend(&mut self, handle: i64) {
+        INPUT.lend(handle, self.buffer[self.start..].as_mut_ptr_range());
     }
 
     #[cold]
@@ -106,20 +109,7 @@ fn find_newline(bytes: &[u8]) -> Option<usize> {
 
 /// Applies `action` to the stream, if it is open.
 fn with_input<R>(handle: i64, action: impl FnOnce(&mut Input) -> R) -> Option<R> {
-    with_table(|inputs| inputs.get(handle).map(action))
-}
-
-#[cold]
-#[inline(never)]
-fn read_byte(handle: i64) -> i64 {
-    let read = |input: &mut Input| -> io::Result<i64> {
-        input.demand(1)?;
-        let byte = input.take_ready().unwrap_or(END);
-        // SAFETY: `with_table`, the only way to the stream, forgets it first.
-        RECENT.with(|recent| unsafe { recent.remember(handle, input) });
-        Ok(byte)
-    };
-    with_input(handle, read).unwrap_or(Ok(END)).into_raw()
+    with_table(handle, |inputs| inputs.get(handle).map(action))
 }
 
 /// A number of bytes, of which a closed stream has none.
@@ -130,11 +120,11 @@ fn measure(handle: i64, action: impl FnOnce(&mut Input) -> io::Result<usize>) ->
 exports! {
     fn input_open(path: &[u8]) -> io::Result<i64> {
         let descriptor = Descriptor::open(path, libc::O_RDONLY)?;
-        Ok(with_table(|inputs| inputs.insert(descriptor.0, Input::new(descriptor))))
+        Ok(INPUTS.with_borrow_mut(|inputs| inputs.insert(descriptor.0, Input::new(descriptor))))
     }
 
     fn input_close(handle: i64) -> io::Result<()> {
-        with_table(|inputs| inputs.remove(handle)).map_or(Ok(()), |input| input.descriptor.close())
+        with_table(handle, |inputs| inputs.remove(handle)).map_or(Ok(()), |input| input.descriptor.close())
     }
 
     fn input_is_open(handle: i64) -> bool {
@@ -142,18 +132,24 @@ exports! {
     }
 
     /// Takes a byte, or `END`.
-    fn input_byte(handle: i64) -> i64 {
-        RECENT.with(|recent| recent.with(handle, Input::take_ready)).unwrap_or_else(|| read_byte(handle))
+    fn input_byte(handle: i64) -> io::Result<i64> {
+        let take = |input: &mut Input| {
+            if input.demand(1)? == 0 {
+                return Ok(END);
+            }
+            let byte = input.unread()[0];
+            input.start += 1;
+            input.lend(handle);
+            Ok(byte.into())
+        };
+        with_input(handle, take).unwrap_or(Ok(END))
     }
 
     /// The unread byte at `index`, or `END`. It takes nothing.
     fn input_peek(handle: i64, index: i64) -> io::Result<i64> {
-        let ready = |input: &mut Input| input.buffer.get(input.start + index as usize).copied();
-        if let Some(byte) = RECENT.with(|recent| recent.with(handle, ready)) {
-            return Ok(byte.into());
-        }
         let peek = |input: &mut Input| {
             input.fill(index as usize + 1)?;
+            input.lend(handle);
             Ok(input.unread().get(index as usize).map_or(END, |&byte| byte.into()))
         };
         with_input(handle, peek).unwrap_or(Ok(END))

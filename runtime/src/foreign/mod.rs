@@ -22,14 +22,17 @@ mod posix;
 mod process;
 mod real;
 mod real_text;
-mod recent;
 mod result;
 mod scratch;
 mod table;
+mod text;
+pub mod window;
 
+pub(crate) use big_int::from_bytes as big_from_bytes;
 pub use convention::{Argument, Returned};
 pub use output::flush_all;
-pub use process::set_arguments;
+pub(crate) use output::{complain, follow_report_with};
+pub use process::{exit_status, set_arguments};
 
 /// Calls the function imported as `name`. `None` if there is none, or if it takes other operands.
 pub fn call(name: &str, arguments: &mut [Argument]) -> Option<Returned> {
@@ -47,6 +50,7 @@ pub fn call(name: &str, arguments: &mut [Argument]) -> Option<Returned> {
         posix::call,
         process::call,
         result::call,
+        text::call,
     ];
     subjects.iter().find_map(|call| call(name, arguments))
 }

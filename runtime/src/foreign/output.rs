@@ -6,11 +6,11 @@
 use std::cell::{Cell, RefCell};
 use std::io;
 
-use super::convention::Outcome;
 use super::descriptor::{CHUNK, Descriptor};
 use super::error;
-use super::recent::Recent;
 use super::table::Table;
+use super::window::{OUTPUT, WINDOWS};
+use crate::backtrace::PAYLOAD;
 
 /// `IO.buffer_mode`, numbered as the Basis passes it.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,12 +44,27 @@ thread_local! {
     static STARTED: Cell<bool> = const { Cell::new(false) };
     /// Whether output has been lost that the program takes for written.
     static LOST: Cell<bool> = const { Cell::new(false) };
-    static RECENT: Recent<Output> = const { Recent::new() };
+    /// Lines for the next `report`.
+    static SEQUEL: Cell<String> = const { Cell::new(String::new()) };
 }
 
-fn with_table<R>(action: impl FnOnce(&mut Table<Output>) -> R) -> R {
-    RECENT.with(Recent::forget);
-    OUTPUTS.with_borrow_mut(action)
+/// Takes back the room that was lent to the window of `handle`, with what has been written there.
+#[inline]
+fn recall(outputs: &mut Table<Output>, handle: i64) {
+    if let Some((lender, next)) = OUTPUT.recall(handle)
+        && let Some(output) = outputs.get(lender)
+    {
+        // SAFETY: the window was the buffer's spare capacity, and compiled code has filled it up to `next`.
+        unsafe { output.buffer.set_len(next.addr() - output.buffer.as_ptr().addr()) };
+    }
+}
+
+/// Gives `action` the table, in which the stream with this handle has nothing lent to a window.
+fn with_table<R>(handle: i64, action: impl FnOnce(&mut Table<Output>) -> R) -> R {
+    OUTPUTS.with_borrow_mut(|outputs| {
+        recall(outputs, handle);
+        action(outputs)
+    })
 }
 
 impl Output {
@@ -100,11 +115,6 @@ impl Output {
         self.descriptor.seek(offset, whence)
     }
 
-    /// Whether a byte can simply be added to the buffer.
-    fn has_room(&self) -> bool {
-        self.buffer.len() != self.buffer.capacity()
-    }
-
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         if self.terminated {
@@ -126,26 +136,12 @@ impl Output {
 }
 
 fn with_output<R>(handle: i64, action: impl FnOnce(&mut Output) -> io::Result<R>) -> io::Result<R> {
-    with_table(|outputs| action(outputs.get(handle).ok_or_else(error::closed)?))
-}
-
-#[cold]
-#[inline(never)]
-fn write_byte(handle: i64, byte: u8) -> i64 {
-    let write = |output: &mut Output| {
-        output.write(&[byte])?;
-        if output.mode == Mode::Block {
-            // SAFETY: `with_table` and `flush_all`, the only ways to the stream, forget it first.
-            RECENT.with(|recent| unsafe { recent.remember(handle, output) });
-        }
-        Ok(())
-    };
-    with_output(handle, write).into_raw()
+    with_table(handle, |outputs| action(outputs.get(handle).ok_or_else(error::closed)?))
 }
 
 /// As `with_output`, for the operations that a closed stream ignores.
 fn if_open(handle: i64, action: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
-    with_table(|outputs| outputs.get(handle).map_or(Ok(()), action))
+    with_table(handle, |outputs| outputs.get(handle).map_or(Ok(()), action))
 }
 
 /// Writes out what this thread's output streams hold. A failure is reported on standard error, and
@@ -155,11 +151,12 @@ pub fn flush_all() {
     if !STARTED.get() {
         return;
     }
-    RECENT.with(Recent::forget);
     OUTPUTS.with(|outputs| {
         // SAFETY: nothing calls this with the table borrowed, except by a signal (the stack can
         // overflow in the middle of a write), and then that borrow is never used again.
-        unsafe { &mut *outputs.as_ptr() }.iter_mut().for_each(|output| output.unasked(Output::flush));
+        let outputs = unsafe { &mut *outputs.as_ptr() };
+        (0..WINDOWS as i64).for_each(|window| recall(outputs, window));
+        outputs.iter_mut().for_each(|output| output.unasked(Output::flush));
     });
 }
 
@@ -167,7 +164,7 @@ pub fn flush_all() {
 /// Returns whether any output has been lost.
 pub(super) fn finish() -> bool {
     flush_all();
-    with_table(|outputs| {
+    OUTPUTS.with_borrow_mut(|outputs| {
         outputs.drain_files().for_each(|mut output| output.unasked(|output| output.descriptor.close()))
     });
     LOST.take()
@@ -178,14 +175,37 @@ pub fn complain(text: &[u8]) {
     let _ = Descriptor(2).write_all(text);
 }
 
+/// Gives lines that are to follow the next `report`.
+pub fn follow_report_with(lines: String) {
+    SEQUEL.set(lines);
+}
+
+/// Writes a message to standard error, after everything else. It takes one line, whatever it holds.
+fn complain_in_one_line(message: &[u8]) {
+    flush_all();
+    let mut line = Vec::new();
+    for &byte in message.trim_ascii_end() {
+        if byte.is_ascii_control() && byte != b'\t' {
+            line.extend(byte.escape_ascii());
+        } else {
+            line.push(byte);
+        }
+    }
+    line.push(b'\n');
+    complain(&line);
+}
+
 /// Writes to standard output, for a program that has no exceptions to hear of a failure by.
 pub(super) fn print_or_lose(text: &[u8]) {
-    with_table(|outputs| outputs.get(1).map(|output| output.unasked(|output| output.write(text))));
+    with_table(1, |outputs| outputs.get(1).map(|output| output.unasked(|output| output.write(text))));
 }
 
 /// Forgets what the output streams hold.
 pub(super) fn discard_all() {
-    with_table(|outputs| outputs.iter_mut().for_each(|output| output.buffer.clear()));
+    OUTPUTS.with_borrow_mut(|outputs| {
+        (0..WINDOWS as i64).for_each(|window| recall(outputs, window));
+        outputs.iter_mut().for_each(|output| output.buffer.clear());
+    });
 }
 
 exports! {
@@ -197,24 +217,18 @@ exports! {
         })
     }
 
-    /// Writes a message to standard error, after everything else. It takes one line, whatever it holds.
+    /// Tells the user of an uncaught exception.
     fn report(message: &[u8]) {
-        flush_all();
-        let mut line = Vec::new();
-        for &byte in message.trim_ascii_end() {
-            if byte.is_ascii_control() && byte != b'\t' {
-                line.extend(byte.escape_ascii());
-            } else {
-                line.push(byte);
-            }
-        }
-        line.push(b'\n');
-        complain(&line);
+        complain_in_one_line(message);
+        let sequel = SEQUEL.take();
+        // A message that is more than the exception's name shows the payload already.
+        let is_shown = |line: &&str| message.contains(&b':') && line.starts_with(PAYLOAD);
+        sequel.split_inclusive('\n').filter(|line| !is_shown(line)).for_each(|line| complain(line.as_bytes()));
     }
 
-    /// As `report`, for output that was lost outside the runtime's own streams.
+    /// Tells the user of output that was lost outside the runtime's own streams.
     fn report_lost(message: &[u8]) {
-        report(&[b"error: output was lost: ", message].concat());
+        complain_in_one_line(&[b"error: output was lost: ", message].concat());
         LOST.set(true);
     }
 
@@ -225,22 +239,28 @@ exports! {
             // Only so that positions are right: a pipe has none.
             let _ = descriptor.seek(0, libc::SEEK_END);
         }
-        Ok(with_table(|outputs| outputs.insert(descriptor.0, Output::new(descriptor, path))))
+        Ok(OUTPUTS.with_borrow_mut(|outputs| outputs.insert(descriptor.0, Output::new(descriptor, path))))
     }
 
     /// If the stream cannot be flushed, it stays open.
     fn output_close(handle: i64) -> io::Result<()> {
         if_open(handle, Output::flush)?;
-        with_table(|outputs| outputs.remove(handle)).map_or(Ok(()), |output| output.descriptor.close())
+        OUTPUTS.with_borrow_mut(|outputs| outputs.remove(handle)).map_or(Ok(()), |output| output.descriptor.close())
     }
 
     fn output_bytes(handle: i64, bytes: &[u8], start: i64, count: i64) -> io::Result<()> {
         with_output(handle, |output| output.write(&bytes[start as usize..][..count as usize]))
     }
 
-    fn output_byte(handle: i64, byte: i64) -> i64 {
-        let push = |output: &mut Output| output.has_room().then(|| output.buffer.push(byte as u8));
-        RECENT.with(|recent| recent.with(handle, push)).map_or_else(|| write_byte(handle, byte as u8), |()| 0)
+    fn output_byte(handle: i64, byte: i64) -> io::Result<()> {
+        with_output(handle, |output| {
+            output.write(&[byte as u8])?;
+            if output.mode == Mode::Block {
+                let room = output.buffer.spare_capacity_mut().as_mut_ptr_range();
+                OUTPUT.lend(handle, room.start.cast()..room.end.cast());
+            }
+            Ok(())
+        })
     }
 
     fn output_flush(handle: i64) -> io::Result<()> {

@@ -23,6 +23,12 @@ pub fn set_arguments(arguments: Vec<Vec<u8>>) {
     ARGUMENTS.set(arguments);
 }
 
+/// Closes the files of a program that ends with `status`, and gives the status that it has earned.
+/// It has not succeeded if any of its output was lost without its knowledge.
+pub fn exit_status(status: i32) -> i32 {
+    if output::finish() && status == 0 { 1 } else { status }
+}
+
 /// Ends an executable, but returns to an interpreter.
 pub(super) struct Exit(i32);
 
@@ -53,10 +59,9 @@ exports! {
         ARGUMENTS.with_borrow(|arguments| scratch::put(arguments.get(index as usize).map_or(&[], |text| text)))
     }
 
-    /// Ends the program. It has not succeeded if any of its output was lost without its knowledge.
+    /// Ends the program, once its output is written.
     fn exit(status: i64) -> Exit {
-        let lost = output::finish();
-        Exit(if status == 0 && lost { 1 } else { status as i32 })
+        Exit(exit_status(status as i32))
     }
 
     /// Ends the program without writing out its buffers.

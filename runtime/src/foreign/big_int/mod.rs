@@ -49,7 +49,7 @@ fn job<'a>(operation: i64, a: Number<'a>, b: Number<'a>, small_b: i64) -> Option
 }
 
 /// The value of a number that does not fit 64 bits.
-pub(super) fn from_bytes(bytes: &[u8]) -> BigInt {
+pub(crate) fn from_bytes(bytes: &[u8]) -> BigInt {
     let Number { negative, limbs } = Number::large(bytes);
     BigInt::from_biguint(if negative { Sign::Minus } else { Sign::Plus }, long::load(limbs))
 }

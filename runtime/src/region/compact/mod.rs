@@ -140,6 +140,7 @@ impl Compactor {
         address: usize,
     ) -> usize {
         let started = profile::pause_begins();
+        crate::backtrace::trail::spoil_payloads();
         let top = stack::bounds().end;
         self.spaces.pool.cover(heap.pool.range());
         self.spaces.stack.cover(top - system::stack_in_use()..top);

@@ -17,7 +17,7 @@ const MOST_DEPTH: usize = 12;
 
 /// The best remainder of the function's address by `LINE`, if it has a small loop.
 pub fn phase(compiled: &CompiledCode, references: &[Reference]) -> Option<u32> {
-    let is_cold = |reference: &&Reference| matches!(&reference.symbol, Symbol::Import(name) if name == "rhoml_grow" || name == "rhoml_compact");
+    let is_cold = |reference: &&Reference| matches!(&reference.symbol, Symbol::Import(name) if name == "rhoml_grow" || name == "rhoml_compact" || name == "rhoml_note_call");
     // Cold code comes last, and its jumps back are no loops.
     let cold = references.iter().filter(is_cold).map(|reference| reference.offset).min();
     let mut loops = BTreeMap::new();

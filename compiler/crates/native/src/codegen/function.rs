@@ -3,66 +3,76 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{
-    self, AbiParam, AliasRegionData, BlockArg, ExceptionTableData, ExceptionTableItem, ExtFuncData,
-    ExternalName, FuncRef, GlobalValueData, Inst, InstBuilder, MemFlagsData, SigRef, Signature, StackSlot,
-    StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
+    self, AbiParam, AliasRegionData, BlockArg, ExtFuncData, ExternalName, FuncRef, GlobalValueData, Inst,
+    InstBuilder, MemFlagsData, SigRef, Signature, StackSlot, StackSlotData, StackSlotKind, TrapCode,
+    UserExternalName, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
+use rhoml_source::Span;
 use rustc_hash::FxHashMap;
 
-use super::machine::{CallNote, Symbol};
-use super::{Options, overflow, rotation};
+use super::machine::{Job, Note, Role, Symbol};
+use super::raise::Exit;
+use super::returning::Raising;
+use super::streams::ByteAccess;
+use super::{Options, rotation};
 use crate::storage::{
-    Address, Binary, BlockId, Callee, Checked, CleanupId, Comparison, Function, Kind, Memory, Operand,
-    SafepointId, Statement, Temp, Transfer, Unary, Unwind,
+    Binary, BlockId, Checked, Comparison, Function, Kind, Operand, SafepointId, Statement, Temp, Transfer,
+    Unary,
 };
 
-const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
+pub const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
 
 pub struct Translator<'a> {
     pub builder: FunctionBuilder<'a>,
     pub options: Options,
-    /// For accesses to the descriptors of regions.
+    pub function: &'a Function,
+    pub raising: &'a Raising,
+    pub raises_by_returning: bool,
+    /// Whether the processor has an instruction that rounds reals.
+    can_round: bool,
+    /// For accesses to the descriptors of regions, to fields, and to the elements of arrays.
     pub descriptors: MemFlagsData,
-    function: &'a Function,
-    objects: MemFlagsData,
-    elements: MemFlagsData,
+    pub objects: MemFlagsData,
+    pub elements: MemFlagsData,
     frame: StackSlot,
     data: ir::GlobalValue,
     blocks: SecondaryMap<BlockId, Option<ir::Block>>,
-    temps: SecondaryMap<Temp, Option<Value>>,
+    pub temps: SecondaryMap<Temp, Option<Value>>,
     /// The heads of loops that are copied to each jump. What they define is kept in `variables`.
     rotated: EntitySet<BlockId>,
     variables: SecondaryMap<Temp, Option<Variable>>,
-    symbols: Vec<Symbol>,
-    branches: Vec<Inst>,
-    calls: Vec<CallNote>,
+    pub exits: FxHashMap<Exit, ir::Block>,
+    pub unwritten_exits: Vec<(Exit, ir::Block)>,
+    /// The index in `legend.notes` of the note on the code that is being written.
+    current_note: usize,
     /// The safepoint that has been announced for the next call.
-    safepoint: Option<SafepointId>,
+    pub safepoint: Option<SafepointId>,
+    legend: Legend,
     imports: FxHashMap<(Symbol, SigRef), FuncRef>,
     signatures: FxHashMap<Signature, SigRef>,
 }
 
 /// What is needed to make sense of the compiled function.
-pub struct Notes {
+pub struct Legend {
     /// What its external names index.
     pub symbols: Vec<Symbol>,
     /// Its `Transfer::Branch`es.
     pub branches: Vec<Inst>,
-    /// What the source locations of its calls index.
-    pub calls: Vec<CallNote>,
+    /// What its source locations index. Cranelift carries those through to machine code.
+    pub notes: Vec<Note>,
 }
 
 /// Fills `target`.
 pub fn translate(
-    function: &Function,
+    job: Job,
     target: &mut ir::Function,
     context: &mut FunctionBuilderContext,
     isa: &dyn TargetIsa,
-    options: Options,
-) -> Notes {
+) -> Legend {
+    let Job { id, function, raising, options, can_round } = job;
     let params = function.blocks[function.order[0]].params.iter().map(|&temp| function.temps[temp]);
     target.signature = signature(CallConv::Tail, params.map(type_of), &function.results);
     let [descriptors, objects, elements] =
@@ -81,15 +91,19 @@ pub fn translate(
         options,
         descriptors,
         function,
+        raising,
+        raises_by_returning: raising.returning.contains(id),
+        can_round,
         objects,
         elements,
         blocks: SecondaryMap::new(),
         temps: SecondaryMap::new(),
         rotated: EntitySet::new(),
         variables: SecondaryMap::new(),
-        symbols: vec![Symbol::Data],
-        branches: Vec::new(),
-        calls: Vec::new(),
+        exits: FxHashMap::default(),
+        unwritten_exits: Vec::new(),
+        current_note: 0,
+        legend: Legend { symbols: vec![Symbol::Data], branches: Vec::new(), notes: vec![Note::default()] },
         safepoint: None,
         imports: FxHashMap::default(),
         signatures: FxHashMap::default(),
@@ -103,12 +117,13 @@ pub fn translate(
         translator.builder.switch_to_block(block);
         translator.contents(id);
     }
+    translator.write_exits();
     translator.builder.seal_all_blocks();
     translator.builder.finalize(isa.frontend_config());
-    Notes { symbols: translator.symbols, branches: translator.branches, calls: translator.calls }
+    translator.legend
 }
 
-fn type_of(kind: Kind) -> ir::Type {
+pub fn type_of(kind: Kind) -> ir::Type {
     match kind {
         Kind::Word => I64,
         Kind::Real => F64,
@@ -131,8 +146,49 @@ impl Translator<'_> {
 
     fn contents(&mut self, id: BlockId) {
         let block = &self.function.blocks[id];
-        block.statements.iter().for_each(|statement| self.statement(statement));
-        self.transfer(&block.transfer);
+        let (mut statements, mut unnoted) = (&block.statements[..], None);
+        // One call of the runtime can both note a raise and unwind.
+        if let ([earlier @ .., Statement::Raising { raised, span, .. }], Transfer::Raise(..)) =
+            (statements, &block.transfer)
+        {
+            (statements, unnoted) = (earlier, Some((*raised, *span)));
+        }
+        for statement in statements {
+            self.locate(match *statement {
+                Statement::Call { span, .. } | Statement::Raising { span, .. } => Some(span),
+                _ => statement.results().first().and_then(|&result| self.function.spans[result]),
+            });
+            self.statement(statement);
+        }
+        self.locate(unnoted.map(|(_, span)| span).or(self.function.ends[id]));
+        match block.transfer {
+            Transfer::Raise(exception, cleanup) => {
+                self.raise(exception, cleanup, unnoted.map(|(raised, _)| raised))
+            }
+            ref transfer => self.transfer(transfer),
+        }
+    }
+
+    /// Says where in the source the following code comes from, if that is known.
+    fn locate(&mut self, span: Option<Span>) {
+        if span.is_some() && span != self.note().span {
+            self.legend.notes.push(Note { span, ..Note::default() });
+            self.current_note = self.legend.notes.len() - 1;
+            self.builder.set_srcloc(ir::SourceLoc::new(self.current_note as u32));
+        }
+    }
+
+    pub fn note(&self) -> Note {
+        self.legend.notes[self.current_note]
+    }
+
+    /// Gives a note of their own to the instructions that `write` writes.
+    pub fn noted<T>(&mut self, note: Note, write: impl FnOnce(&mut Self) -> T) -> T {
+        self.builder.set_srcloc(ir::SourceLoc::new(self.legend.notes.len() as u32));
+        self.legend.notes.push(note);
+        let result = write(self);
+        self.builder.set_srcloc(ir::SourceLoc::new(self.current_note as u32));
+        result
     }
 
     fn define(&mut self, temp: Temp, value: Value) {
@@ -142,7 +198,7 @@ impl Translator<'_> {
         }
     }
 
-    fn block(&mut self, id: BlockId) -> ir::Block {
+    pub fn block(&mut self, id: BlockId) -> ir::Block {
         *self.blocks[id].get_or_insert_with(|| {
             let (block, source) = (self.builder.create_block(), &self.function.blocks[id]);
             for &param in &source.params {
@@ -177,7 +233,7 @@ impl Translator<'_> {
         }
     }
 
-    fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
+    pub fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
         operands.iter().map(|&operand| self.operand(operand)).collect()
     }
 
@@ -189,11 +245,18 @@ impl Translator<'_> {
 
     pub fn import(&mut self, symbol: Symbol, signature: SigRef) -> FuncRef {
         *self.imports.entry((symbol, signature)).or_insert_with_key(|(symbol, _)| {
-            let name = UserExternalName::new(0, self.symbols.len() as u32);
-            self.symbols.push(symbol.clone());
+            let name = UserExternalName::new(0, self.legend.symbols.len() as u32);
+            self.legend.symbols.push(symbol.clone());
             let name = ExternalName::user(self.builder.func.declare_imported_user_function(name));
             self.builder.import_function(ExtFuncData { name, signature, colocated: true, patchable: false })
         })
+    }
+
+    /// The address of a variable of the runtime.
+    pub fn runtime_data(&mut self, name: &'static str) -> Value {
+        let signature = self.signature(CallConv::SystemV, &[], &[]);
+        let variable = self.import(Symbol::RuntimeData(name), signature);
+        self.builder.ins().func_addr(I64, variable)
     }
 
     pub fn call_import(
@@ -229,8 +292,15 @@ impl Translator<'_> {
                 self.call_import("memmove", CallConv::SystemV, &args, &[]);
                 return;
             }
-            Statement::Call { ref results, callee, ref args, unwind } => {
+            Statement::Call { ref results, callee, ref args, unwind, .. } => {
                 return self.call(results, callee, args, unwind);
+            }
+            Statement::Raising { exception, raised, .. } => return self.note_raise(exception, raised),
+            Statement::Foreign { result: Some(result), ref name, ref args }
+                if let Some(access) = ByteAccess::of(name, args) =>
+            {
+                let args = self.operands(args);
+                (result, self.through_window(access, name, &args))
             }
             Statement::Foreign { result, ref name, ref args } => {
                 let (args, kind) = (self.operands(args), result.map(|result| self.function.temps[result]));
@@ -247,7 +317,8 @@ impl Translator<'_> {
             Statement::Safepoint(safepoint) => return self.safepoint = Some(safepoint),
             Statement::Compact(request) => {
                 let request = self.operand(request);
-                self.noted(None, |this| {
+                let note = Note { safepoint: self.safepoint.take(), ..self.note() };
+                self.noted(note, |this| {
                     this.call_import("rhoml_compact", CallConv::PreserveAll, &[request], &[])
                 });
                 return;
@@ -257,49 +328,11 @@ impl Translator<'_> {
         self.define(result, value);
     }
 
-    fn flags(&self, memory: Memory) -> MemFlagsData {
-        match memory {
-            Memory::Object => self.objects,
-            Memory::Element | Memory::Byte | Memory::Bytes(_) => self.elements,
-            Memory::Fixed => MemFlagsData::trusted().with_readonly().with_can_move(),
-        }
-    }
-
-    fn load(&mut self, kind: Kind, Address { base, offset, memory }: Address) -> Value {
-        let (base, flags) = (self.operand(base), self.flags(memory));
-        match memory {
-            Memory::Byte => self.builder.ins().uload8(I64, flags, base, offset),
-            Memory::Bytes(2) => self.builder.ins().uload16(I64, flags, base, offset),
-            Memory::Bytes(4) => {
-                let short = self.builder.ins().load(I32, flags, base, offset);
-                self.builder.ins().uextend(I64, short)
-            }
-            _ => self.builder.ins().load(type_of(kind), flags, base, offset),
-        }
-    }
-
-    fn store(&mut self, Address { base, offset, memory }: Address, value: Operand) {
-        let (base, value, flags) = (self.operand(base), self.operand(value), self.flags(memory));
-        match memory {
-            Memory::Byte => self.builder.ins().istore8(flags, value, base, offset),
-            _ => self.builder.ins().store(flags, value, base, offset),
-        };
-    }
-
-    /// Moves at most 16 bytes as two pieces, which may overlap.
-    fn short_copy(&mut self, to: Operand, from: Operand, size: u16) {
-        let Some(width) = size.checked_ilog2().map(|log| 1 << log.min(3)) else { return };
-        let piece = ir::Type::int_with_byte_size(width).expect("the width is 1, 2, 4 or 8");
-        let (to, from, flags) = (self.operand(to), self.operand(from), self.elements);
-        let offsets = [0, i32::from(size - width)];
-        let pieces = offsets.map(|offset| (offset, self.builder.ins().load(piece, flags, from, offset)));
-        for (offset, value) in pieces {
-            self.builder.ins().store(flags, value, to, offset);
-        }
-    }
-
     fn unary(&mut self, op: Unary, operand: Operand) -> Value {
         let operand = self.operand(operand);
+        if !self.can_round && matches!(op, Unary::Floor | Unary::Ceil | Unary::Trunc | Unary::Round) {
+            return self.round_by_steps(op, operand);
+        }
         let ins = self.builder.ins();
         match op {
             Unary::Negate => ins.fneg(operand),
@@ -375,77 +408,18 @@ impl Translator<'_> {
 
     fn checked(&mut self, op: Checked, left: Operand, right: Operand, raise: BlockId) -> Value {
         let (left, right) = (self.operand(left), self.operand(right));
-        self.builder.set_srcloc(ir::SourceLoc::new(overflow::ARITHMETIC));
-        let (result, overflowed) = match op {
-            Checked::Add => self.builder.ins().sadd_overflow(left, right),
-            Checked::Sub => self.builder.ins().ssub_overflow(left, right),
-            Checked::Mul => self.builder.ins().smul_overflow(left, right),
-        };
+        let (result, overflowed) =
+            self.noted(Note { role: Role::Arithmetic, ..self.note() }, |this| match op {
+                Checked::Add => this.builder.ins().sadd_overflow(left, right),
+                Checked::Sub => this.builder.ins().ssub_overflow(left, right),
+                Checked::Mul => this.builder.ins().smul_overflow(left, right),
+            });
         let (raise, next) = (self.block(raise), self.builder.create_block());
-        self.builder.set_srcloc(ir::SourceLoc::new(overflow::BRANCH));
-        self.builder.ins().brif(overflowed, raise, &[], next, &[]);
-        self.builder.set_srcloc(ir::SourceLoc::default());
+        self.noted(Note { role: Role::OverflowBranch, ..self.note() }, |this| {
+            this.builder.ins().brif(overflowed, raise, &[], next, &[])
+        });
         self.builder.switch_to_block(next);
         result
-    }
-
-    /// Emits a call that the runtime may need to know of. Cranelift carries source locations through to machine code.
-    fn noted(&mut self, cleanup: Option<CleanupId>, call: impl FnOnce(&mut Self) -> Inst) -> Inst {
-        self.builder.set_srcloc(ir::SourceLoc::new(self.calls.len() as u32));
-        self.calls.push(CallNote { cleanup, safepoint: self.safepoint.take() });
-        let call = call(self);
-        self.builder.set_srcloc(ir::SourceLoc::default());
-        call
-    }
-
-    fn call(&mut self, results: &[Temp], callee: Callee, args: &[Operand], unwind: Unwind) {
-        let args = self.operands(args);
-        let kinds: Vec<Kind> = results.iter().map(|&result| self.function.temps[result]).collect();
-        let signature = self.signature(CallConv::Tail, &args, &kinds);
-        let next = unwind.handler.map(|handler| self.exception_table(signature, &kinds, handler));
-        let call = self.noted(unwind.cleanup, |this| match (this.callee(callee, signature), next) {
-            (Target::Direct(function), None) => this.builder.ins().call(function, &args),
-            (Target::Direct(function), Some((table, _))) => {
-                this.builder.ins().try_call(function, &args, table)
-            }
-            (Target::Indirect(code), None) => this.builder.ins().call_indirect(signature, code, &args),
-            (Target::Indirect(code), Some((table, _))) => {
-                this.builder.ins().try_call_indirect(code, &args, table)
-            }
-        });
-        let values = if let Some((_, next)) = next {
-            self.builder.switch_to_block(next);
-            self.builder.block_params(next)
-        } else {
-            self.builder.inst_results(call)
-        };
-        results.iter().zip(values).for_each(|(&result, &value)| self.temps[result] = Some(value));
-    }
-
-    /// The table of a call under `handler`, and the block that takes the call's results.
-    fn exception_table(
-        &mut self,
-        signature: SigRef,
-        results: &[Kind],
-        handler: BlockId,
-    ) -> (ir::ExceptionTable, ir::Block) {
-        let (handler, next) = (self.block(handler), self.builder.create_block());
-        for &kind in results {
-            self.builder.append_block_param(next, type_of(kind));
-        }
-        let dfg = &mut self.builder.func.dfg;
-        let returned: Vec<BlockArg> = (0..results.len() as u32).map(BlockArg::TryCallRet).collect();
-        let normal = dfg.block_call(next, &returned);
-        let raised = dfg.block_call(handler, &[0, 1].map(BlockArg::TryCallExn));
-        let table = ExceptionTableData::new(signature, normal, [ExceptionTableItem::Default(raised)]);
-        (dfg.exception_tables.push(table), next)
-    }
-
-    fn callee(&mut self, callee: Callee, signature: SigRef) -> Target {
-        match callee {
-            Callee::Direct(function) => Target::Direct(self.import(Symbol::Function(function), signature)),
-            Callee::Indirect(code) => Target::Indirect(self.operand(code)),
-        }
     }
 
     fn transfer(&mut self, transfer: &Transfer) {
@@ -463,7 +437,7 @@ impl Translator<'_> {
             }
             Transfer::Branch(op, left, right, targets) => {
                 let (holds, [yes, no]) = (self.compare(op, left, right), targets.map(|id| self.block(id)));
-                self.branches.push(self.builder.ins().brif(holds, yes, &[], no, &[]));
+                self.legend.branches.push(self.builder.ins().brif(holds, yes, &[], no, &[]));
             }
             Transfer::Switch(subject, ref arms, default) => {
                 let mut switch = Switch::new();
@@ -489,29 +463,11 @@ impl Translator<'_> {
                 let results = self.operands(results);
                 self.builder.ins().return_(&results);
             }
-            Transfer::TailCall(callee, ref args) => {
-                let args = self.operands(args);
-                let signature = self.signature(CallConv::Tail, &args, &self.function.results);
-                match self.callee(callee, signature) {
-                    Target::Direct(function) => self.builder.ins().return_call(function, &args),
-                    Target::Indirect(code) => self.builder.ins().return_call_indirect(signature, code, &args),
-                };
-            }
-            Transfer::Raise(exception, cleanup) => {
-                let exception = self.operands(&exception);
-                self.noted(cleanup, |this| {
-                    this.call_import("rhoml_raise", CallConv::SystemV, &exception, &[])
-                });
-                self.builder.ins().trap(UNREACHABLE);
-            }
+            Transfer::TailCall(callee, ref args) => self.tail_call(callee, args),
+            Transfer::Raise(..) => unreachable!("`contents` takes a raise together with its note"),
             Transfer::Unreachable => {
                 self.builder.ins().trap(UNREACHABLE);
             }
         }
     }
-}
-
-enum Target {
-    Direct(FuncRef),
-    Indirect(Value),
 }

@@ -4,19 +4,31 @@
 //! defines `rhoml_image`, for linking with the runtime.
 
 mod alignment;
+mod call;
+mod cpu;
+mod debug;
 mod foreign;
 mod function;
+mod image;
 mod layout;
 mod machine;
+mod memory;
 mod narrow;
 mod object;
 mod overflow;
+mod raise;
 mod region;
+mod returning;
 mod rotation;
+mod rounding;
+mod streams;
 
 use rayon::prelude::*;
+use rhoml_source::SourceMap;
 
 use crate::storage::{Function, Program};
+pub use cpu::Cpu;
+pub use debug::{Outline, Sources};
 
 /// Cranelift's optimiser is quadratic in the depth of branches. It also keeps each address that is
 /// used twice in a value, and thousands of those at once make register allocation quadratic.
@@ -30,15 +42,29 @@ pub struct Options {
     pub verify: bool,
 }
 
+/// An object for any x86-64 processor, which knows nothing of the source.
 pub fn object(program: &Program, options: Options) -> Vec<u8> {
-    let [optimizing, plain] = ["speed", "none"].map(|level| machine::isa(level, options));
+    object_for(program, options, Cpu::default(), Sources::new(&SourceMap::default()))
+}
+
+pub fn object_for(program: &Program, options: Options, cpu: Cpu, sources: Sources) -> Vec<u8> {
+    let features = cpu.features();
+    let [optimizing, plain] = ["speed", "none"].map(|level| machine::isa(level, options, features));
     let isa = |function: &Function| if function.size() > LARGEST_OPTIMIZED { &*plain } else { &*optimizing };
-    let functions = program.functions.values().as_slice().par_iter();
-    let compiled: Vec<_> = functions
+    let (raising, can_round) = (&returning::Raising::of(program), cpu::can_round(features));
+    let jobs = program.functions.iter().map(|(id, function)| machine::Job {
+        id,
+        function,
+        raising,
+        options,
+        can_round,
+    });
+    let compiled: Vec<_> = jobs
+        .collect::<Vec<_>>()
+        .into_par_iter()
         .with_max_len(8)
-        .map_init(machine::Compiler::new, |compiler, function| {
-            compiler.compile(isa(function), function, options)
-        })
+        .map_init(machine::Compiler::new, |compiler, job| compiler.compile(isa(job.function), job))
         .collect();
-    object::write(program, &compiled, options)
+    let settings = image::Settings { checked: options.checked, features };
+    object::write(program, &compiled, &optimizing, settings, sources).expect("each name is defined once")
 }

@@ -3,12 +3,7 @@
 //! After the arithmetic it emits `seto r; test r, r; jnz target`, and has no further use for `r`.
 //! We write `jo target` over the three, with prefixes to fill the space, so no address changes.
 
-use cranelift_codegen::ir::SourceLoc;
-use cranelift_codegen::{Final, MachSrcLoc};
-
-/// The source locations that mark the two halves of a check.
-pub const ARITHMETIC: u32 = u32::MAX - 2;
-pub const BRANCH: u32 = u32::MAX - 1;
+use super::machine::{Role, Stretch};
 
 /// On a conditional jump, this prefix means nothing more than "seldom taken".
 const FILLER: u8 = 0x2e;
@@ -18,9 +13,9 @@ const JNO: u8 = 0x81;
 const JZ: u8 = 0x84;
 const JNZ: u8 = 0x85;
 
-pub fn fuse(code: &mut [u8], ranges: &[MachSrcLoc<Final>]) {
-    for [arithmetic, branch] in ranges.array_windows() {
-        if (arithmetic.loc, branch.loc) == (SourceLoc::new(ARITHMETIC), SourceLoc::new(BRANCH))
+pub fn fuse(code: &mut [u8], stretches: &[Stretch]) {
+    for [arithmetic, branch] in stretches.array_windows() {
+        if (arithmetic.note.role, branch.note.role) == (Role::Arithmetic, Role::OverflowBranch)
             && arithmetic.end == branch.start
         {
             fuse_at(code, branch.start as usize);

@@ -9,8 +9,10 @@
 //! compaction needs. `docs/runtime.md` describes the representations.
 
 mod captures;
+mod library_calls;
 mod lower;
 mod multiplicity;
+mod payloads;
 mod print;
 mod program;
 mod refine;
@@ -23,6 +25,7 @@ use cranelift_entity::SecondaryMap;
 
 pub use lower::instrument::Instruments;
 pub use multiplicity::Multiplicity;
+pub(crate) use payloads::{Payloads, Printing, PrintingId};
 pub use program::*;
 use rhoml_ir::target::{self, Region};
 pub use trace::{Compaction, RootLists, SafepointId};
@@ -32,6 +35,7 @@ pub fn lower(program: &target::Program, profiled: bool) -> Program {
     let captures = captures::Captures::of(&survey);
     let multiplicities = multiplicity::infer(&survey, &captures);
     let (mut lowered, facts) = lower::program(program, &survey, &captures, &multiplicities, profiled);
+    library_calls::keep_frames(&mut lowered);
     refine::calls(&mut lowered);
     lowered.compaction = facts.map(|facts| trace::program(&mut lowered, program, &facts));
     refine::values(&mut lowered);

@@ -48,9 +48,12 @@ impl Display for Statement {
             Statement::Load(result, address) => write!(f, "{result} = {address}"),
             Statement::Store(address, value) => write!(f, "{address} := {value}"),
             Statement::Copy { to, from, size } => write!(f, "copy {size} bytes from {from} to {to}"),
-            Statement::Call { results, callee, args, unwind } => {
+            Statement::Call { results, callee, args, unwind, .. } => {
                 let (cleanup, handler) = (clause("with", unwind.cleanup), clause("handle", unwind.handler));
                 write!(f, "{} = {callee}({}){cleanup}{handler}", list(results), list(args))
+            }
+            Statement::Raising { exception, raised, .. } => {
+                write!(f, "raising {raised:?} {}", list(exception))
             }
             Statement::Foreign { result, name, args } => {
                 write!(f, "({}) = foreign {name}({})", list(result), list(args))

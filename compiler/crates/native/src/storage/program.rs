@@ -9,7 +9,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
 use super::trace::Shape;
-use super::{Compaction, Instruments, SafepointId};
+use super::{Compaction, Instruments, Payloads, SafepointId};
 use rhoml_source::Span;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,6 +42,7 @@ pub struct Program {
     pub instruments: Option<Instruments>,
     /// Only in a program that can be compacted.
     pub compaction: Option<Compaction>,
+    pub(crate) payloads: Payloads,
 }
 
 /// Constants, top-level variables and the descriptors of global regions.
@@ -63,6 +64,14 @@ pub struct Function {
     /// The bytes of the frame that `Operand::Frame` addresses.
     pub frame_size: u32,
     pub cleanups: PrimaryMap<CleanupId, Cleanup>,
+    /// Whether it is the code of a closure.
+    pub(crate) is_closure: bool,
+    /// Whether it is a part of the top level, so that an exception which leaves it is uncaught.
+    pub(crate) is_top_level: bool,
+    /// Where in the source it is declared, each temporary is computed, and each block ends.
+    pub(crate) span: Option<Span>,
+    pub(crate) spans: SecondaryMap<Temp, Option<Span>>,
+    pub(crate) ends: SecondaryMap<BlockId, Option<Span>>,
     /// For each handler, what a raise in its own code does.
     pub(super) around: SecondaryMap<BlockId, Unwind>,
     /// What the temporaries that may be pointers stand for, in a program that can be compacted.
@@ -141,6 +150,16 @@ pub struct Unwind {
     pub handler: Option<BlockId>,
 }
 
+/// What is known of an exception where it is raised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Raised {
+    /// It is new, and one of those that checks raise, such as `Overflow` or `Match`.
+    Failure,
+    New,
+    /// It may have been raised and caught before.
+    Again,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
     Direct(FunctionId),
@@ -168,6 +187,13 @@ pub enum Statement {
         callee: Callee,
         args: Vec<Operand>,
         unwind: Unwind,
+        span: Span,
+    },
+    /// Precedes every raise, also one that is a jump, and notes its place for a backtrace.
+    Raising {
+        exception: [Operand; 2],
+        raised: Raised,
+        span: Span,
     },
     /// Calls the C function `rhoml_<name>` of the runtime.
     Foreign {
@@ -287,9 +313,13 @@ pub enum Comparison {
 }
 
 impl Function {
-    /// The number of statements and transfers.
+    /// The number of statements and transfers, but for the blocks that only note a raise.
     pub fn size(&self) -> usize {
-        self.order.iter().map(|&id| self.blocks[id].statements.len() + 1).sum()
+        let size = |&id: &BlockId| match self.blocks[id].statements[..] {
+            [Statement::Raising { .. }] => 0,
+            ref statements => statements.len() + 1,
+        };
+        self.order.iter().map(size).sum()
     }
 
     pub(super) fn prepend(&mut self, statement: Statement) {

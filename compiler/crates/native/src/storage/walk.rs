@@ -50,6 +50,7 @@ impl Statement {
             Statement::Store(address, value) => [&mut address.base, value].into_iter().for_each(visit),
             Statement::Copy { to, from, size } => [to, from, size].into_iter().for_each(visit),
             Statement::Call { callee, args, .. } => callee.operand().into_iter().chain(args).for_each(visit),
+            Statement::Raising { exception, .. } => exception.iter_mut().for_each(visit),
             Statement::Foreign { args, .. } => args.iter_mut().for_each(visit),
             Statement::Allocate { handle, size, .. } => [handle, size].into_iter().for_each(visit),
             Statement::Open(_)

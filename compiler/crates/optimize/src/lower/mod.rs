@@ -321,7 +321,13 @@ impl<'a> Lowering<'a> {
 
     /// Code that passes the values of `exp` to `exit`.
     fn body(&mut self, exp: &'a Exp, exit: Label) -> Body {
-        self.nested(exp.span, |this| this.tail(exp, exit))
+        // A raise keeps its own place, for backtraces, also at the end of a `let` or a sequence.
+        let mut last = exp;
+        while let ExpKind::Let(_, inner) = &last.kind {
+            last = inner;
+        }
+        let span = if matches!(last.kind, ExpKind::Raise(_)) { last.span } else { exp.span };
+        self.nested(span, |this| this.tail(exp, exit))
     }
 
     fn compute(&mut self, op: Op, args: Atoms, ty: Type, span: Span) -> Atom {

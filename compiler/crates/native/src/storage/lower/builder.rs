@@ -24,6 +24,16 @@ pub struct Builder {
     has_polled: bool,
     /// The number of statements and blocks so far.
     pub size: usize,
+    /// The place of the expression that is being lowered.
+    pub span: Option<Span>,
+}
+
+/// Where the code stood before a digression.
+pub struct Interrupted {
+    current: Option<BlockId>,
+    allocations: Vec<(Region, usize)>,
+    has_polled: bool,
+    size: usize,
 }
 
 impl Builder {
@@ -38,7 +48,9 @@ impl Builder {
     }
 
     pub fn temp(&mut self, kind: Kind) -> Temp {
-        self.function.temps.push(kind)
+        let temp = self.function.temps.push(kind);
+        self.function.spans[temp] = self.span;
+        temp
     }
 
     pub fn block(&mut self, params: &[Kind]) -> BlockId {
@@ -72,16 +84,23 @@ impl Builder {
     }
 
     /// Starts a cold block on the side. `resume` goes back to the result's second part.
-    pub fn digress(&mut self) -> (BlockId, Option<BlockId>) {
-        let (block, interrupted) = (self.block(&[]), self.current);
+    pub fn digress(&mut self) -> (BlockId, Interrupted) {
+        let (allocations, has_polled) = (std::mem::take(&mut self.allocations), self.has_polled);
+        let interrupted = Interrupted { current: self.current, allocations, has_polled, size: self.size };
+        let block = self.block(&[]);
         self.function.blocks[block].cold = true;
         self.reach(block);
         self.enter(block);
         (block, interrupted)
     }
 
-    pub fn resume(&mut self, interrupted: Option<BlockId>) {
-        self.current = interrupted;
+    pub fn resume(&mut self, interrupted: Interrupted) {
+        Interrupted {
+            current: self.current,
+            allocations: self.allocations,
+            has_polled: self.has_polled,
+            size: self.size,
+        } = interrupted;
     }
 
     pub fn emit(&mut self, statement: Statement) {
@@ -119,7 +138,7 @@ impl Builder {
             Transfer::Raise(..) => self.function.blocks[block].cold |= block != self.function.order[0],
             Transfer::Return(_) | Transfer::TailCall(..) | Transfer::Unreachable => {}
         }
-        self.function.blocks[block].transfer = transfer;
+        (self.function.blocks[block].transfer, self.function.ends[block]) = (transfer, self.span);
         self.current = None;
     }
 

@@ -56,6 +56,10 @@ impl<'a> Lowering<'a> {
     fn implicit_args(&mut self, instance: &Instance) -> Vec<Operand> {
         let (function, group) = self.survey.functions[&instance.function];
         let regions = function.regions.iter().zip(&instance.regions);
+        regions
+            .clone()
+            .filter(|(formal, _)| instance.gives.contains(formal))
+            .for_each(|(_, &gift)| self.disturb(gift));
         let captures = self.captures;
         let handle = |(formal, &actual): (&Region, &Region)| {
             let given = instance.gives.contains(formal) && captures.has_handle(actual);
@@ -117,6 +121,7 @@ impl<'a> Lowering<'a> {
     ) -> Operands {
         let kinds = [self.var_kinds(params), vec![Kind::Word]].concat();
         let mut args = self.begin(name, &kinds, self.result_kinds(body));
+        self.code.function.is_closure = true;
         let closure = args.remove(params.len());
         self.note_captures(Shape::Closure(id), 1, captured);
         self.shaped(closure, self.tracing.is_some().then_some(Shape::Closure(id)));
@@ -186,7 +191,13 @@ impl<'a> Lowering<'a> {
             self.leave(0, &[]);
             self.code.finish(Transfer::TailCall(callee, args));
         } else {
-            self.code.emit(Statement::Call { results, callee, args, unwind: self.unwind() });
+            self.code.emit(Statement::Call {
+                results,
+                callee,
+                args,
+                unwind: self.unwind(),
+                span: self.code.span.unwrap_or(exp.span),
+            });
         }
         values
     }

@@ -7,10 +7,11 @@ use crate::storage::represent::{self, Form, TAG_BITS, Tagging};
 use crate::storage::survey::exception_parts;
 use crate::storage::trace::Shape;
 use crate::storage::{
-    Binary, BlockId, Comparison, FrameRegion, Kind, Memory, Operand, Operands, Transfer, WORD,
+    Binary, BlockId, Comparison, FrameRegion, Kind, Memory, Operand, Operands, Raised, Transfer, WORD,
 };
 use rhoml_ir::lambda::{Label, Type, TypeKind};
 use rhoml_ir::target::{Arm, Block, Exp, ExpKind, Handler, Region};
+use rhoml_source::Span;
 
 /// A choice among at most this many values is a chain of comparisons.
 const MOST_COMPARISONS: usize = 4;
@@ -45,7 +46,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn values(&mut self, exp: &'a Exp) -> Operands {
-        let mut values = self.bare_values(exp);
+        let mut values = self.at(exp.span, |this| this.bare_values(exp));
         let types = match self.source.types.kind(exp.ty.ty) {
             TypeKind::Values(parts) => parts,
             _ => std::slice::from_ref(&exp.ty.ty),
@@ -100,7 +101,20 @@ impl<'a> Lowering<'a> {
         Operands::from_slice(&[value])
     }
 
+    /// Gives `span` to the code that `write` writes, unless the compiler has made that code up.
+    fn at<T>(&mut self, span: Span, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.code.span;
+        self.code.span = if span == Span::GENERATED { outer } else { Some(span) };
+        let result = write(self);
+        self.code.span = outer;
+        result
+    }
+
     pub(super) fn exp(&mut self, exp: &'a Exp, destination: Destination) {
+        self.at(exp.span, |this| this.branching(exp, destination));
+    }
+
+    fn branching(&mut self, exp: &'a Exp, destination: Destination) {
         match &exp.kind {
             ExpKind::Case(subject, arms, default) => {
                 self.case(subject, arms, default.as_deref(), destination)
@@ -135,8 +149,8 @@ impl<'a> Lowering<'a> {
             ExpKind::Loop(blocks, entry) => self.looping(blocks, entry, destination),
             ExpKind::Jump(label, actuals, args) => self.jump(*label, actuals, args),
             ExpKind::Raise(exception) => {
-                let exception = self.exception(exception);
-                self.raise(exception);
+                let (exception, raised) = self.exception(exception);
+                self.raise(exception, raised);
             }
             ExpKind::Handle(body, handler) => self.handle(body, handler, destination),
             ExpKind::Prim(op, args, _)
@@ -295,13 +309,16 @@ impl<'a> Lowering<'a> {
     }
 
     /// The name and the payload, as words.
-    fn exception(&mut self, exception: &'a Exp) -> [Operand; 2] {
+    fn exception(&mut self, exception: &'a Exp) -> ([Operand; 2], Raised) {
         if let Some(parts) = exception_parts(exception) {
             let (name, payload) = (self.value(&parts[0]), self.value(&parts[1]));
-            return [name, self.code.reinterpret(payload, Kind::Word)];
+            let raised =
+                if matches!(parts[0].kind, ExpKind::Const(..)) { Raised::Failure } else { Raised::New };
+            return ([name, self.code.reinterpret(payload, Kind::Word)], raised);
         }
         let value = self.value(exception);
-        [0, WORD as i32].map(|offset| self.code.load(Kind::Word, Memory::Object, value, offset))
+        let parts = [0, WORD as i32].map(|offset| self.code.load(Kind::Word, Memory::Object, value, offset));
+        (parts, if value.is_constant() { Raised::New } else { Raised::Again })
     }
 
     fn handle(&mut self, body: &'a Exp, handler: &'a Handler, destination: Destination) {

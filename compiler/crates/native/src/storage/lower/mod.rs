@@ -12,6 +12,7 @@ mod tracing;
 use std::collections::VecDeque;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rhoml_runtime::backtrace::tables::Life;
 use rustc_hash::FxHashMap;
 
 use super::captures::{Capture, Captures};
@@ -26,8 +27,9 @@ use call::Pending;
 use control::Target;
 use instrument::Instruments;
 use object::Constant;
-use rhoml_ir::lambda::{Label, Var};
+use rhoml_ir::lambda::{Label, Type, Var};
 use rhoml_ir::target::{self, Decl, Region};
+use rhoml_source::Span;
 use scope::Scope;
 use tracing::Tracing;
 
@@ -60,6 +62,10 @@ struct Lowering<'a> {
     constants: FxHashMap<Constant, u32>,
     instruments: Option<Instruments>,
     tracing: Option<Tracing>,
+    /// Each exception's label, the type of its payload, and its life.
+    exceptions: Vec<(u32, Type, Life)>,
+    /// How many of `scopes` may hold payloads whose life is `TopLevel`.
+    payload_depth: usize,
 
     /// One table serves all functions, as each rebinds what it captures.
     locations: FxHashMap<Capture, Location>,
@@ -99,6 +105,8 @@ pub fn program(
         direct: FxHashMap::default(),
         adapters: FxHashMap::default(),
         instruments: profiled.then(|| Instruments::new(&mut data)),
+        exceptions: Vec::new(),
+        payload_depth: 0,
         tracing: source.traceable.then(|| Tracing::new(source, survey)),
         data,
         constants: FxHashMap::default(),
@@ -125,11 +133,20 @@ pub fn program(
     let entry = lowering.entry(&parts);
     (lowering.once, lowering.in_top_level) = (false, false);
     while let Some((id, pending)) = lowering.pending.pop_front() {
+        let span = match pending {
+            Pending::Named(var) | Pending::Adapter(var) => source.vars[var].span,
+            Pending::Lambda { body, .. } => body.span,
+        };
         lowering.function(id, pending);
+        lowering.code.function.span = Some(span);
         lowering.functions[id] = lowering.end();
     }
-    let Lowering { functions, data, instruments, tracing, .. } = lowering;
-    (Program { functions, entry, data, instruments, compaction: None }, tracing.map(|tracing| tracing.facts))
+    let Lowering { functions, data, instruments, tracing, exceptions, .. } = lowering;
+    let payloads = super::payloads::describe(&exceptions, &source.types, &survey.taggings);
+    (
+        Program { functions, entry, data, instruments, compaction: None, payloads },
+        tracing.map(|tracing| tracing.facts),
+    )
 }
 
 impl<'a> Lowering<'a> {
@@ -137,6 +154,7 @@ impl<'a> Lowering<'a> {
     fn begin(&mut self, name: String, params: &[Kind], results: Vec<Kind>) -> Operands {
         let (code, params) = Builder::new(name, params, results);
         (self.code, self.scopes, self.frame_top) = (code, vec![Scope::outermost()], 0);
+        self.payload_depth = 0;
         params
     }
 
@@ -149,6 +167,7 @@ impl<'a> Lowering<'a> {
         let (mut parts, mut decls) = (Vec::new(), self.source.decls.iter());
         loop {
             self.begin("top_level".into(), &[], Vec::new());
+            self.code.function.is_top_level = true;
             let mut bound = Vec::new();
             while self.code.size < TOP_LEVEL_PART
                 && let Some(decl) = decls.next()
@@ -195,6 +214,7 @@ impl<'a> Lowering<'a> {
                 callee: Callee::Direct(part),
                 args: vec![],
                 unwind,
+                span: Span::GENERATED,
             });
         }
         self.stop("exit", Operand::Word(0));

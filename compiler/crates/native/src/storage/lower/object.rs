@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
+use rhoml_runtime::backtrace::tables::Life;
 use rhoml_runtime::region::compact::tables::{LABEL_BITS, Payload};
 
 use super::{Lowering, UNIT};
 use crate::storage::captures::Capture;
 use crate::storage::represent::{self, Form, TAG_BITS};
 use crate::storage::trace::{Built, Shape};
-use crate::storage::{Binary, Kind, Memory, Operand, WORD};
+use crate::storage::{Binary, Kind, Memory, Operand, Statement, WORD};
 use rhoml_ir::lambda::{BuiltinExn, Const, Type, TypeKind};
 use rhoml_ir::target::{Exp, Placed, Region};
 use rhoml_source::Span;
@@ -71,6 +72,8 @@ impl<'a> Lowering<'a> {
         let (label, is_local) = (self.new_label(label), !self.is_lasting(name));
         if let TypeKind::ExnName(payload) = *self.source.types.kind(name.ty) {
             self.note(|facts| facts.exceptions.push((label, payload, is_local)));
+            let life = self.payload_life(name, is_local);
+            self.exceptions.push((label, payload, life));
         }
         // A compaction must be able to tell whether a local exception's name is live, so that is no constant.
         if self.once && !is_local {
@@ -82,6 +85,30 @@ impl<'a> Lowering<'a> {
         let name = self.code.offset(previous, 1 << LABEL_BITS);
         self.code.store(Memory::Object, Operand::Data(last), 0, name);
         name
+    }
+
+    /// A region that the top level binds outside all handlers is not freed by an uncaught exception.
+    /// So a payload there can be printed, unless it has been spoilt in another way.
+    fn payload_life(&mut self, name: &Placed, is_local: bool) -> Life {
+        if !is_local && name.regions().all(|region| self.source.globals.contains(&region)) {
+            Life::Global
+        } else if self.once && self.in_top_level && self.unwind().handler.is_none() {
+            self.payload_depth = self.payload_depth.max(self.scopes.len());
+            Life::TopLevel
+        } else {
+            Life::Local
+        }
+    }
+
+    /// Comes before the region of the scope at `index` is emptied or given away.
+    pub(super) fn spoil_payloads(&mut self, index: usize) {
+        if index < self.payload_depth {
+            self.code.emit(Statement::Foreign {
+                result: None,
+                name: "spoil_payloads".into(),
+                args: Vec::new(),
+            });
+        }
     }
 
     pub(super) fn exception_label(&mut self, name: Operand) -> Operand {

@@ -4,10 +4,11 @@ use super::Lowering;
 use crate::storage::Operands;
 use crate::storage::captures::Capture;
 use crate::storage::{
-    BlockId, Cleanup, DESCRIPTOR, FrameRegion, Multiplicity, Operand, Statement, Transfer, Unwind,
+    BlockId, Cleanup, DESCRIPTOR, FrameRegion, Multiplicity, Operand, Raised, Statement, Transfer, Unwind,
 };
 use rhoml_ir::lambda::BuiltinExn;
 use rhoml_ir::target::{Exp, Region, Splice};
+use rhoml_source::Span;
 
 pub struct Scope {
     /// `None` for a handler, and for the function as a whole.
@@ -87,6 +88,7 @@ impl<'a> Lowering<'a> {
         let values = self.values(body);
         self.leave(depth, &[]);
         self.scopes.truncate(depth);
+        self.payload_depth = self.payload_depth.min(depth);
         values
     }
 
@@ -138,6 +140,9 @@ impl<'a> Lowering<'a> {
         if !self.code.is_reachable() {
             return;
         }
+        if depth < self.scopes.len() {
+            self.spoil_payloads(depth);
+        }
         for index in (depth..self.scopes.len()).rev() {
             if let Some((region, storage)) = self.scopes[index].region
                 && !kept.contains(&region)
@@ -161,7 +166,15 @@ impl<'a> Lowering<'a> {
         self.storage(region, depth).is_some()
     }
 
+    /// Comes before `region` is emptied, or loses its contents, other than by the end of its scope.
+    pub(super) fn disturb(&mut self, region: Region) {
+        if self.is_bound_since(region, 0) {
+            self.spoil_payloads(self.depths[&region]);
+        }
+    }
+
     pub(super) fn reset(&mut self, region: Region) {
+        self.disturb(region);
         if let Some(storage) = self.storage(region, 0) {
             self.free(storage);
             self.open(storage);
@@ -175,6 +188,7 @@ impl<'a> Lowering<'a> {
         if splice.from != splice.into
             && let Some(Storage::Chunks(from)) = self.storage(splice.from, 0)
         {
+            self.disturb(splice.from);
             let into = self.fetch(Capture::Handle(splice.into));
             self.code.emit(Statement::Splice(from, into));
         }
@@ -197,8 +211,21 @@ impl<'a> Lowering<'a> {
         empty.into_iter().for_each(|formal| self.code.emit(Statement::Open(formal)));
     }
 
+    pub(super) fn raise(&mut self, exception: [Operand; 2], raised: Raised) {
+        self.note_raise(exception, raised);
+        self.send(exception);
+    }
+
+    fn note_raise(&mut self, exception: [Operand; 2], raised: Raised) {
+        self.code.emit(Statement::Raising {
+            exception,
+            raised,
+            span: self.code.span.unwrap_or(Span::GENERATED),
+        });
+    }
+
     /// A raise that meets its handler in the same function is a jump.
-    pub(super) fn raise(&mut self, exception: [Operand; 2]) {
+    fn send(&mut self, exception: [Operand; 2]) {
         let Unwind { cleanup, handler } = self.unwind();
         let Some(handler) = handler else {
             return self.code.finish(Transfer::Raise(exception, cleanup));
@@ -212,17 +239,28 @@ impl<'a> Lowering<'a> {
     pub(super) fn raising(&mut self, exception: BuiltinExn) -> BlockId {
         let name = self.builtin_exception(exception);
         let (block, interrupted) = self.code.digress();
-        self.raise([name, super::UNIT]);
+        self.raise([name, super::UNIT], Raised::Failure);
         self.code.resume(interrupted);
         block
     }
 
+    /// A new block that raises `Overflow`. It notes its own place, and shares the rest with its scope.
     pub(super) fn overflow(&mut self) -> BlockId {
-        let top = self.scopes.len() - 1;
-        let block = self.scopes[top].overflow.unwrap_or_else(|| self.raising(BuiltinExn::Overflow));
-        if self.code.is_reachable() {
-            self.scopes[top].overflow = Some(block);
+        let (top, exception) =
+            (self.scopes.len() - 1, [self.builtin_exception(BuiltinExn::Overflow), super::UNIT]);
+        let (block, interrupted) = self.code.digress();
+        self.note_raise(exception, Raised::Failure);
+        if let Some(shared) = self.scopes[top].overflow {
+            self.code.finish(Transfer::Jump(shared, Operands::new()));
+        } else if self.code.is_reachable() {
+            let shared = self.code.block(&[]);
+            self.code.function.blocks[shared].cold = true;
+            self.code.finish(Transfer::Jump(shared, Operands::new()));
+            self.code.enter(shared);
+            self.send(exception);
+            self.scopes[top].overflow = Some(shared);
         }
+        self.code.resume(interrupted);
         block
     }
 }

@@ -1,0 +1,50 @@
+//! Loads, stores and short copies.
+
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
+
+use super::function::{Translator, type_of};
+use crate::storage::{Address, Kind, Memory, Operand};
+
+impl Translator<'_> {
+    fn flags(&self, memory: Memory) -> MemFlagsData {
+        match memory {
+            Memory::Object => self.objects,
+            Memory::Element | Memory::Byte | Memory::Bytes(_) => self.elements,
+            Memory::Fixed => MemFlagsData::trusted().with_readonly().with_can_move(),
+        }
+    }
+
+    pub(super) fn load(&mut self, kind: Kind, Address { base, offset, memory }: Address) -> Value {
+        let (base, flags) = (self.operand(base), self.flags(memory));
+        match memory {
+            Memory::Byte => self.builder.ins().uload8(I64, flags, base, offset),
+            Memory::Bytes(2) => self.builder.ins().uload16(I64, flags, base, offset),
+            Memory::Bytes(4) => {
+                let short = self.builder.ins().load(I32, flags, base, offset);
+                self.builder.ins().uextend(I64, short)
+            }
+            _ => self.builder.ins().load(type_of(kind), flags, base, offset),
+        }
+    }
+
+    pub(super) fn store(&mut self, Address { base, offset, memory }: Address, value: Operand) {
+        let (base, value, flags) = (self.operand(base), self.operand(value), self.flags(memory));
+        match memory {
+            Memory::Byte => self.builder.ins().istore8(flags, value, base, offset),
+            _ => self.builder.ins().store(flags, value, base, offset),
+        };
+    }
+
+    /// Moves at most 16 bytes as two pieces, which may overlap.
+    pub(super) fn short_copy(&mut self, to: Operand, from: Operand, size: u16) {
+        let Some(width) = size.checked_ilog2().map(|log| 1 << log.min(3)) else { return };
+        let piece = ir::Type::int_with_byte_size(width).expect("the width is 1, 2, 4 or 8");
+        let (to, from, flags) = (self.operand(to), self.operand(from), self.elements);
+        let offsets = [0, i32::from(size - width)];
+        let pieces = offsets.map(|offset| (offset, self.builder.ins().load(piece, flags, from, offset)));
+        for (offset, value) in pieces {
+            self.builder.ins().store(flags, value, to, offset);
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Raising, in both ways: through the runtime's `raise`, and by returning, where `returning` says so.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::isa::CallConv;
+use rhoml_runtime::backtrace::trail::{Raising, Trail};
+
+use super::function::{Translator, UNREACHABLE};
+use super::machine::{Note, Role};
+use crate::storage::{BlockId, CleanupId, Kind, Operand, Raised, Unwind};
+
+const RETURNING: i32 = offset_of!(Raising, returning) as i32;
+
+/// The regions that an exception which travels by returns must still free in this function, and its
+/// handler here. Without one, it leaves the function.
+pub type Exit = (Option<CleanupId>, Option<BlockId>);
+
+impl Translator<'_> {
+    /// The regions that an exception is to free. One that ends the program leaves those of the top
+    /// level alone, since its payload may lie there.
+    pub(super) fn due(&self, unwind: Unwind) -> Option<CleanupId> {
+        unwind.cleanup.filter(|_| unwind.handler.is_some() || !self.function.is_top_level)
+    }
+
+    /// Starts the exception's trail, or adds to it.
+    pub(super) fn note_raise(&mut self, exception: [Operand; 2], raised: Raised) {
+        let name = if raised == Raised::Again { "rhoml_note_raise_again" } else { "rhoml_note_raise" };
+        self.raising_call(name, CallConv::PreserveAll, exception, None);
+    }
+
+    /// Leaves the function with an exception. `unnoted` is given unless `note_raise` has been called.
+    pub(super) fn raise(
+        &mut self,
+        exception: [Operand; 2],
+        cleanup: Option<CleanupId>,
+        unnoted: Option<Raised>,
+    ) {
+        let cleanup = self.due(Unwind { cleanup, handler: None });
+        if self.raises_by_returning {
+            unnoted.into_iter().for_each(|raised| self.note_raise(exception, raised));
+            self.set_returning(1);
+            return self.take_exit((cleanup, None));
+        }
+        let name = match unnoted {
+            Some(Raised::Again) => "rhoml_raise_again",
+            Some(_) => "rhoml_raise",
+            None => "rhoml_unwind",
+        };
+        self.raising_call(name, CallConv::SystemV, exception, cleanup);
+        self.builder.ins().trap(UNREACHABLE);
+    }
+
+    fn raising_call(
+        &mut self,
+        name: &str,
+        convention: CallConv,
+        exception: [Operand; 2],
+        cleanup: Option<CleanupId>,
+    ) {
+        let args = exception.map(|part| self.operand(part));
+        self.noted(Note { role: Role::Raise, cleanup, ..self.note() }, |this| {
+            this.call_import(name, convention, &args, &[])
+        });
+    }
+
+    /// Follows a call of a function that may return with an exception.
+    pub(super) fn test_for_exception(&mut self, exit: Exit) {
+        let [raised, returned] = [(); 2].map(|()| self.builder.create_block());
+        let state = self.runtime_data("rhoml_raising");
+        let flag = self.builder.ins().load(I64, MemFlagsData::trusted(), state, RETURNING);
+        self.builder.ins().brif(flag, raised, &[], returned, &[]);
+
+        self.builder.set_cold_block(raised);
+        self.builder.switch_to_block(raised);
+        self.noted(Note { role: Role::Call, ..self.note() }, |this| {
+            this.call_import("rhoml_note_call", CallConv::PreserveAll, &[], &[])
+        });
+        self.take_exit(exit);
+        self.builder.switch_to_block(returned);
+    }
+
+    /// The code for an exit is shared, and is written last.
+    fn take_exit(&mut self, exit: Exit) {
+        let block = *self.exits.entry(exit).or_insert_with(|| {
+            let block = self.builder.create_block();
+            self.unwritten_exits.push((exit, block));
+            block
+        });
+        self.builder.ins().jump(block, &[]);
+    }
+
+    pub(super) fn write_exits(&mut self) {
+        while let Some((exit, block)) = self.unwritten_exits.pop() {
+            self.builder.set_cold_block(block);
+            self.builder.switch_to_block(block);
+            match exit {
+                (Some(cleanup), handler) => {
+                    let cleanup = self.function.cleanups[cleanup];
+                    self.free(cleanup.region);
+                    self.take_exit((cleanup.outer, handler));
+                }
+                (None, Some(handler)) => {
+                    let (exception, handler) = (self.catch(), self.block(handler));
+                    self.builder.ins().jump(handler, &exception.map(ir::BlockArg::from));
+                }
+                (None, None) if self.raises_by_returning => {
+                    let unused =
+                        |&kind: &Kind| if kind == Kind::Real { Operand::Real(0) } else { Operand::Word(0) };
+                    let results: Vec<_> =
+                        self.function.results.iter().map(|kind| self.operand(unused(kind))).collect();
+                    self.builder.ins().return_(&results);
+                }
+                (None, None) => {
+                    let exception = self.catch();
+                    self.call_import("rhoml_unwind", CallConv::SystemV, &exception, &[]);
+                    self.builder.ins().trap(UNREACHABLE);
+                }
+            }
+        }
+    }
+
+    /// Ends the exception's travel by returns, and gives its name and payload.
+    fn catch(&mut self) -> [Value; 2] {
+        self.set_returning(0);
+        let (state, flags) = (self.runtime_data("rhoml_raising"), MemFlagsData::trusted());
+        let trail = self.builder.ins().load(I64, flags, state, offset_of!(Raising, trail) as i32);
+        [offset_of!(Trail, name), offset_of!(Trail, payload)]
+            .map(|field| self.builder.ins().load(I64, flags, trail, field as i32))
+    }
+
+    fn set_returning(&mut self, flag: i64) {
+        let (state, flag) = (self.runtime_data("rhoml_raising"), self.operand(Operand::Word(flag)));
+        self.builder.ins().store(MemFlagsData::trusted(), flag, state, RETURNING);
+    }
+}

@@ -1,0 +1,10 @@
+(* Conversions whose work must not grow with digits that cannot matter. *)
+fun say text = print (text ^ "\n")
+fun repeated (c, n) = CharVector.tabulate (n, fn _ => c)
+fun nanoseconds text = say (LargeInt.toString (Time.toNanoseconds (valOf (Time.fromString text))))
+val () = app nanoseconds ["0.0000000025" ^ repeated (#"0", 3000000), "0.0000000025" ^ repeated (#"0", 3000000) ^ "1"]
+val () = say (Time.fmt 12 (Time.fromNanoseconds ~1500000001) ^ " " ^ Int.toString (size (Time.fmt 3000000 Time.zeroTime)))
+val huge = IntInf.<< (1, 0w30000000)
+val () = say (String.concatWith " " (map (Real.toString o Real.fromLargeInt) [huge, ~huge, IntInf.<< (1, 0w1023)]))
+val () = say (Date.fmt "%%%Y-%m %" (Date.fromTimeUniv Time.zeroTime))
+val () = say (Bool.toString (String.isSubstring (repeated (#"a", 1000000) ^ "b") (repeated (#"a", 3000000))))
