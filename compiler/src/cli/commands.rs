@@ -270,8 +270,12 @@ impl<'a> Job<'a> {
         find_leaks: bool,
     ) -> Result<target::Program, Failure> {
         let term = self.session.annotate_for(program, form, self.reclaim())?;
-        if find_leaks {
+        if find_leaks && (self.common.deny_warnings || self.wants_json()) {
             self.find_leaks(&term, Leaks::Likely);
+        } else if find_leaks {
+            // Only their number is printed.
+            self.session.find_leak_places(&term, self.reclaim());
+            self.find_lost_tail_calls(&term);
         }
         self.deny_warnings()?;
         Ok(term)
@@ -279,6 +283,10 @@ impl<'a> Job<'a> {
 
     fn find_leaks(&mut self, term: &target::Program, wanted: Leaks) {
         self.session.find_leaks_for(term, wanted, self.reclaim());
+        self.find_lost_tail_calls(term);
+    }
+
+    fn find_lost_tail_calls(&mut self, term: &target::Program) {
         if !self.is_sexp {
             self.session.find_lost_tail_calls(term);
         }

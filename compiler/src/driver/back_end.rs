@@ -93,6 +93,12 @@ impl<O: Observer> Session<O> {
         self.warn(warnings);
     }
 
+    /// Adds the likely `space-leak` warnings without their explanations, for a caller that only counts them.
+    pub fn find_leak_places(&mut self, term: &target::Program, reclaim: Reclaim) {
+        let warnings = self.pass(Pass::Warnings, |_| regions::leak_places(term, reclaim));
+        self.warn(warnings);
+    }
+
     /// Warns of the cycles of tail calls that fill the stack, in a term in the form `Compiled`.
     pub fn find_lost_tail_calls(&mut self, term: &target::Program) {
         let mut places: Vec<Span> = term.lost_tail_calls.clone();

@@ -16,6 +16,10 @@ use super::weights::Weights;
 use rhoml_ir::target::Region;
 use rhoml_source::Span;
 
+/// How many contexts a search may visit for each event of the region. Without a bound, a program of many
+/// layers with a table in each would have every layer's search climb through all the layers above it.
+const VISITS_PER_EVENT: usize = 128;
+
 /// One event that makes a region grow: an allocation, or a call that allocates.
 pub struct Cause<'a> {
     pub event: &'a Event<'a>,
@@ -48,11 +52,13 @@ struct Climb {
     /// Tells the answers of this search from those of earlier ones.
     search: u32,
     answers: SecondaryMap<Context, (u32, Option<Context>)>,
+    visits_left: usize,
 }
 
 impl Climb {
-    fn restart(&mut self) {
+    fn restart(&mut self, events: usize) {
         self.search += 1;
+        self.visits_left = VISITS_PER_EVENT * events;
     }
 
     /// An unbounded loop or recursion in `scope` that may run `from`, and that `accept` takes.
@@ -64,6 +70,7 @@ impl Climb {
     ) -> Option<Context> {
         let context = from.filter(|&context| scope.holds(context))?;
         if self.answers[context].0 != self.search {
+            self.visits_left = self.visits_left.checked_sub(1)?;
             self.answers[context] = (self.search, None);
             let info = &log.contexts[context];
             self.answers[context].1 = if info.is_unbounded() && accept(context) {
@@ -97,8 +104,8 @@ impl CauseFinder {
         }
         let building = if facts.kept { FxHashSet::default() } else { builders(region, growth.log, events) };
         let not_raised = facts.thrown.map(|(name, span)| Fact::new(Loss::NotRaised(name), span));
-        self.to_losing.restart();
-        self.to_wasting.restart();
+        self.to_losing.restart(events[region].len());
+        self.to_wasting.restart(events[region].len());
         let cause = |&event: &&'e Event<'e>| {
             let (put, log) = (growth.told(event).put?, &*growth.log);
             let repeat_that = |climb: &mut Climb, accept: &dyn Fn(Context) -> bool| {
@@ -138,7 +145,7 @@ impl CauseFinder {
         let mut losses: Vec<_> = events.iter().rev().filter_map(loss_of).collect();
         losses.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (log, mut repeated) = (&*growth.log, FxHashMap::default());
-        self.to_losing.restart();
+        self.to_losing.restart(events.len());
         for (_, event, loss) in losses {
             let mut note = |repeat: Context| _ = repeated.entry(log.contexts[repeat].group).or_insert(loss);
             [loss.repeat, loss.rerun(&growth.facts[region]), loss.recursion]

@@ -6,7 +6,7 @@ use rhoml_ir::target::{Atom, Callee, Decl, Effect, Exp, ExpKind, Instance, Progr
 use rhoml_source::Span;
 use rhoml_source::diagnostic::Diagnostic;
 
-struct Search<'a> {
+struct UnreadClosures<'a> {
     program: &'a Program,
     /// The user's closures, by the region that they are put into.
     closures: FxHashMap<Region, Vec<(Span, String)>>,
@@ -18,23 +18,24 @@ struct Search<'a> {
 struct Run {
     bound: Vec<Region>,
     read: FxHashSet<Region>,
-    performed: FxHashSet<Effect>,
+    /// The latent effects of its calls, whose gets are not in `read` yet.
+    performed: Vec<Effect>,
 }
 
 pub fn warnings(program: &Program) -> Vec<Diagnostic> {
-    let mut search = Search { program, closures: FxHashMap::default(), warnings: Vec::new() };
+    let mut search = UnreadClosures { program, closures: FxHashMap::default(), warnings: Vec::new() };
     program.each_exp(&mut |exp| search.body(exp));
     search.warnings.sort_by_key(|warning| warning.span);
     search.warnings.dedup();
     search.warnings
 }
 
-impl Search<'_> {
+impl UnreadClosures<'_> {
     fn body(&mut self, body: &Exp) {
         let mut run = Run::default();
         self.exp(body, &mut run);
-        for region in run.bound.iter().filter(|region| !run.read.contains(region)) {
-            for (span, subject) in self.closures.remove(region).unwrap_or_default() {
+        for region in self.unread(run) {
+            for (span, subject) in self.closures.remove(&region).unwrap_or_default() {
                 let warning = Diagnostic::warning("dead-code", span, format!("{subject} is never called"));
                 self.warnings
                     .push(warning.label(span, "its closure is put into a region that nothing reads"));
@@ -70,12 +71,12 @@ impl Search<'_> {
                     .copied()
                     .into_iter()
                     .chain(own_effect)
-                    .for_each(|effect| self.perform(effect, run));
+                    .for_each(|effect| run.performed.push(effect));
             }
             ExpKind::Call(Callee::Closure(closure), ..) => {
                 if let [Slot::Region(place), Slot::Effect(effect), ..] = closure.ty.slots[..] {
                     run.read.insert(place);
-                    self.perform(effect, run);
+                    run.performed.push(effect);
                 }
             }
             // The values go on under another region's name.
@@ -99,15 +100,23 @@ impl Search<'_> {
         run.read.extend(self.program.placed[instance.function].slots[0].region());
     }
 
-    fn perform(&self, effect: Effect, run: &mut Run) {
-        if run.performed.insert(effect) {
-            for &atom in &self.program.effects[effect] {
+    /// The run's own regions that have closures and are never read. The effects of its calls may reach
+    /// much of the program, so they are opened only while such a region is left.
+    fn unread(&self, Run { bound, read, mut performed }: Run) -> FxHashSet<Region> {
+        let is_suspect = |region: &Region| self.closures.contains_key(region) && !read.contains(region);
+        let mut unread: FxHashSet<Region> = bound.into_iter().filter(is_suspect).collect();
+        let (mut opened, mut next) = (FxHashSet::default(), 0);
+        while let Some(&effect) = performed.get(next).filter(|_| !unread.is_empty()) {
+            next += 1;
+            let atoms = if opened.insert(effect) { &self.program.effects[effect][..] } else { &[] };
+            for &atom in atoms {
                 match atom {
-                    Atom::Get(region) => _ = run.read.insert(region),
-                    Atom::Effect(inner) => self.perform(inner, run),
+                    Atom::Get(region) => _ = unread.remove(&region),
+                    Atom::Effect(inner) => performed.push(inner),
                     Atom::Put(_) => {}
                 }
             }
         }
+        unread
     }
 }

@@ -24,11 +24,11 @@ pub struct TailCycles {
 
 impl TailCycles {
     pub fn of(program: &Program) -> Self {
-        let mut search = Search::default();
-        program.decls.iter().for_each(|decl| search.decl(decl));
-        search.exp(&program.body);
-        program.uncaught.iter().for_each(|(_, handler)| search.exp(handler));
-        let components = petgraph::algo::kosaraju_scc(&search.calls).into_iter().enumerate();
+        let mut graph = TailCallGraph::default();
+        program.decls.iter().for_each(|decl| graph.decl(decl));
+        graph.exp(&program.body);
+        program.uncaught.iter().for_each(|(_, handler)| graph.exp(handler));
+        let components = petgraph::algo::kosaraju_scc(&graph.calls).into_iter().enumerate();
         let members =
             components.flat_map(|(number, members)| members.into_iter().map(move |code| (code, number)));
         TailCycles { components: members.collect() }
@@ -41,12 +41,12 @@ impl TailCycles {
 }
 
 #[derive(Default)]
-struct Search {
+struct TailCallGraph {
     calls: DiGraphMap<Code, (), rustc_hash::FxBuildHasher>,
     functions: FxHashSet<Var>,
 }
 
-impl Search {
+impl TailCallGraph {
     fn decl(&mut self, decl: &Decl) {
         match decl {
             Decl::Val(_, value) => self.exp(value),
