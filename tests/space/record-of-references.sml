@@ -1,4 +1,5 @@
 (* The state is a record of references, which a function takes and assigns. *)
+(* may-pause: the strings in `name` add up to 11 MiB *)
 (* max-rss-mib: 32 *)
 type machine = {regs: int list ref, name: string ref, pc: int ref}
 fun new () : machine = {regs = ref [1,2,3,4,5,6,7,8], name = ref "", pc = ref 0}

@@ -1,3 +1,4 @@
+(* may-pause: 15 MiB are live *)
 (* max-rss-mib: 32 *)
 (* Top-level declarations, each of which needs only the one before. *)
 fun upto (a, b) = if a > b then [] else a :: upto (a + 1, b)

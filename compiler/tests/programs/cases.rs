@@ -79,7 +79,7 @@ impl Case {
             (!self.has("max-rss-mib"), "checked", Case::checked),
             (group == "safety", "regions-only", Case::checked_regions_only),
             (group == "safety", "stress", Case::stressed),
-            (self.needs_no_compaction(), "unpaused", Case::unpaused),
+            (self.needs_no_compaction() && !self.has("may-pause"), "unpaused", Case::unpaused),
             (group == "tail-calls", "unoptimized", Case::unoptimized),
             (interpreted, "eval", Case::target_semantics),
             (interpreted, "source", Case::source_semantics),
