@@ -53,7 +53,8 @@ fn space_cases(prefixes: &[&str]) -> Vec<(String, String)> {
 
 fn hard_cases_are_warned_of_at_their_top_site(sandbox: &Sandbox) {
     for (name, program) in space_cases(&["hard-"]) {
-        let (warned, stats) = (lines(&leaks(sandbox, &program, &[])), stats(sandbox, &program, &["--regions-only"]));
+        let (warned, stats) =
+            (lines(&leaks(sandbox, &program, &[])), stats(sandbox, &program, &["--regions-only"]));
         if stats["peak_bytes"].as_u64().unwrap() < 32 << 20 {
             assert_eq!(warned, [0; 0], "{name} does not leak");
             continue;

@@ -13,6 +13,7 @@ use crate::plan::Program;
 
 /// What every build calls its executable.
 pub const EXECUTABLE: &str = "program";
+pub const REGIONS_ONLY: &str = "--regions-only";
 
 /// In the order in which their output is trusted.
 #[derive(Clone, Copy, ValueEnum)]
@@ -49,6 +50,7 @@ impl Peer {
 impl Compiler {
     pub fn name(&self) -> &'static str {
         match self {
+            Compiler::Rhoml { flags, .. } if flags.iter().any(|flag| flag == REGIONS_ONLY) => "regions only",
             Compiler::Rhoml { .. } => "rhoml",
             Compiler::Peer(Peer::Mlton) => "MLton",
             Compiler::Peer(Peer::Polyc) => "Poly/ML",

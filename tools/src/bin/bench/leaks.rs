@@ -1,15 +1,13 @@
 //! Sets the leak warnings of each program beside its profile.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use rhoml_tools::capped::{Caps, Job};
-use rhoml_tools::files;
 use serde::Deserialize;
 
-use crate::compiler::Compiler;
+use crate::compiler::REGIONS_ONLY;
 use crate::plan::Program;
 
 /// A warning whose lines hold this many bytes at the peak is about a large leak.
@@ -103,16 +101,8 @@ impl Comparison<'_> {
         Ok(())
     }
 
-    /// A scratch folder with the program's inputs, and its text in one file.
-    fn folder(&self, program: &Program) -> Result<tempfile::TempDir> {
-        let folder = program.scratch()?;
-        let compiler = Compiler::Rhoml { path: self.rhoml.into(), flags: Vec::new() };
-        fs::write(folder.path().join("program.sml"), compiler.text(program)?)?;
-        Ok(folder)
-    }
-
     fn warnings(&self, program: &Program) -> Result<Vec<Warning>> {
-        let folder = self.folder(program)?;
+        let folder = program.in_one_file()?;
         let job =
             Job::new(self.rhoml, folder.path()).args(["check", "program.sml", "--message-format", "json"]);
         let check = job.args(self.flags).run(self.caps)?;
@@ -122,21 +112,9 @@ impl Comparison<'_> {
         Ok(all.into_iter().filter(|warning| warning.code == "space-leak").collect())
     }
 
-    /// Nothing is compacted, so that a leak shows in full. A run that fails or passes a cap still leaves a profile.
+    /// Nothing is compacted, so that a leak shows in full.
     fn profile(&self, program: &Program) -> Result<Profile> {
-        let folder = self.folder(program)?;
-        let job = Job::new(self.rhoml, folder.path()).args([
-            "profile",
-            "--regions-only",
-            "program.sml",
-            "--stats",
-            "stats.json",
-            "--",
-        ]);
-        let run = job.args(&program.args).stdin(program.stdin.as_deref()).run(self.caps)?;
-        let stats = files::read(&folder.path().join("stats.json"))
-            .with_context(|| format!("cannot profile `{}`: {}", program.name, run.failure()))?;
-        Ok(serde_json::from_slice(&stats)?)
+        program.profile(self.rhoml, &[REGIONS_ONLY.into()], self.caps)
     }
 }
 

@@ -1,10 +1,12 @@
 //! Measures rhoml beside the other ML compilers that are installed. See `tools/README.md`.
 
+mod compaction;
 mod compiler;
 mod leaks;
 mod measure;
 mod mlb;
 mod plan;
+mod profile;
 mod table;
 
 use std::path::PathBuf;
@@ -54,6 +56,12 @@ struct Options {
     /// Compare the leak warnings with the profiles, and time nothing; `--flags` are then for `rhoml check`
     #[arg(long)]
     leaks: bool,
+    /// Say how much memory regions free and how much compaction does, and time nothing
+    #[arg(long, conflicts_with = "leaks")]
+    compaction: bool,
+    /// Also compare with rhoml itself under `--regions-only`
+    #[arg(long)]
+    regions_only: bool,
     #[command(flatten)]
     caps: Caps,
 }
@@ -84,11 +92,18 @@ fn run(options: Options) -> Result<bool> {
             .report(programs)
             .map(|()| true);
     }
+    if options.compaction {
+        return compaction::report(&path, &flags, &programs, options.caps).map(|()| true);
+    }
+    let without_compaction = [&flags[..], &[compiler::REGIONS_ONLY.into()]].concat();
+    let twin =
+        options.regions_only.then(|| Compiler::Rhoml { path: path.clone(), flags: without_compaction });
     let mut compilers = vec![Compiler::Rhoml { path, flags }];
     for peer in options.peers.unwrap_or_else(Peer::installed) {
         ensure!(peer.is_installed(), "`{}` is not on the PATH", peer.command());
         compilers.push(Compiler::Peer(peer));
     }
+    compilers.extend(twin);
 
     let bench = Bench { compilers, runs: options.runs, caps: options.caps, cache: options.cache };
     let mut rows = Vec::new();
