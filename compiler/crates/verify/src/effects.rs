@@ -17,6 +17,9 @@ struct Closure {
     atoms: FxHashSet<Atom>,
     /// Variables among `atoms` whose own atoms have not been added yet, each with its distance from the arrow.
     unopened: VecDeque<(Effect, u32)>,
+    /// Variables that were not found near the arrow, and whose atoms are looked for instead. They are kept
+    /// out of `atoms`, since the search must still open them when it comes to them.
+    unfolded: FxHashSet<Effect>,
 }
 
 pub struct Effects<'p> {
@@ -91,7 +94,9 @@ impl<'p> Effects<'p> {
         match atom {
             Atom::Effect(effect) if !scopes.is_parameter(effect) => {
                 // It counts as found from here on, which ends the search in a cycle.
-                self.closures.entry(arrow).and_modify(|closure| closure.atoms.extend([atom]));
+                if self.closures.get_mut(&arrow).is_some_and(|closure| !closure.unfolded.insert(effect)) {
+                    return None;
+                }
                 self.program.effects[effect].iter().find_map(|&inner| self.missing(scopes, arrow, inner))
             }
             _ => Some(atom),
@@ -103,6 +108,7 @@ impl<'p> Effects<'p> {
         let closure = self.closures.entry(arrow).or_insert_with(|| Closure {
             atoms: FxHashSet::from_iter([Atom::Effect(arrow)]),
             unopened: VecDeque::from([(arrow, 0)]),
+            unfolded: FxHashSet::default(),
         });
         // A variable that is only a name need not be found, as its atoms may be. A full search for one
         // would open the effects of every function that the arrow's calls, however indirectly.
