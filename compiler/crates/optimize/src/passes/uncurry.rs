@@ -17,7 +17,7 @@ pub fn run(program: &mut Program, census: &Census) -> usize {
             let Stmt::Fun(group) = stmt else { continue };
             for index in 0..group.len() {
                 let function = &mut group[index];
-                if census.uses[function.var].calls > 0 && returns_function(&function.body, census) {
+                if census.uses[function.var].calls > 0 && returns_function(tables, &function.body, census) {
                     let worker = split(tables, function, census);
                     wrappers.insert(function.var, function.clone());
                     group.push(worker);
@@ -45,20 +45,38 @@ fn called<'a>(stmt: &Stmt, wrappers: &'a FxHashMap<Var, Function>) -> Option<&'a
 }
 
 /// Whether `body` only takes its parameters apart and returns a new function.
-fn returns_function(body: &Body, census: &Census) -> bool {
+fn returns_function(tables: &Tables, body: &Body, census: &Census) -> bool {
     let (Some((Stmt::Fun(group), before)), Tail::Jump(_, results)) = (body.stmts.split_last(), &body.tail)
     else {
         return false;
     };
     matches!(&group[..], [inner] if results[..] == [Atom::Var(inner.var)] && census.uses[inner.var].all == 1)
-        && before.iter().all(|stmt| matches!(stmt, Stmt::Let { op: Op::Select(_) | Op::Retuple, .. }))
+        && before.iter().all(|stmt| match stmt {
+            Stmt::Let { op: Op::Select(_), args, .. } => keeps_no_more(tables, args[0], before),
+            other => matches!(other, Stmt::Let { op: Op::Retuple, .. }),
+        })
+}
+
+/// Whether a partial application may hold all of `tuple`, where the source's closure holds only
+/// what `stmts` select. A tuple that they put together is no loss: `params` drops its unused fields.
+fn keeps_no_more(tables: &Tables, tuple: Atom, stmts: &[Stmt]) -> bool {
+    let is_spread =
+        |stmt: &Stmt| matches!(stmt, Stmt::Let { var, op: Op::Retuple, .. } if Atom::Var(*var) == tuple);
+    let is_selected = |index| {
+        stmts.iter().any(
+            |stmt| matches!(stmt, Stmt::Let { op, args, .. } if *op == Op::Select(index) && args[0] == tuple),
+        )
+    };
+    let fields = tables.tuple_fields(tables.type_of(tuple)).expect("a tuple");
+    stmts.iter().any(is_spread)
+        || (0..).zip(&*fields).all(|(index, &ty)| !tables.is_boxed(ty) || is_selected(index))
 }
 
 /// Moves the work of `function` into a new one, and leaves a wrapper that calls it.
 fn split(tables: &mut Tables, function: &mut Function, census: &Census) -> Function {
     let mut levels = vec![(function.var, function.params.clone())];
     let (mut stmts, mut body, mut exit) = (Vec::new(), function.body.take(), function.exit);
-    while returns_function(&body, census) {
+    while returns_function(tables, &body, census) {
         let Some(Stmt::Fun(mut group)) = body.stmts.pop() else { unreachable!("checked above") };
         let inner = group.remove(0);
         stmts.append(&mut body.stmts);
