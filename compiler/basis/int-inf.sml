@@ -111,23 +111,19 @@ struct
           SOME rest => if isSome (digit rest) then rest else source
         | NONE => source
 
-      fun digits (reversed, source) =
-        case digit source of
-          SOME (c, rest) => digits (c :: reversed, rest)
-        | NONE => SOME (Big.fromDigits (String.implode (List.rev reversed), base radix), source)
-
-      fun magnitude (prefix, source) =
-        case digit (if radix = StringCvt.HEX then afterPrefix source else source) of
-          SOME (c, rest) => digits (c :: prefix, rest)
-        | NONE => NONE
+      fun magnitude (sign, source) =
+        case StringCvt.splitl (fn c => isDigit (radix, c)) getc
+               (if radix = StringCvt.HEX then afterPrefix source else source) of
+          ("", _) => NONE
+        | (digits, rest) => SOME (Big.fromDigits (sign ^ digits, base radix), rest)
 
       val start = StringCvt.skipWS getc source
     in
       case getc start of
-        SOME (#"~", rest) => magnitude ([#"-"], rest)
-      | SOME (#"-", rest) => magnitude ([#"-"], rest)
-      | SOME (#"+", rest) => magnitude ([], rest)
-      | _ => magnitude ([], start)
+        SOME (#"~", rest) => magnitude ("-", rest)
+      | SOME (#"-", rest) => magnitude ("-", rest)
+      | SOME (#"+", rest) => magnitude ("", rest)
+      | _ => magnitude ("", start)
     end
 
   fun fromString text = StringCvt.scanString (scan StringCvt.DEC) text
