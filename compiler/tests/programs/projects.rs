@@ -169,6 +169,8 @@ fn use_reports_bad_files(sandbox: &Sandbox) {
     sandbox.rhoml(&["check", "a.sml"]).exits(1).says("a.sml -> b.sml -> a.sml");
     sandbox.write("b.sml", "val x = 1;\nuse \"absent.sml\";");
     sandbox.rhoml(&["check", "a.sml"]).exits(2).says("cannot read `absent.sml`").says("b.sml:2:5");
+    sandbox.write("b.sml", "val path = \"a.sml\"; use path;");
+    sandbox.rhoml(&["check", "a.sml"]).exits(1).says("with a constant path");
 }
 
 fn a_program_may_have_its_own_use(sandbox: &Sandbox) {

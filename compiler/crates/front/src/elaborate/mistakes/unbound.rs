@@ -126,6 +126,9 @@ impl Elaborator {
 
     fn advise_on_name(&self, error: Diagnostic, lookup: Lookup) -> Diagnostic {
         let (name, id) = (lookup.missing().name, lookup.id);
+        if lookup.kind == "value" && lookup.depth == 0 && name.as_str() == "use" {
+            return error.help("files are read while compiling: write `use \"file.sml\";` at top level, with a constant path");
+        }
         let (foreign, standard) = match (lookup.kind, lookup.depth) {
             ("value", 0) => (FOREIGN_VALUES, BASIS_VALUES),
             ("constructor", 0) => (FOREIGN_VALUES, ""),
