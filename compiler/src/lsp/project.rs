@@ -1,6 +1,7 @@
 //! One program that has open files: its latest check, and what the background has found in it.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -55,14 +56,17 @@ pub fn session_with(documents: &Documents) -> Session<()> {
     session
 }
 
-pub fn input(root: &Path, path_variables: &[(String, String)], library: Library) -> Input {
+pub fn input(root: &Path, path_variables: &[(String, String)], whole: bool) -> Input {
+    // As for the other commands, a debug build can read the library from a folder.
+    let folder = env::var_os("RHOML_BASIS").filter(|_| cfg!(debug_assertions)).map(PathBuf::from);
+    let library = Library { folder, whole };
     Input { files: vec![root.to_owned()], path_variables: path_variables.to_vec(), library }
 }
 
 impl Check {
     pub fn new(mut session: Session<()>, root: &Path, client: &Client, memo: &mut Memo) -> Check {
         // Completion offers all of the library, and a library that never changes is elaborated only once.
-        let input = input(root, &client.path_variables, Library { whole: true, ..Library::default() });
+        let input = input(root, &client.path_variables, true);
         let examined = session.examine(&input, memo).unwrap_or_else(|failure| {
             match failure {
                 Failure::Environment { code, message } => {

@@ -8,7 +8,7 @@ use lsp_types::{
     CancelParams, DidChangeConfigurationParams, DidChangeTextDocumentParams, DidChangeWatchedFilesParams,
     DidCloseTextDocumentParams, DidOpenTextDocumentParams, DidSaveTextDocumentParams, NumberOrString,
 };
-use rhoml::driver::{Language, Library};
+use rhoml::driver::Language;
 use serde_json::Value;
 
 use super::client::Refusal;
@@ -149,11 +149,7 @@ impl Server {
 
     fn root_for(&self, path: &Path) -> PathBuf {
         discovery::root_for(path, &self.client.folders, |root| {
-            session_with(&self.documents).files_of(&input(
-                root,
-                &self.client.path_variables,
-                Library::default(),
-            ))
+            session_with(&self.documents).files_of(&input(root, &self.client.path_variables, false))
         })
     }
 

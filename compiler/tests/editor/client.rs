@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{BufReader, Write};
+use std::path::Path;
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
@@ -32,8 +33,13 @@ pub struct Editor {
 impl Editor {
     /// A server that has not been initialized, in a folder with these files.
     pub fn launch(files: &[(&str, &str)]) -> Editor {
+        Editor::launch_with(files, &[])
+    }
+
+    pub fn launch_with(files: &[(&str, &str)], environment: &[(&str, &Path)]) -> Editor {
         let folder = TempDir::new().unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_rhoml"));
+        command.envs(environment.iter().copied());
         let mut server = command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (input, mut output) =
             (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));

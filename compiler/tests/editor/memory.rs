@@ -62,6 +62,17 @@ fn hover_says_when_an_allocation_is_freed() {
 }
 
 #[test]
+fn a_call_that_is_inlined_keeps_its_answer() {
+    let program = LOOPS.replace("sum (upto (2, n))", "1");
+    let mut editor = Editor::with_open(&program);
+    editor.finish_analysis("main.sml");
+    assert_has(
+        &editor.hover("main.sml", "(^upto (1, n)"),
+        "It is freed **in each round** of the loop `loop`",
+    );
+}
+
+#[test]
 fn leaks_are_found_on_opening_and_saving() {
     let mut editor = Editor::with_open(LOOPS);
     editor.finish_analysis("main.sml");
@@ -82,7 +93,7 @@ fn leaks_are_found_on_opening_and_saving() {
 fn an_edit_cancels_the_search_for_leaks() {
     // Enough code that the edit arrives long before the analysis could end.
     let filler: String =
-        (0..400).map(|n| format!("val () = print (Int.toString (sum (upto ({n}, deep 9))))\n")).collect();
+        (0..200).map(|n| format!("val () = print (Int.toString (sum (upto ({n}, deep 9))))\n")).collect();
     let mut editor = Editor::with_open(&[LOOPS, &filler].concat());
     editor.settle();
     assert_eq!(editor.jobs("begin"), 1);

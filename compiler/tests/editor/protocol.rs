@@ -1,8 +1,10 @@
 //! The server's life: bad input, shutting down, and a program that is typed a character at a time.
 
 use std::fs;
+use std::path::Path;
 
 use serde_json::{Value, json};
+use tempfile::TempDir;
 
 use crate::assert_has;
 use crate::client::Editor;
@@ -54,7 +56,7 @@ fn leaving_without_shutdown_is_a_failure() {
 const TYPED: &str = r#"signature S = sig eqtype 'a t exception E of int val f : 'a -> 'a t end
 functor F (X : sig val n : int end) :> S where type 'a t = 'a list = struct
   type 'a t = 'a list exception E of int (* é *)
-  fun f x = List.tabulate (X.n, fn _ => x)
+  fun f x = if X.n > 1 then [x, (fn y => y) x] else nil
 end
 structure A = F (val n = 2)
 local infix 5 ++ datatype t = L | N of {k : int, r : t} in
@@ -70,6 +72,18 @@ fn resident_kib(editor: &Editor) -> u64 {
     status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap()
 }
 
+/// The files of the Basis Library that are always loaded. With all of it, a thousand edits take too long.
+fn small_library() -> TempDir {
+    let (basis, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("basis"), TempDir::new().unwrap());
+    let order = fs::read_to_string(basis.join("order.txt")).unwrap();
+    let files: Vec<&str> = order.lines().filter_map(|line| line.strip_suffix(": *")).collect();
+    for file in &files {
+        fs::copy(basis.join(file), folder.path().join(file)).unwrap();
+    }
+    fs::write(folder.path().join("order.txt"), files.join(": *\n") + ": *\n").unwrap();
+    folder
+}
+
 /// Asks something at the cursor, which makes the server check the text as it is.
 fn probe(editor: &mut Editor, offset: usize, round: usize) {
     let mut params = editor.whole("main.sml");
@@ -83,7 +97,9 @@ fn probe(editor: &mut Editor, offset: usize, round: usize) {
 /// Types the program, and then deletes it from the front: over a thousand edits, nearly all of them to broken text.
 #[test]
 fn typing_causes_no_panic_and_no_growth() {
-    let mut editor = Editor::with_open("");
+    let library = small_library();
+    let mut editor = Editor::launch_with(&[], &[("RHOML_BASIS", library.path())]).initialize(json!({}));
+    editor.open("main.sml", "");
     let mut sizes = Vec::new();
     for (offset, c) in TYPED.char_indices() {
         editor.splice("main.sml", offset, offset, &c.to_string());

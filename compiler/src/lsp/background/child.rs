@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::{process, thread};
 
 use rhoml::diagnostic::Diagnostic;
-use rhoml::driver::{Failure, Form, Language, Library, Session};
+use rhoml::driver::{Failure, Form, Language, Session};
 use rhoml::optimize::Level;
 use rhoml::regions::{self, Leaks};
 use rhoml::source::{SourceFile, SourceMap, Span};
@@ -24,6 +24,14 @@ use crate::lsp::report::Report;
 const MOST_LINES_COMPILED_AT_ONCE: usize = 5000;
 const SCHEME_WIDTH: usize = 80;
 const LONGEST_SCHEME: usize = 4000;
+const MOST_SITES_OF_A_CALLEE: usize = 50;
+
+/// An allocation of the program as it is written.
+struct Written {
+    site: Site,
+    /// Where a call's result is built. Once the call is inlined, only these places are left of it.
+    in_callee: Vec<Span>,
+}
 
 /// Carries out the order on standard input, and gives the exit status.
 pub fn analyse() -> u8 {
@@ -47,7 +55,7 @@ fn send(finding: &Finding) {
 fn find(order: &Order) -> Result<(), Failure> {
     let mut session = Session::new(());
     order.documents.iter().for_each(|(path, text)| session.set_source(path, text.as_str()));
-    let program = session.translate(&input(&order.root, &order.path_variables, Library::default()));
+    let program = session.translate(&input(&order.root, &order.path_variables, false));
     let paths = Paths::of(&session.sources);
     let reports =
         |found: Vec<Diagnostic>| found.iter().map(|each| Report::new(each, &paths, &order.root)).collect();
@@ -87,9 +95,11 @@ fn as_written(
     open: &[&SourceFile],
     sources: &SourceMap,
     paths: &Paths,
-) -> (Regions, Vec<Site>) {
+) -> (Regions, Vec<Written>) {
     let (found, fates, mut notation) = (Sites::of(term), Fates::new(term, sources), Notation::new(term));
     let (mut regions, mut shown) = (Regions::default(), Vec::new());
+    let (formals, mut filled_at) = (fates.formals_by_actual(), FxHashMap::<Region, Vec<Span>>::default());
+    found.allocations.iter().for_each(|site| filled_at.entry(site.region).or_default().push(site.span));
     for file in open {
         notation.restart();
         // The body of a functor is there once for each application, and the first one speaks for all.
@@ -106,7 +116,14 @@ fn as_written(
             let Some(place) = paths.place(site.span) else { continue };
             let fate = format!("As written, it is freed {}", fates.describe(&[site.region], site.span));
             regions.allocations.push(Allocation { place, region: notation.region(site.region), fate });
-            shown.push(site);
+            let in_callee = formals[site.region]
+                .iter()
+                .filter(|_| site.is_call)
+                .filter_map(|formal| filled_at.get(formal));
+            shown.push(Written {
+                site,
+                in_callee: in_callee.flatten().copied().take(MOST_SITES_OF_A_CALLEE).collect(),
+            });
         }
         for (span, bound) in found.letregions.iter().filter(|(span, _)| span.file == file.id) {
             let mut names: Vec<String> = bound
@@ -120,15 +137,19 @@ fn as_written(
             );
         }
         let Some(shown_in) = paths.place(file.span(0, 0)) else { continue };
-        for function in found.functions_named_in(file.id) {
+        for (function, uses) in found.functions_named_in(file.id) {
             let mut text = notation.scheme(function, SCHEME_WIDTH);
             if text.len() > LONGEST_SCHEME {
                 text.replace_range(text.floor_char_boundary(LONGEST_SCHEME).., " …");
             }
+            let name = term.vars[function.var].name.as_deref().unwrap_or_default().to_owned();
+            let uses = uses.into_iter().filter_map(|span| paths.place(span)).collect();
             let place = paths.place(term.vars[function.var].span);
             regions.schemes.extend(place.map(|function| Scheme {
                 shown_in: shown_in.path.clone(),
                 function,
+                name,
+                uses,
                 text,
             }));
         }
@@ -136,7 +157,7 @@ fn as_written(
     (regions, shown)
 }
 
-fn as_compiled(term: &Program, written: &[Site], sources: &SourceMap) -> Vec<Option<String>> {
+fn as_compiled(term: &Program, written: &[Written], sources: &SourceMap) -> Vec<Option<String>> {
     let mut regions: FxHashMap<Span, Vec<Region>> = FxHashMap::default();
     Sites::of(term)
         .allocations
@@ -150,14 +171,18 @@ fn as_compiled(term: &Program, written: &[Site], sources: &SourceMap) -> Vec<Opt
             .chain(&leak.also_allowed_at)
             .for_each(|span| _ = leaks.entry(span.plain()).or_insert(leak));
     }
-    let fate = |site: &Site| match (leaks.get(&site.span), regions.get(&site.span)) {
+    let fate = |Written { site, in_callee }: &Written| match (leaks.get(&site.span), regions.get(&site.span))
+    {
         (Some(leak), _) => {
             let reasons: String = leak.notes.iter().map(|note| format!("\n- {note}")).collect();
             Some(format!("It is freed **only by compaction**: values pile up in its region.\n{reasons}"))
         }
         (None, Some(regions)) => Some(format!("It is freed {}", fates.describe(regions, site.span))),
-        // Once a call is inlined, its allocations have the places of the function's body.
-        (None, None) if site.is_call => None,
+        (None, None) if site.is_call => {
+            let inlined: Vec<Region> =
+                in_callee.iter().filter_map(|span| regions.get(span)).flatten().copied().collect();
+            (!inlined.is_empty()).then(|| format!("It is freed {}", fates.describe(&inlined, site.span)))
+        }
         (None, None) => Some(
             "It takes no memory of its own: the optimiser does without it, or nothing uses this code."
                 .to_owned(),

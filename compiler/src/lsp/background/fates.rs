@@ -117,6 +117,16 @@ impl<'a> Fates<'a> {
         exp.each_child(&mut |child| self.exp(child, round, depth));
     }
 
+    /// For each region, the formals of functions that it is an actual for.
+    pub fn formals_by_actual(&self) -> SecondaryMap<Region, Vec<Region>> {
+        let mut formals = SecondaryMap::<Region, Vec<Region>>::new();
+        for (formal, life) in self.lives.iter().filter(|(_, life)| matches!(life.binder, Binder::Function(_)))
+        {
+            life.successors.iter().for_each(|&actual| formals[actual].push(formal));
+        }
+        formals
+    }
+
     /// The end of the sentence "it is freed …", for what `site` puts into any of these regions.
     pub fn describe(&self, regions: &[Region], site: Span) -> String {
         let mut seen: FxHashSet<Region> = regions.iter().copied().collect();

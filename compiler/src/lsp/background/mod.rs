@@ -76,6 +76,9 @@ pub struct Scheme {
     pub shown_in: PathBuf,
     /// The name of the function, where it is declared.
     pub function: Place,
+    pub name: String,
+    /// The expressions of that file that use the function, perhaps through a `val f = S.f`.
+    pub uses: Vec<Place>,
     pub text: String,
 }
 
@@ -117,7 +120,10 @@ impl Findings {
         self.leaks.retain_mut(|report| report.follow(path, change));
         self.regions.allocations.retain_mut(|site| site.place.follow(path, change));
         self.regions.releases.retain_mut(|(place, _)| place.follow(path, change));
-        self.regions.schemes.retain_mut(|scheme| scheme.function.follow(path, change));
+        self.regions.schemes.retain_mut(|scheme| {
+            scheme.uses.retain_mut(|place| place.follow(path, change));
+            scheme.function.follow(path, change)
+        });
     }
 }
 

@@ -20,8 +20,8 @@ pub struct Sites<'a> {
     pub allocations: Vec<Site>,
     pub letregions: Vec<(Span, &'a [Region])>,
     functions: FxHashMap<Var, &'a Function>,
-    /// Each file that declares or uses a function, with that function.
-    named: Vec<(FileId, Var)>,
+    /// Each place that declares or uses a function, with that function.
+    named: Vec<(Span, Var)>,
     /// Whether an arrow effect puts into a region.
     puts: FxHashMap<(Effect, Region), bool>,
 }
@@ -36,13 +36,18 @@ impl<'a> Sites<'a> {
         sites
     }
 
-    pub fn functions_named_in(&self, file: FileId) -> Vec<&'a Function> {
-        let mut seen = FxHashSet::default();
-        let named = self
-            .named
-            .iter()
-            .filter(|(known, var)| *known == file && seen.insert(self.program.vars[*var].span));
-        named.filter_map(|(_, var)| self.functions.get(var).copied()).collect()
+    /// The functions that a file declares or uses, each with the places where it does.
+    pub fn functions_named_in(&self, file: FileId) -> Vec<(&'a Function, Vec<Span>)> {
+        let (mut found, mut numbers) = (Vec::new(), FxHashMap::default());
+        for (span, var) in self.named.iter().filter(|(span, _)| span.file == file) {
+            let Some(&function) = self.functions.get(var) else { continue };
+            let number = *numbers.entry(self.program.vars[*var].span).or_insert(found.len());
+            if number == found.len() {
+                found.push((function, Vec::new()));
+            }
+            found[number].1.push(*span);
+        }
+        found
     }
 
     fn decl(&mut self, decl: &'a Decl) {
@@ -52,7 +57,7 @@ impl<'a> Sites<'a> {
                 for function in functions {
                     let name = self.program.vars[function.var].span;
                     self.functions.insert(function.var, function);
-                    self.named.push((name.file, function.var));
+                    self.named.push((name, function.var));
                     closure.iter().for_each(|&region| self.add(name, region, false));
                 }
                 for function in functions {
@@ -79,7 +84,7 @@ impl<'a> Sites<'a> {
     /// What is not `written` is a step of a larger phrase: the pair of an infix call, or `f x` in `f x y`.
     fn exp(&mut self, exp: &'a Exp, written: bool) {
         if let ExpKind::Instance(instance, _) | ExpKind::Call(Callee::Function(instance), ..) = &exp.kind {
-            self.named.push((exp.span.file, instance.function));
+            self.named.push((exp.span, instance.function));
         }
         match &exp.kind {
             ExpKind::Let(decls, body) => {

@@ -5,7 +5,7 @@ use rhoml::elaborate::{Mention, Sort};
 use rustc_hash::FxHashSet;
 
 use super::Cursor;
-use crate::lsp::background::Allocation;
+use crate::lsp::background::{Allocation, Scheme};
 use crate::lsp::place::Place;
 use crate::lsp::server::Server;
 
@@ -57,9 +57,22 @@ pub fn describe(site: &Allocation) -> String {
 
 pub(super) fn scheme(cursor: &Cursor, mention: Mention) -> Option<String> {
     let function = cursor.view().check.paths.place(mention.implementation?)?;
-    let schemes = &cursor.project.findings.regions.schemes;
-    let scheme =
-        schemes.iter().find(|scheme| scheme.function == function && scheme.shown_in == cursor.path)?;
+    let schemes =
+        || cursor.project.findings.regions.schemes.iter().filter(|scheme| scheme.shown_in == cursor.path);
+    // A function that is only another name for one, like the top-level `length`, is found by its use.
+    let smallest_use = |scheme: &Scheme| {
+        let around = scheme
+            .uses
+            .iter()
+            .filter(|place| place.start <= mention.span.start && mention.span.end <= place.end);
+        around.map(|place| place.end - place.start).min().filter(|_| scheme.name == mention.name.as_str())
+    };
+    let by_use = || {
+        schemes().filter(|scheme| smallest_use(scheme).is_some()).min_by_key(|scheme| smallest_use(scheme))
+    };
+    let scheme = schemes()
+        .find(|scheme| scheme.function == function)
+        .or_else(|| by_use().filter(|_| mention.declared.in_basis))?;
     Some(format!("Region type scheme:\n```text\n{}\n```", scheme.text))
 }
 
