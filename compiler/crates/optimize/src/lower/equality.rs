@@ -137,11 +137,9 @@ impl Generator<'_> {
         let body = after(vec![test], branch(at_end, self.answer(true), step));
         let scan = Tail::Loop(vec![Block { label, params: smallvec![counter], body }], smallvec![zero]);
         let mut contents = Body::of(scan, SPAN);
-        // A string equals itself at once. A vector of tuples may be split in columns, and has no one address.
-        if matches!(element, Type::BYTE | Type::INT) {
-            let mut identify = Vec::new();
-            let same = self.compute(&mut identify, Op::Prim(Prim::Same), &[left, right], Type::BOOL);
-            contents = after(identify, branch(same, self.answer(true), contents));
+        // A vector of tuples may be split in columns, and has no one address.
+        if element == Type::INT {
+            contents = self.unless_same(left, right, contents);
         }
         after(measure, self.if_equal(lengths[0], lengths[1], contents))
     }
@@ -169,8 +167,16 @@ impl Generator<'_> {
         let scan = Tail::Loop(vec![Block { label, params: smallvec![counter], body }], smallvec![zero]);
         let mut test = Vec::new();
         let empty = self.compute(&mut test, Op::Prim(Prim::IntLt), &[lengths[1], one], Type::BOOL);
-        let contents = after(test, branch(empty, self.answer(true), Body::of(scan, SPAN)));
+        let scan = self.unless_same(left, right, Body::of(scan, SPAN));
+        let contents = after(test, branch(empty, self.answer(true), scan));
         after(measure, self.if_equal(lengths[0], lengths[1], contents))
+    }
+
+    /// A string or a vector equals itself at once.
+    fn unless_same(&mut self, left: Atom, right: Atom, otherwise: Body) -> Body {
+        let mut identify = Vec::new();
+        let same = self.compute(&mut identify, Op::Prim(Prim::Same), &[left, right], Type::BOOL);
+        after(identify, branch(same, self.answer(true), otherwise))
     }
 
     fn if_equal(&mut self, left: Atom, right: Atom, then: Body) -> Body {
