@@ -28,9 +28,12 @@ struct Options {
     /// A file of programs to leave out, with lines of the form `NAME…: reason`
     #[arg(long, value_name = "FILE")]
     set_aside: Option<PathBuf>,
-    /// Prefer NAME.VARIANT.ok to NAME.ok
-    #[arg(long)]
-    variant: Option<String>,
+    /// Prefer NAME.VARIANT.ok to NAME.ok; the first variant that exists counts
+    #[arg(long, value_delimiter = ',')]
+    variant: Vec<String>,
+    /// Files of the suite's folder that programs expect to find beside them
+    #[arg(long, value_name = "FILE", value_delimiter = ',')]
+    inputs: Vec<PathBuf>,
     /// Write the output of each program that fails into this folder
     #[arg(long, value_name = "FOLDER")]
     keep: Option<PathBuf>,
@@ -132,6 +135,9 @@ impl Suite {
         }
         if self.file(name, "nonterm").exists() {
             return Ok(None);
+        }
+        for input in &self.options.inputs {
+            files::copy(&self.options.folder.join(input), &scratch.path().join(input))?;
         }
         let mut run = Job::new(executable, scratch.path()).merged().run(self.options.caps)?;
         let fault = match (run.end, self.expected(name)?) {
