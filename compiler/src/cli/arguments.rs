@@ -9,6 +9,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use rhoml::codegen::Cpu;
 use rhoml::driver::{Input, Library, Pass};
 
+use super::c_inputs::{CInputs, is_for_linker};
+
 const AFTER_HELP: &str = "\
 Examples:
   rhoml run hello.sml                 compile and run
@@ -118,7 +120,7 @@ pub enum Command {
 /// What every command that compiles takes.
 #[derive(Args)]
 pub struct Common {
-    /// .sml, .sig or .fun files in order, or one .mlb file, or one .sexp file
+    /// .sml, .sig or .fun files in order, or one .mlb file, or one .sexp file; also .c, .o, .a and .so files
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
     /// -O0 turns the optimiser off
@@ -161,6 +163,8 @@ pub struct Common {
     /// Print the output of a pass on standard error
     #[arg(long, value_name = "PASS", value_parser = printable_pass())]
     pub dump: Vec<Pass>,
+    #[command(flatten)]
+    pub c_inputs: CInputs,
 }
 
 /// The choice of the term that `regions` and `eval` work on.
@@ -203,11 +207,19 @@ impl Common {
             folder: setting("RHOML_BASIS").map(PathBuf::from),
             whole: setting("RHOML_WHOLE_BASIS").is_some(),
         };
-        Input { files: self.files.clone(), path_variables: self.path_variables.clone(), library }
+        Input {
+            files: self.ml_files().cloned().collect(),
+            path_variables: self.path_variables.clone(),
+            library,
+        }
     }
 
-    /// The name of the program: that of its last file, without folder and extension.
+    pub fn ml_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().filter(|file| !is_for_linker(file))
+    }
+
+    /// The name of the program: that of its last ML file, without folder and extension.
     pub fn program_name(&self) -> PathBuf {
-        self.files.last().and_then(|file| file.file_stem()).unwrap_or_default().into()
+        self.ml_files().last().and_then(|file| file.file_stem()).unwrap_or_default().into()
     }
 }

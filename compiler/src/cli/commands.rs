@@ -193,7 +193,7 @@ impl<'a> Job<'a> {
     }
 
     fn eval_source(&mut self, term: &Term, arguments: &[OsString]) -> Outcome {
-        let mut program = self.translate()?;
+        let mut program = self.interpretable()?;
         if self.is_sexp {
             translate::print_result(&mut program);
         }
@@ -208,7 +208,7 @@ impl<'a> Job<'a> {
     }
 
     fn eval_target(&mut self, term: &Term, arguments: &[OsString]) -> Outcome {
-        let program = self.translate()?;
+        let program = self.interpretable()?;
         let term = self.annotate(program, self.form(term), self.common.deny_warnings)?;
         self.session.observer.print_times();
         self.set_arguments(arguments);
@@ -228,6 +228,14 @@ impl<'a> Job<'a> {
             (ending, _) => status_of(ending),
         };
         self.write_stats(|| stats.counts().into_iter().collect())?;
+        outcome
+    }
+
+    fn interpretable(&mut self) -> Result<lambda::Program, Failure> {
+        let program = self.translate()?;
+        let obstacles = super::interpretable::obstacles(&program);
+        let outcome = if obstacles.is_empty() { Ok(program) } else { Err(Failure::Rejected) };
+        self.session.diagnostics.extend(obstacles);
         outcome
     }
 
@@ -256,6 +264,7 @@ impl<'a> Job<'a> {
         for annotation in &self.common.default_annotations {
             self.session.set_default_annotation(annotation)?;
         }
+        self.common.c_inputs.add_to(&mut self.linking, &self.common.files)?;
         let program = self.session.translate(&self.common.input())?;
         if let Some(stats) = &self.common.stats {
             driver::check_output(stats, &self.session.sources)?;

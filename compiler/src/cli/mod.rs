@@ -1,7 +1,9 @@
 //! The command line: the only part of the compiler that prints or exits.
 
 mod arguments;
+mod c_inputs;
 mod commands;
+mod interpretable;
 mod interrupts;
 mod progress;
 mod report;

@@ -88,6 +88,8 @@ impl<'p> Value<'p> {
     pub fn equals(&self, other: &Self) -> bool {
         match (self, other) {
             (Value::Int(left), Value::Int(right)) => left == right,
+            // Only `MLton.eq` and `MLton.equal` compare reals.
+            (Value::Real(left), Value::Real(right)) => left.to_bits() == right.to_bits(),
             (Value::Block(left_tag, left), Value::Block(right_tag, right)) => {
                 left_tag == right_tag && left.iter().zip(right.iter()).all(|(left, right)| left.equals(right))
             }

@@ -52,6 +52,7 @@ enum Unfit {
     /// The whole type should have had this shape.
     Shape(&'static str),
     Part(Ty),
+    Address,
     /// A part is in error already, or is a functor's parameter, which each application checks.
     Unknown,
 }
@@ -108,6 +109,7 @@ impl Elaborator {
         let report = match unfit {
             Unfit::Unknown => return,
             Unfit::Shape(shape) => error(format!("this must have the shape `{shape}`")),
+            Unfit::Address => error("an address must have the type `MLton.Pointer.t`".into()),
             Unfit::Part(part) => {
                 let part = Printer::new(&mut self.store, &[part]).show(part);
                 error(format!("C has no counterpart of `{part}` in this position")).note(
@@ -158,7 +160,7 @@ impl Elaborator {
     }
 
     fn c_pointer(&mut self, ty: Ty) -> Result<(), Unfit> {
-        if self.c_scalar(ty)? == POINTER { Ok(()) } else { Err(Unfit::Part(ty)) }
+        if self.c_scalar(ty)? == POINTER { Ok(()) } else { Err(Unfit::Address) }
     }
 
     /// The fields of a tuple, or else just the type.
