@@ -55,7 +55,7 @@ val (from, to) = Unix.streamsOf upper
 val () = (TextIO.output (to, "piped\n"); TextIO.closeOut to; print (TextIO.inputAll from))
 val () = app (fn _ => say (status (P.fromStatus (Unix.reap upper)))) [1, 2]
 val waiting : (TextIO.instream, TextIO.outstream) Unix.proc = Unix.execute ("/bin/sh", ["-c", "kill $$"])
-val () = say (status (P.fromStatus (Unix.reap waiting)))
+val () = app (say o status o P.fromStatus) [Unix.reap waiting, OS.Process.system "kill $$"]
 
 (* The surroundings *)
 val () = say (#2 (valOf (List.find (fn (key, _) => key = "sysname") (Posix.ProcEnv.uname ()))))

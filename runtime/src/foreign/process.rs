@@ -79,7 +79,8 @@ exports! {
         env::var_os(OsStr::from_bytes(name)).map_or(-1, |value| scratch::put(value.as_bytes()))
     }
 
-    /// Runs a shell command. Death by a signal gives the status that a shell would report.
+    /// Runs a shell command. Death by a signal gives 256 more than the status that a shell would report,
+    /// which `Posix.Process.fromStatus` can tell from an exit.
     fn run_command(command: &[u8]) -> io::Result<i64> {
         start::need_stack(SPAWN_STACK);
         // The shell would take a command that starts with a dash or a plus for options.
@@ -89,7 +90,7 @@ exports! {
         match unsafe { libc::system(command.as_ptr()) } {
             -1 => Err(io::Error::last_os_error()),
             status if libc::WIFEXITED(status) => Ok(libc::WEXITSTATUS(status).into()),
-            status => Ok((128 + libc::WTERMSIG(status)).into()),
+            status => Ok((256 + 128 + libc::WTERMSIG(status)).into()),
         }
     }
 }

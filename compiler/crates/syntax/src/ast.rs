@@ -49,6 +49,9 @@ pub enum Literal {
     Real(String),
     Char(u8),
     String(Vec<u8>),
+    /// These two have a code above 255.
+    WideChar(u32),
+    WideString(Vec<u32>),
 }
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 
 use super::annotations::{Annotations, Extension};
 use super::ast::{Literal, Name};
-use super::scanner::{Scanner, is_alphanumeric, scan_with};
+use super::scanner::{Scanner, is_alphanumeric, narrow, scan_with};
 use super::token::{Kind, Reserved, Token, Tokens};
 use rhoml_source::diagnostic::Diagnostic;
 use rhoml_source::{SourceFile, Span};
@@ -63,7 +63,7 @@ fn token(scanner: &mut Scanner) -> Option<Kind> {
     let literal = |literal| Kind::Literal(Box::new(literal));
     match scanner.rest() {
         [b'0'..=b'9', ..] | [b'~', b'0'..=b'9', ..] => number(scanner).map(literal),
-        [b'"', ..] => scanner.string().map(Literal::String).map(literal),
+        [b'"', ..] => scanner.codes().map(string).map(literal),
         [b'#', b'"', ..] => character(scanner).map(literal),
         [b'\'', ..] => Some(Kind::TyVar(Name::new(scanner.take_while(is_alphanumeric)))),
         [b'_', b'a'..=b'z', ..] if scanner.file.in_basis => {
@@ -112,10 +112,14 @@ fn identifier(scanner: &mut Scanner) -> Option<Kind> {
     }
 }
 
+fn string(codes: Vec<u32>) -> Literal {
+    narrow(&codes).map_or(Literal::WideString(codes), Literal::String)
+}
+
 fn character(scanner: &mut Scanner) -> Option<Literal> {
     scanner.advance(1);
-    match scanner.string()?[..] {
-        [byte] => Some(Literal::Char(byte)),
+    match scanner.codes()?[..] {
+        [code] => Some(u8::try_from(code).map_or(Literal::WideChar(code), Literal::Char)),
         ref bytes => {
             let message =
                 format!("a character constant holds exactly one byte, but this has {}", bytes.len());

@@ -142,12 +142,17 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The bytes of a string constant (§2.2), from its opening quote. Characters beyond ASCII keep the
-    /// bytes that they have in the file.
+    /// A string constant where a wide one has no place.
     pub fn string(&mut self) -> Option<Vec<u8>> {
+        narrow(&self.codes()?).or_else(|| self.reject("invalid-escape", "a character code cannot exceed 255"))
+    }
+
+    /// The codes of a string constant (§2.2), from its opening quote. Characters beyond ASCII keep the
+    /// bytes that they have in the file.
+    pub fn codes(&mut self) -> Option<Vec<u32>> {
         let quote = self.file.span(self.position, self.position + 1);
         let errors_before = self.errors.len();
-        let mut bytes = Vec::new();
+        let mut codes = Vec::new();
         self.position += 1;
         while self.errors.len() < MOST_ERRORS {
             let at = self.position;
@@ -164,7 +169,7 @@ impl<'a> Scanner<'a> {
                     break;
                 }
                 Some('\\') => match self.escape() {
-                    Ok(byte) => bytes.extend(byte),
+                    Ok(code) => codes.extend(code),
                     Err(message) => self.errors.push(Diagnostic::error(
                         "invalid-escape",
                         self.file.span(at, self.position),
@@ -177,16 +182,16 @@ impl<'a> Scanner<'a> {
                     self.errors.push(error.help(format!("write it as `\\{:03}`", c as u8)));
                 }
                 Some(_) => match self.file.text.single_byte(at) {
-                    Some(byte) => bytes.push(byte),
-                    None => bytes.extend(self.text[at..self.position].bytes()),
+                    Some(byte) => codes.push(byte.into()),
+                    None => codes.extend(self.text[at..self.position].bytes().map(u32::from)),
                 },
             }
         }
-        (self.errors.len() == errors_before).then_some(bytes)
+        (self.errors.len() == errors_before).then_some(codes)
     }
 
-    /// What follows a backslash: one byte, or none for a gap.
-    fn escape(&mut self) -> Result<Option<u8>, &'static str> {
+    /// What follows a backslash: one code, or none for a gap.
+    fn escape(&mut self) -> Result<Option<u32>, &'static str> {
         let (length, code) = match self.rest() {
             [b'a', ..] => (1, 7),
             [b'b', ..] => (1, 8),
@@ -199,6 +204,11 @@ impl<'a> Scanner<'a> {
             [b'^', byte @ b'@'..=b'_', ..] => (2, u32::from(byte - b'@')),
             [b'^', ..] => return Err("`\\^` must be followed by a character from `@` to `_`"),
             [b'u', rest @ ..] => (5, digits(rest, 4, 16).ok_or("`\\u` needs four hexadecimal digits")?),
+            [b'U', rest @ ..] => (
+                9,
+                digits(rest, 8, 16)
+                    .ok_or("`\\U` needs eight hexadecimal digits; a backslash itself is written `\\\\`")?,
+            ),
             rest @ [b'0'..=b'9', ..] => {
                 (3, digits(rest, 3, 10).ok_or("a character code needs three digits")?)
             }
@@ -209,7 +219,7 @@ impl<'a> Scanner<'a> {
             _ => return Err("unknown escape sequence; a backslash itself is written `\\\\`"),
         };
         self.position += length;
-        u8::try_from(code).map(Some).map_err(|_| "a character code cannot exceed 255")
+        if code <= char::MAX.into() { Ok(Some(code)) } else { Err("a character code cannot exceed 0x10FFFF") }
     }
 
     /// Reports the character that no token starts with, and names the likely cause.
@@ -251,6 +261,11 @@ impl<'a> Scanner<'a> {
         self.errors.push(error);
         None
     }
+}
+
+/// The codes as bytes, if they all fit.
+pub fn narrow(codes: &[u32]) -> Option<Vec<u8>> {
+    codes.iter().map(|&code| u8::try_from(code).ok()).collect()
 }
 
 /// The value of exactly `count` digits at the start of `bytes`.

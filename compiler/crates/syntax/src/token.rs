@@ -124,8 +124,8 @@ impl Token {
             }
             Kind::Literal(literal) => match **literal {
                 Literal::Int(_) | Literal::Word(_) | Literal::Real(_) => "a number".to_owned(),
-                Literal::Char(_) => "a character".to_owned(),
-                Literal::String(_) => "a string".to_owned(),
+                Literal::Char(_) | Literal::WideChar(_) => "a character".to_owned(),
+                Literal::String(_) | Literal::WideString(_) => "a string".to_owned(),
             },
         }
     }

@@ -144,11 +144,11 @@ impl Builder<'_> {
             Primitive::Int { .. } => (false, Equality::IfArguments, Classes::INT),
             Primitive::Word { .. } => (false, Equality::IfArguments, Classes::WORD),
             Primitive::Real { .. } => (false, Equality::Never, Classes::REAL),
-            Primitive::Char => (false, Equality::IfArguments, Classes::TEXT),
+            Primitive::Char => (false, Equality::IfArguments, Classes::CHAR),
             Primitive::Exn => (false, Equality::Never, Classes::NONE),
             Primitive::ExnName => (true, Equality::Never, Classes::NONE),
             Primitive::Ref | Primitive::Array => (true, Equality::Always, Classes::NONE),
-            Primitive::Vector => (true, Equality::IfArguments, Classes::TEXT),
+            Primitive::Vector => (true, Equality::IfArguments, Classes::STRING),
             Primitive::Data(data) => (data == DataId::LIST, Equality::IfArguments, Classes::NONE),
         };
         let params = has_param.then_some(self.alpha).into_iter().collect();

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use crate::elaborate::Elaborator;
 use crate::elaborate::env::Env;
 use crate::elaborate::typed::{Exp, ExpKind, Literal, LiteralId, OverloadId, Ty};
-use crate::elaborate::types::{Classes, Constraint, Node, Primitive, Tycon};
+use crate::elaborate::types::{Classes, Constraint, Definition, Node, Primitive, Tycon};
 use rhoml_ir::lambda::Const;
 use rhoml_source::Span;
 use rhoml_syntax::ast::{self, Ident, LongIdent, Name};
@@ -27,6 +27,8 @@ pub struct Overloading {
     open_operators: Vec<(Name, Ty, Span)>,
     /// The structure that has the operations of each overloaded type.
     instances: FxHashMap<Tycon, Env>,
+    /// Until the library declares wide text, each character and string constant has one possible type.
+    has_wide_text: bool,
 }
 
 impl Overloading {
@@ -62,7 +64,14 @@ impl Elaborator {
         });
         match operand {
             Some(Node::Con(tycon, _)) => {
-                self.store.tycons[tycon].class = classes;
+                let representation = self.store.representation(tycon);
+                self.store.tycons[tycon].class = match (classes, representation) {
+                    (Classes::TEXT, Some(Primitive::Vector)) => Classes::STRING,
+                    (Classes::TEXT, _) => Classes::CHAR,
+                    _ => classes,
+                };
+                self.overloading.has_wide_text |=
+                    classes == Classes::TEXT && matches!(representation, Some(Primitive::Int { .. }));
                 self.overloading.instances.insert(tycon, structure);
             }
             _ if structure.incomplete => {}
@@ -71,13 +80,18 @@ impl Elaborator {
     }
 
     pub(super) fn literal(&mut self, literal: &ast::Literal, span: Span) -> (LiteralId, Ty) {
+        let has_wide_text = self.overloading.has_wide_text;
         let mut of_class = |class| self.store.constrained(Constraint::Overloaded(class), false);
         let ty = match literal {
             ast::Literal::Int(_) => of_class(Classes::INT),
             ast::Literal::Word(_) => of_class(Classes::WORD),
             ast::Literal::Real(_) => of_class(Classes::REAL),
-            ast::Literal::Char(_) => self.builtins.char,
-            ast::Literal::String(_) => self.builtins.string,
+            ast::Literal::Char(_) | ast::Literal::WideChar(_) if has_wide_text => of_class(Classes::CHAR),
+            ast::Literal::Char(_) | ast::Literal::WideChar(_) => self.builtins.char,
+            ast::Literal::String(_) | ast::Literal::WideString(_) if has_wide_text => {
+                of_class(Classes::STRING)
+            }
+            ast::Literal::String(_) | ast::Literal::WideString(_) => self.builtins.string,
         };
         let Overloading { literals, open_literals, .. } = &mut self.overloading;
         open_literals.push((literal.clone(), ty, span));
@@ -114,6 +128,8 @@ impl Elaborator {
             let default = match self.store.conditions(meta).1 {
                 Constraint::Overloaded(classes) if classes.meets(Classes::INT) => self.builtins.int,
                 Constraint::Overloaded(classes) if classes.meets(Classes::WORD) => self.builtins.word,
+                Constraint::Overloaded(Classes::CHAR) => self.builtins.char,
+                Constraint::Overloaded(Classes::STRING) => self.builtins.string,
                 _ => self.builtins.real,
             };
             self.store.unify(ty, default).ok()?;
@@ -134,8 +150,20 @@ impl Elaborator {
     }
 
     fn constant(&mut self, literal: ast::Literal, tycon: Tycon, span: Span) -> Option<Literal> {
+        let is_library_type = !matches!(self.store.tycons[tycon].definition, Definition::Primitive(_));
         let constant = match (literal, self.store.representation(tycon)) {
             (ast::Literal::Char(byte), _) => Some(Const::Int(byte.into())),
+            (ast::Literal::WideChar(code), _) if is_library_type => Some(Const::Int(code.into())),
+            (ast::Literal::WideString(codes), _) if is_library_type => {
+                return self.wide_string(codes, tycon, span);
+            }
+            (ast::Literal::String(bytes), _) if is_library_type => {
+                return self.wide_string(bytes.into_iter().map(u32::from).collect(), tycon, span);
+            }
+            (ast::Literal::WideChar(_) | ast::Literal::WideString(_), _) => {
+                self.error("invalid-escape", span, "a character code cannot exceed 255, except in wide text");
+                return None;
+            }
             (ast::Literal::String(bytes), _) => Some(Const::String(bytes.into())),
             (ast::Literal::Real(text), representation) => {
                 let single = representation == Some(Primitive::Real { bits: 32 });
@@ -159,6 +187,15 @@ impl Elaborator {
             self.error("constant-out-of-range", span, message);
         }
         constant.map(Literal::Const)
+    }
+
+    /// The library builds it from three bytes for each character.
+    fn wide_string(&mut self, codes: Vec<u32>, tycon: Tycon, span: Span) -> Option<Literal> {
+        let bytes = codes.into_iter().flat_map(|code| code.to_be_bytes().into_iter().skip(1));
+        Some(Literal::Converted(
+            self.operation(tycon, "fromCodes".into(), span)?,
+            Const::String(bytes.collect()),
+        ))
     }
 
     /// A constant of a type that the library defines.

@@ -56,6 +56,8 @@ impl Elaborator {
                 return match self.store.conditions(meta).1 {
                     Constraint::Overloaded(Classes::INT) => Shape::Int,
                     Constraint::Overloaded(Classes::REAL) => Shape::Real,
+                    Constraint::Overloaded(Classes::CHAR) => Shape::Char,
+                    Constraint::Overloaded(Classes::STRING) => Shape::String,
                     Constraint::Overloaded(_) => Shape::Number,
                     Constraint::None => Shape::Unknown,
                     Constraint::Record(_) => Shape::Other,

@@ -196,6 +196,8 @@ impl<'a> Printer<'a> {
             }
             (_, Constraint::Overloaded(classes)) if classes.meets(Classes::INT) => "int".into(),
             (_, Constraint::Overloaded(classes)) if classes.meets(Classes::WORD) => "word".into(),
+            (_, Constraint::Overloaded(Classes::CHAR)) => "char".into(),
+            (_, Constraint::Overloaded(Classes::STRING)) => "string".into(),
             (_, Constraint::Overloaded(_)) => "real".into(),
             (_, Constraint::Record(fields)) => {
                 let mut parts = self.fields(&fields);

@@ -82,7 +82,9 @@ impl Classes {
     pub const INT: Classes = Classes(1);
     pub const WORD: Classes = Classes(2);
     pub const REAL: Classes = Classes(4);
-    pub const TEXT: Classes = Classes(8);
+    pub const CHAR: Classes = Classes(8);
+    pub const STRING: Classes = Classes(16);
+    pub const TEXT: Classes = Classes(Self::CHAR.0 | Self::STRING.0);
 
     pub fn meets(self, other: Classes) -> bool {
         self & other != Classes::NONE
