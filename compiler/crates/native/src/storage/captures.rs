@@ -2,11 +2,12 @@
 //!
 //! The two depend on each other: a closure captures handles, and a closure that captures nothing
 //! is static, so its region needs no handle. A first round assumes that every closure is
-//! allocated. A second takes the first one's word, and can only find less.
+//! allocated. The second starts from the closures that the first found to be static. Their regions need
+//! no handles, so other closures capture fewer; no set of captures can grow.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
-use super::survey::{Mention, Size, Survey, Unit};
+use super::usage::{Mention, Size, Unit, Usage};
 use rhoml_ir::lambda::Var;
 use rhoml_ir::target::{Function, Region};
 
@@ -29,11 +30,11 @@ pub struct Captures {
 }
 
 impl Captures {
-    pub fn of(survey: &Survey) -> Captures {
-        let mut captures = Captures { handles: handles(survey, |_| true), ..Captures::default() };
-        captures.close(survey, true);
-        captures.handles = handles(survey, |size| captures.words(survey, size) != Some(0));
-        captures.close(survey, false);
+    pub fn of(usage: &Usage) -> Captures {
+        let mut captures = Captures { handles: handles(usage, |_| true), ..Captures::default() };
+        captures.close(usage, true);
+        captures.handles = handles(usage, |size| captures.words(usage, size) != Some(0));
+        captures.close(usage, false);
         captures
     }
 
@@ -61,14 +62,14 @@ impl Captures {
     }
 
     /// The most words that a put takes, if that is known.
-    pub fn words(&self, survey: &Survey, size: Size) -> Option<usize> {
+    pub fn words(&self, usage: &Usage, size: Size) -> Option<usize> {
         let closure = |captures: usize| if captures == 0 { 0 } else { 1 + captures };
         Some(match size {
             Size::Words(words) => words,
             Size::Variable => return None,
             Size::Closure(unit) => closure(self.captured[unit].len()),
             Size::Instance(var) => {
-                let (function, group) = survey.functions[&var];
+                let (function, group) = usage.functions[&var];
                 closure(self.formals(function).count() + self.extras(group).len())
             }
             Size::Record(group) if self.has_record(group) => self.captured[group].len(),
@@ -77,8 +78,8 @@ impl Captures {
     }
 
     /// Turns mentions into captures. Calling a function takes its group's extras, found earlier.
-    fn close(&mut self, survey: &Survey, choose_records: bool) {
-        for (unit, facts) in &survey.units {
+    fn close(&mut self, usage: &Usage, choose_records: bool) {
+        for (unit, facts) in &usage.units {
             let mut captured = Vec::new();
             for &mention in &facts.mentions {
                 match mention {
@@ -101,12 +102,12 @@ impl Captures {
 }
 
 /// The regions that are allocated in, passed to a formal with a handle, or given another's contents.
-fn handles(survey: &Survey, allocates: impl Fn(Size) -> bool) -> EntitySet<Region> {
+fn handles(usage: &Usage, allocates: impl Fn(Size) -> bool) -> EntitySet<Region> {
     let mut implied: SecondaryMap<Region, Vec<Region>> = SecondaryMap::new();
-    survey.passes.iter().for_each(|pass| implied[pass.formal].push(pass.actual));
-    survey.transfers.iter().for_each(|transfer| implied[transfer.from].push(transfer.into));
+    usage.passes.iter().for_each(|pass| implied[pass.formal].push(pass.actual));
+    usage.transfers.iter().for_each(|transfer| implied[transfer.from].push(transfer.into));
     let mut pending: Vec<Region> =
-        survey.puts.iter().filter(|put| allocates(put.size)).map(|put| put.region).collect();
+        usage.puts.iter().filter(|put| allocates(put.size)).map(|put| put.region).collect();
     let mut handles = EntitySet::new();
     while let Some(region) = pending.pop() {
         if handles.insert(region) {

@@ -3,7 +3,7 @@
 //! Input: a verified `target::Program` that is monomorphic and unboxed, with `Prim::Equal` on enumerations only.
 //! Output: a first-order [`Program`] of basic blocks over machine words and doubles.
 //!
-//! `survey` gathers facts in one walk. From them `captures` finds which regions need a handle and
+//! `usage` notes in one walk how regions and variables are used. From that `captures` finds which regions need a handle and
 //! what each function captures, and `multiplicity` how much each region can receive (§12.1.1).
 //! `lower` then writes the code, and `refine` improves it. If the term is `traceable`, `trace` adds what
 //! compaction needs. `docs/runtime.md` describes the representations.
@@ -17,8 +17,8 @@ mod print;
 mod program;
 mod refine;
 mod represent;
-mod survey;
 mod trace;
+mod usage;
 mod walk;
 
 use cranelift_entity::SecondaryMap;
@@ -31,10 +31,10 @@ use rhoml_ir::target::{self, Region};
 pub use trace::{Compaction, RootLists, SafepointId};
 
 pub fn lower(program: &target::Program, profiled: bool) -> Program {
-    let survey = survey::Survey::of(program);
-    let captures = captures::Captures::of(&survey);
-    let multiplicities = multiplicity::infer(&survey, &captures);
-    let (mut lowered, facts) = lower::program(program, &survey, &captures, &multiplicities, profiled);
+    let usage = usage::Usage::of(program);
+    let captures = captures::Captures::of(&usage);
+    let multiplicities = multiplicity::infer(&usage, &captures);
+    let (mut lowered, facts) = lower::program(program, &usage, &captures, &multiplicities, profiled);
     library_calls::keep_frames(&mut lowered);
     refine::calls(&mut lowered);
     lowered.compaction = facts.map(|facts| trace::program(&mut lowered, program, &facts));
@@ -45,6 +45,6 @@ pub fn lower(program: &target::Program, profiled: bool) -> Program {
 
 /// How much each region receives, and so how `lower` stores it.
 pub fn multiplicities(program: &target::Program) -> SecondaryMap<Region, Multiplicity> {
-    let survey = survey::Survey::of(program);
-    multiplicity::infer(&survey, &captures::Captures::of(&survey))
+    let usage = usage::Usage::of(program);
+    multiplicity::infer(&usage, &captures::Captures::of(&usage))
 }

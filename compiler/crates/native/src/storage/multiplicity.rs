@@ -4,7 +4,7 @@ use cranelift_entity::SecondaryMap;
 
 use super::WORD;
 use super::captures::Captures;
-use super::survey::Survey;
+use super::usage::Usage;
 use rhoml_ir::target::Region;
 
 /// The most bytes of a frame that one region takes.
@@ -37,27 +37,28 @@ struct Demand {
     formals: Vec<Region>,
 }
 
-pub fn infer(survey: &Survey, captures: &Captures) -> SecondaryMap<Region, Multiplicity> {
+pub fn infer(usage: &Usage, captures: &Captures) -> SecondaryMap<Region, Multiplicity> {
     let mut demands: SecondaryMap<Region, Demand> = SecondaryMap::new();
     let mut found = SecondaryMap::new();
-    for put in &survey.puts {
-        match captures.words(survey, put.size) {
-            // An inner function may hold the handle all the same, so the region keeps a descriptor.
+    for put in &usage.puts {
+        match captures.words(usage, put.size) {
+            // A static closure takes no room. But the function that makes it may have captured the
+            // region's handle, so the region still needs a descriptor.
             Some(0) => demands[put.region].captured |= put.repeated,
             Some(words) if !put.repeated => demands[put.region].bytes += words * WORD as usize,
             _ => demands[put.region].unbounded = true,
         }
     }
-    for pass in survey.passes.iter().filter(|pass| captures.has_handle(pass.formal)) {
+    for pass in usage.passes.iter().filter(|pass| captures.has_handle(pass.formal)) {
         demands[pass.actual].unbounded |= pass.repeated;
         demands[pass.actual].formals.push(pass.formal);
     }
 
-    for transfer in survey.transfers.iter().filter(|transfer| captures.has_handle(transfer.from)) {
+    for transfer in usage.transfers.iter().filter(|transfer| captures.has_handle(transfer.from)) {
         found[transfer.from] = Multiplicity::Moving;
         demands[transfer.into].unbounded = true;
     }
-    survey.lasting.iter().for_each(|&region| demands[region].unbounded = true);
+    usage.lasting.iter().for_each(|&region| demands[region].unbounded = true);
 
     for region in demands.keys().filter(|&region| captures.has_handle(region)) {
         resolve(region, &demands, &mut found);
@@ -71,7 +72,7 @@ fn resolve(
     found: &mut SecondaryMap<Region, Multiplicity>,
 ) -> Multiplicity {
     if found[region] == Multiplicity::Empty {
-        // This is also the answer to a recursive call that passes the region on.
+        // A recursion that passes the region on comes back here, and then finds it unbounded.
         found[region] = Multiplicity::Unbounded;
         let demand = &demands[region];
         let total = demand.formals.iter().try_fold(demand.bytes, |total, &formal| {

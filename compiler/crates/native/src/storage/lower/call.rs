@@ -49,12 +49,12 @@ impl<'a> Lowering<'a> {
 
     /// What a named function takes after its arguments.
     fn implicit_params(&self, var: Var) -> Vec<Capture> {
-        let (function, group) = self.survey.functions[&var];
+        let (function, group) = self.usage.functions[&var];
         self.captures.formals(function).map(Capture::Handle).chain(self.captures.extras(group)).collect()
     }
 
     fn implicit_args(&mut self, instance: &Instance) -> Vec<Operand> {
-        let (function, group) = self.survey.functions[&instance.function];
+        let (function, group) = self.usage.functions[&instance.function];
         let regions = function.regions.iter().zip(&instance.regions);
         regions
             .clone()
@@ -74,8 +74,8 @@ impl<'a> Lowering<'a> {
     pub(super) fn function(&mut self, id: FunctionId, pending: Pending<'a>) {
         match pending {
             Pending::Named(var) => {
-                let (function, group) = self.survey.functions[&var];
-                self.recursive = self.survey.units[group].is_recursive;
+                let (function, group) = self.usage.functions[&var];
+                self.recursive = self.usage.units[group].is_recursive;
                 let explicit = function.params.iter().copied().map(Capture::Var);
                 let params: Vec<Capture> = explicit.chain(self.implicit_params(var)).collect();
                 let kinds: Vec<Kind> = params.iter().map(|&param| self.capture_kind(param)).collect();
@@ -88,7 +88,7 @@ impl<'a> Lowering<'a> {
                 self.exp(&function.body, Destination::Return);
             }
             Pending::Adapter(var) => {
-                let (function, implicit) = (self.survey.functions[&var].0, self.implicit_params(var));
+                let (function, implicit) = (self.usage.functions[&var].0, self.implicit_params(var));
                 let name = format!("{}.closure", self.name(var));
                 let mut args = self.begin_closure(id, name, &function.params, &function.body, &implicit);
                 args.extend(implicit.into_iter().map(|capture| self.fetch(capture)));
@@ -101,7 +101,7 @@ impl<'a> Lowering<'a> {
                     name,
                     params,
                     body,
-                    self.captures.captured(self.survey.lambda(body)),
+                    self.captures.captured(self.usage.lambda(body)),
                 );
                 self.recursive = true;
                 self.bind_vars(params, &args);
@@ -138,7 +138,7 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn group(&mut self, functions: &[target::Function], at: Option<Region>) {
         let Some(first) = functions.first() else { return };
-        let (captures, group) = (self.captures, self.survey.functions[&first.var].1);
+        let (captures, group) = (self.captures, self.usage.functions[&first.var].1);
         if captures.has_record(group) {
             let fields: Vec<_> =
                 captures.captured(group).iter().map(|&capture| self.fetch(capture)).collect();
@@ -152,7 +152,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn lambda(&mut self, params: &'a [Var], body: &'a Exp, site: Site) -> Operand {
         let name = format!("{}.fn", self.code.function.name.trim_end_matches(".fn"));
         let mut fields = vec![Operand::Code(self.postpone(Pending::Lambda { name, params, body }))];
-        let captured = self.captures.captured(self.survey.lambda(body));
+        let captured = self.captures.captured(self.usage.lambda(body));
         fields.extend(captured.iter().map(|&capture| self.fetch(capture)));
         self.immutable(&fields, site)
     }

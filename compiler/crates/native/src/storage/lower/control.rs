@@ -4,8 +4,8 @@ use super::object::Site;
 use super::{Lowering, UNIT, prim};
 use crate::storage::captures::Capture;
 use crate::storage::represent::{self, Form, TAG_BITS, Tagging};
-use crate::storage::survey::exception_parts;
 use crate::storage::trace::Shape;
+use crate::storage::usage::exception_parts;
 use crate::storage::{
     Binary, BlockId, Comparison, FrameRegion, Kind, Memory, Operand, Operands, Raised, Transfer, WORD,
 };
@@ -210,7 +210,7 @@ impl<'a> Lowering<'a> {
     ) {
         let mut cases: Vec<_> = arms.iter().map(|arm| (i64::from(arm.tag), self.code.block(&[]))).collect();
         let blocks: Vec<BlockId> = cases.iter().map(|case| case.1).collect();
-        let tagging = self.survey.taggings.of(&self.source.types, subject.ty.ty);
+        let tagging = self.usage.taggings.of(&self.source.types, subject.ty.ty);
         // An arm without fields is the cheapest to test for, so one with fields goes untested.
         let otherwise = match (default, arms.iter().rposition(|arm| !arm.fields.is_empty())) {
             (Some(_), _) => self.code.block(&[]),

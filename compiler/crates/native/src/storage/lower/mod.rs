@@ -16,8 +16,8 @@ use rhoml_runtime::backtrace::tables::Life;
 use rustc_hash::FxHashMap;
 
 use super::captures::{Capture, Captures};
-use super::survey::Survey;
 use super::trace::{Facts, Shape};
+use super::usage::Usage;
 use super::{
     Callee, DESCRIPTOR, Data, Function, FunctionId, Kind, Memory, Multiplicity, Operand, Operands, Program,
     Statement, Transfer, Unwind, WORD, represent,
@@ -49,7 +49,7 @@ enum Location {
 
 struct Lowering<'a> {
     source: &'a target::Program,
-    survey: &'a Survey<'a>,
+    usage: &'a Usage<'a>,
     captures: &'a Captures,
     multiplicities: &'a SecondaryMap<Region, Multiplicity>,
 
@@ -89,7 +89,7 @@ struct Lowering<'a> {
 
 pub fn program(
     source: &target::Program,
-    survey: &Survey,
+    usage: &Usage,
     captures: &Captures,
     multiplicities: &SecondaryMap<Region, Multiplicity>,
     profiled: bool,
@@ -97,7 +97,7 @@ pub fn program(
     let mut data = Data::default();
     let mut lowering = Lowering {
         source,
-        survey,
+        usage,
         captures,
         multiplicities,
         functions: PrimaryMap::new(),
@@ -107,7 +107,7 @@ pub fn program(
         instruments: profiled.then(|| Instruments::new(&mut data)),
         exceptions: Vec::new(),
         payload_depth: 0,
-        tracing: source.traceable.then(|| Tracing::new(source, survey)),
+        tracing: source.traceable.then(|| Tracing::new(source, usage)),
         data,
         constants: FxHashMap::default(),
         locations: FxHashMap::default(),
@@ -142,7 +142,7 @@ pub fn program(
         lowering.functions[id] = lowering.end();
     }
     let Lowering { functions, data, instruments, tracing, exceptions, .. } = lowering;
-    let payloads = super::payloads::describe(&exceptions, &source.types, &survey.taggings);
+    let payloads = super::payloads::describe(&exceptions, &source.types, &usage.taggings);
     (
         Program { functions, entry, data, instruments, compaction: None, payloads },
         tracing.map(|tracing| tracing.facts),

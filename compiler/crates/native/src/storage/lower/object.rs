@@ -125,7 +125,7 @@ impl<'a> Lowering<'a> {
     ) -> Operand {
         let types = &self.source.types;
         let field_types: Vec<Type> = fields.iter().map(|field| field.ty.ty).collect();
-        let form = represent::form(types, self.survey.taggings.of(types, exp.ty.ty), &field_types);
+        let form = represent::form(types, self.usage.taggings.of(types, exp.ty.ty), &field_types);
         let mut fields = self.operands(fields);
         let site = Site { shape: Shape::Constructor(exp.ty.ty, tag), ..Site::of(exp, at) };
         if !matches!(form, Form::Immediate | Form::Packed) {

@@ -5,8 +5,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::Lowering;
 use crate::storage::captures::Capture;
-use crate::storage::survey::Survey;
 use crate::storage::trace::{Built, Facts, Shape, Static, is_scalar};
+use crate::storage::usage::Usage;
 use crate::storage::{Binary, Kind, Multiplicity, Operand, Statement};
 use rhoml_ir::lambda::Type;
 use rhoml_ir::target::{Effect, Placed, Program, Region, Slot};
@@ -19,7 +19,7 @@ pub struct Tracing {
 }
 
 impl Tracing {
-    pub fn new(program: &Program, survey: &Survey) -> Tracing {
+    pub fn new(program: &Program, usage: &Usage) -> Tracing {
         let mut globals = EntitySet::new();
         globals.extend(program.globals.iter().copied());
         let (mut within, mut pending) = (SecondaryMap::<Effect, Vec<Effect>>::new(), Vec::new());
@@ -32,7 +32,7 @@ impl Tracing {
             }
         }
         // A scheme's variable stands for any effect at all.
-        pending.extend(survey.functions.values().flat_map(|(function, _)| &function.effects));
+        pending.extend(usage.functions.values().flat_map(|(function, _)| &function.effects));
         let mut local_effects = EntitySet::new();
         while let Some(effect) = pending.pop() {
             if local_effects.insert(effect) {

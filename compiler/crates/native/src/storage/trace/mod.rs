@@ -24,7 +24,7 @@ use rayon::prelude::*;
 use rhoml_runtime::region::compact::tables::{Entry, Payload, Place, Root, Tables};
 use rustc_hash::FxHashMap;
 
-use super::survey::Unit;
+use super::usage::Unit;
 use super::{Data, FunctionId, Operand, Program, Statement};
 use layouts::Layouts;
 pub use layouts::is_scalar;

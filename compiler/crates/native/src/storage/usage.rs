@@ -1,4 +1,5 @@
-//! One walk over the target term, for the facts that `captures` and `multiplicity` reason from.
+//! How a target term uses its regions and variables: what is allocated where, which regions are passed
+//! or moved, and what each function mentions. `captures` and `multiplicity` reason from this.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -55,21 +56,21 @@ pub struct Put {
     pub repeated: bool,
 }
 
-/// A region is given to a function.
+/// A region is the actual for a function's formal.
 pub struct Pass {
     pub actual: Region,
     pub formal: Region,
     pub repeated: bool,
 }
 
-/// A hand-over, a splice or a gift.
+/// The chunks of one region move to another: by a hand-over, a splice or a gift (see `docs/regions.md`).
 pub struct Transfer {
     pub from: Region,
     pub into: Region,
 }
 
 #[derive(Default)]
-pub struct Survey<'a> {
+pub struct Usage<'a> {
     pub units: PrimaryMap<Unit, UnitFacts>,
     pub functions: FxHashMap<Var, (&'a Function, Unit)>,
     /// Keyed by the address of the body.
@@ -82,14 +83,14 @@ pub struct Survey<'a> {
     pub taggings: Taggings,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Usage<'a> {
     pub fn of(program: &'a Program) -> Self {
         let mut walk = Walk {
             program,
-            survey: Survey {
+            usage: Usage {
                 lasting: program.globals.clone(),
                 taggings: Taggings::new(&program.types),
-                ..Survey::default()
+                ..Usage::default()
             },
             open: Vec::new(),
             repetitions: 0,
@@ -101,7 +102,7 @@ impl<'a> Survey<'a> {
         program.decls.iter().for_each(|decl| walk.decl(decl, STATIC));
         walk.exp(&program.body);
         program.uncaught.iter().for_each(|handler| walk.handler(handler));
-        walk.survey
+        walk.usage
     }
 
     pub fn lambda(&self, body: &Exp) -> Unit {
@@ -122,7 +123,7 @@ struct Binding {
 
 struct Walk<'a> {
     program: &'a Program,
-    survey: Survey<'a>,
+    usage: Usage<'a>,
     /// The units around the current expression, each with what it has mentioned so far.
     open: Vec<(Unit, FxHashSet<Mention>)>,
     /// The number of units and loops around the current expression.
@@ -159,7 +160,7 @@ impl<'a> Walk<'a> {
             if mention == Mention::Group(*unit) || !seen.insert(mention) {
                 break;
             }
-            self.survey.units[*unit].mentions.push(mention);
+            self.usage.units[*unit].mentions.push(mention);
         }
     }
 
@@ -174,30 +175,30 @@ impl<'a> Walk<'a> {
     fn put(&mut self, region: Option<Region>, size: Size) {
         if let Some(region) = region {
             self.mention_handle(region, region);
-            self.survey.puts.push(Put { region, size, repeated: self.is_repeated(region) });
+            self.usage.puts.push(Put { region, size, repeated: self.is_repeated(region) });
         }
     }
 
     fn instance(&mut self, instance: &Instance, as_closure: bool) {
-        let (function, unit) = self.survey.functions[&instance.function];
-        let facts = &mut self.survey.units[unit];
+        let (function, unit) = self.usage.functions[&instance.function];
+        let facts = &mut self.usage.units[unit];
         let level = facts.level;
         facts.is_recursive |= self.open.get(level.saturating_sub(1)).is_some_and(|open| open.0 == unit);
         self.mention(Mention::Group(unit), level);
         for (&actual, &formal) in instance.regions.iter().zip(&function.regions) {
             if function.gifts.contains(&formal) {
                 let given = instance.gives.contains(&formal);
-                self.survey.transfers.extend(given.then_some(Transfer { from: actual, into: formal }));
+                self.usage.transfers.extend(given.then_some(Transfer { from: actual, into: formal }));
                 continue;
             }
             self.mention_handle(actual, formal);
             let repeated = as_closure || self.is_repeated(actual);
-            self.survey.passes.push(Pass { actual, formal, repeated });
+            self.usage.passes.push(Pass { actual, formal, repeated });
         }
     }
 
     fn new_unit(&mut self, is_group: bool, level: usize) -> Unit {
-        self.survey.units.push(UnitFacts { is_group, is_recursive: false, mentions: Vec::new(), level })
+        self.usage.units.push(UnitFacts { is_group, is_recursive: false, mentions: Vec::new(), level })
     }
 
     fn inside(&mut self, unit: Unit, visit: impl FnOnce(&mut Self)) {
@@ -216,7 +217,7 @@ impl<'a> Walk<'a> {
             }
             Decl::Fun(functions, at) => {
                 let unit = self.new_unit(true, level);
-                self.survey
+                self.usage
                     .functions
                     .extend(functions.iter().map(|function| (function.var, (function, unit))));
                 self.inside(unit, |walk| {
@@ -248,7 +249,7 @@ impl<'a> Walk<'a> {
             }
             ExpKind::Lambda(params, body, at) => {
                 let unit = self.new_unit(false, level);
-                self.survey.lambdas.insert(&**body, unit);
+                self.usage.lambdas.insert(&**body, unit);
                 self.bind(params, level + 1);
                 self.inside(unit, |walk| walk.exp(body));
                 return self.put(Some(*at), Size::Closure(unit));
@@ -261,7 +262,7 @@ impl<'a> Walk<'a> {
             ExpKind::Construct(_, fields, at @ Some(_)) => {
                 let types = &self.program.types;
                 let fields: Vec<Type> = fields.iter().map(|field| field.ty.ty).collect();
-                let form = represent::form(types, self.survey.taggings.of(types, exp.ty.ty), &fields);
+                let form = represent::form(types, self.usage.taggings.of(types, exp.ty.ty), &fields);
                 self.put(*at, Size::Words(form.words(fields.len())));
             }
             ExpKind::Case(_, arms, _) => arms.iter().for_each(|arm| self.bind(&arm.fields, level)),
@@ -273,7 +274,7 @@ impl<'a> Walk<'a> {
             ExpKind::View(_, splices) => {
                 for splice in splices {
                     self.mention_handle(splice.into, splice.from);
-                    self.survey.transfers.push(Transfer { from: splice.from, into: splice.into });
+                    self.usage.transfers.push(Transfer { from: splice.from, into: splice.into });
                 }
             }
             ExpKind::Join(block, _) => self.bind(&block.params, level),
@@ -284,7 +285,7 @@ impl<'a> Walk<'a> {
                 for block in blocks {
                     self.bind(&block.params, level);
                     self.bind_regions(&block.regions);
-                    self.survey.lasting.extend(&block.regions);
+                    self.usage.lasting.extend(&block.regions);
                     self.exp(&block.body);
                 }
                 self.repetitions -= 1;
@@ -294,7 +295,7 @@ impl<'a> Walk<'a> {
                 let (formals, start) = self.loops[*label];
                 for (&from, &into) in actuals.iter().zip(formals) {
                     if self.regions[from].time > start {
-                        self.survey.transfers.push(Transfer { from, into });
+                        self.usage.transfers.push(Transfer { from, into });
                     }
                 }
             }
