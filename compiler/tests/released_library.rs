@@ -113,9 +113,9 @@ mod paths {
 fn passes_still_make_an_executable() {
     let folder = tempfile::tempdir().unwrap();
     let (source, executable) = (folder.path().join("main.sml"), folder.path().join("main"));
-    let text = "val last = ref [0]
-                fun run 0 = () | run n = (last := [n, n]; run (n - 1))
-                val () = (run 1000000; print (Int.toString (length (!last))))";
+    let text = "val table = Array.array (16, [0])
+                fun run 0 = () | run n = (Array.update (table, n mod 16, [n, n]); run (n - 1))
+                val () = (run 1000000; print (Int.toString (length (Array.sub (table, 3)))))";
     std::fs::write(&source, text).unwrap();
     let compile = move || {
         let library = Library { folder: None, whole: false };
