@@ -152,8 +152,7 @@ impl<'p> Liveness<'p> {
         else {
             return fault(formal, "is given, but is no gift");
         };
-        let is_reset =
-            |(giver, reset): (&Exp, &[Region])| std::ptr::eq(giver, call) && reset.contains(&actual);
+        let is_reset = |(giver, reset): (&Exp, &[Region])| giver.id() == call.id() && reset.contains(&actual);
         if !matches!(call.kind, ExpKind::Call(..)) || !self.giving.is_some_and(is_reset) {
             return fault(actual, "is given away, but is not reset after the call");
         }

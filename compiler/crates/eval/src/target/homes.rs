@@ -4,13 +4,15 @@
 //! its free regions. What the top-level declarations bind is not copied, as it is bound only once.
 
 use std::ops::Range;
-use std::{ptr, slice};
+use std::slice;
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
 use rhoml_ir::lambda::{Label, Prim, Var};
-use rhoml_ir::target::{Block, Callee, Decl, Exp, ExpKind, Function, Handler, Program, Region};
+use rhoml_ir::target::{
+    Block, Callee, Decl, Exp, ExpId, ExpKind, Function, Handler, OpenClosures, Program, Region,
+};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Name {
@@ -26,6 +28,10 @@ pub struct Home {
     pub is_global: bool,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct CapturesId(u32);
+entity_impl!(CapturesId);
+
 /// The names that a lambda, or a group of functions, uses from outside.
 #[derive(Default)]
 pub struct Captures {
@@ -38,8 +44,7 @@ pub struct Code<'p> {
     pub body: &'p Exp,
     pub depth: u32,
     pub frame_size: u32,
-    /// An index into `Homes::captures`.
-    pub captures: usize,
+    pub captures: CapturesId,
 }
 
 #[derive(Clone)]
@@ -55,17 +60,16 @@ pub struct Target<'p> {
 pub struct Homes<'p> {
     vars: SecondaryMap<Var, Option<Home>>,
     regions: SecondaryMap<Region, Option<Home>>,
-    /// By the address of the body.
-    codes: FxHashMap<*const Exp, Code<'p>>,
+    /// Keyed by the body.
+    codes: FxHashMap<ExpId<'p>, Code<'p>>,
     functions: SecondaryMap<Var, Option<&'p Function>>,
-    pub captures: Vec<Captures>,
+    pub captures: PrimaryMap<CapturesId, Captures>,
     pub targets: SecondaryMap<Label, Option<Target<'p>>>,
     /// The names of the declared exceptions, in order.
     pub labels: Vec<&'p str>,
     /// The size of the frame of the function being visited; in the end, of the top level.
     pub frame_size: u32,
-    /// The captures of the functions around the expression being visited.
-    around: Vec<usize>,
+    around: OpenClosures<CapturesId, Name>,
 }
 
 impl<'p> Homes<'p> {
@@ -87,8 +91,8 @@ impl<'p> Homes<'p> {
     }
 
     /// The lambda or function with this body.
-    pub fn code(&self, body: &Exp) -> &Code<'p> {
-        &self.codes[&ptr::from_ref(body)]
+    pub fn code(&self, body: &'p Exp) -> &Code<'p> {
+        &self.codes[&body.id()]
     }
 
     pub fn function(&self, var: Var) -> Option<(&'p Function, &Code<'p>)> {
@@ -96,7 +100,7 @@ impl<'p> Homes<'p> {
     }
 
     fn bind(&mut self, name: Name, is_global: bool) {
-        let home = Some(Home { depth: self.around.len() as u32, index: self.frame_size, is_global });
+        let home = Some(Home { depth: self.around.depth() as u32, index: self.frame_size, is_global });
         self.frame_size += 1;
         match name {
             Name::Var(var) => self.vars[var] = home,
@@ -112,14 +116,11 @@ impl<'p> Homes<'p> {
     /// Every function between the binding and this use captures the name.
     fn mention(&mut self, name: Name) {
         let Some(home) = self.of(name).filter(|home| !home.is_global) else { return };
-        for &captures in self.around.iter().skip(home.depth as usize).rev() {
+        self.around.use_name(name, home.depth as usize, |captures| {
             let Captures { names, index } = &mut self.captures[captures];
-            if index.contains_key(&name) {
-                break;
-            }
             index.insert(name, names.len() as u32);
             names.push(name);
-        }
+        });
     }
 
     fn mention_regions(&mut self, regions: &[Region]) {
@@ -128,17 +129,17 @@ impl<'p> Homes<'p> {
 
     /// Functions that share their captures, each given by its formal regions, parameters and body.
     fn closures(&mut self, functions: impl IntoIterator<Item = (&'p [Region], &'p [Var], &'p Exp)>) {
-        let (captures, outer_size) = (self.captures.len(), self.frame_size);
-        self.captures.push(Captures::default());
-        self.around.push(captures);
+        let (captures, outer_size) = (self.captures.push(Captures::default()), self.frame_size);
+        self.around.enter(captures);
         for (formals, params, body) in functions {
             self.frame_size = 0;
             self.bind_all(formals, params);
             self.exp(body);
-            let code = Code { body, depth: self.around.len() as u32, frame_size: self.frame_size, captures };
-            self.codes.insert(body, code);
+            let code =
+                Code { body, depth: self.around.depth() as u32, frame_size: self.frame_size, captures };
+            self.codes.insert(body.id(), code);
         }
-        self.around.pop();
+        self.around.leave();
         self.frame_size = outer_size;
     }
 

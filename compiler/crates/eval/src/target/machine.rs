@@ -3,8 +3,8 @@
 //! Evaluating an expression leaves its value on the operand stack, or several values for `Values`.
 //! A jump, a tail call and a raise abandon tasks, and free the regions that those would have freed.
 
+use std::mem;
 use std::rc::Rc;
-use std::{mem, ptr};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -14,7 +14,9 @@ use super::store::{Closure, ExnName, Key, Object, Store, Value};
 use super::{Abort, Ending, Evaluated, ill_typed, stuck};
 use crate::elements::Elements;
 use rhoml_ir::lambda::{Const, Label, Var};
-use rhoml_ir::target::{Arm, CallKind, Callee, Decl, Exp, ExpKind, Handler, Instance, Program, Region};
+use rhoml_ir::target::{
+    Arm, CallKind, Callee, Decl, Exp, ExpId, ExpKind, Handler, Instance, Program, Region,
+};
 use rhoml_source::Span;
 
 /// What a gift stands for when the call has not given it.
@@ -59,8 +61,8 @@ pub struct Machine<'p> {
     locals: Vec<Value>,
     frame: Frame<'p>,
     callers: Vec<Frame<'p>>,
-    /// Constant data is made once, by the address of its expression.
-    constants: FxHashMap<*const Exp, Value>,
+    /// Constant data is made once.
+    constants: FxHashMap<ExpId<'p>, Value>,
 }
 
 impl<'p> Machine<'p> {
@@ -198,15 +200,15 @@ impl<'p> Machine<'p> {
     }
 
     /// Puts the value of `exp` at its place. If it has none, the value is made only the first time.
-    fn build(&mut self, exp: &Exp, object: Object<'p>) -> Evaluated {
+    fn build(&mut self, exp: &'p Exp, object: Object<'p>) -> Evaluated {
         let at = exp.kind.at();
         if at.is_none()
-            && let Some(&value) = self.constants.get(&ptr::from_ref(exp))
+            && let Some(&value) = self.constants.get(&exp.id())
         {
             return Ok(value);
         }
         let value = self.put(at, object)?;
-        self.constants.extend(at.is_none().then_some((ptr::from_ref(exp), value)));
+        self.constants.extend(at.is_none().then_some((exp.id(), value)));
         Ok(value)
     }
 
@@ -311,7 +313,7 @@ impl<'p> Machine<'p> {
         self.operands.drain(self.operands.len() - count..)
     }
 
-    fn construct(&mut self, exp: &Exp, tag: u32, count: usize) -> Evaluated {
+    fn construct(&mut self, exp: &'p Exp, tag: u32, count: usize) -> Evaluated {
         if count == 0 {
             return self.scalar(exp.kind.at(), Value::Int(tag.into()));
         }

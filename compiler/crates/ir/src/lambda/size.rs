@@ -36,7 +36,10 @@ pub fn check_used_sizes(program: &Program) -> Result<(), Vec<Diagnostic>> {
         return Ok(());
     }
     let mut search = Search { program, is_huge: &is_huge, places: Vec::new() };
-    search.decls(&program.decls);
+    for decl in &program.decls {
+        search.functions(decl);
+        decl.each_exp(&mut |exp| search.exp(exp));
+    }
     search.exp(&program.body);
     // The user's own code comes first.
     let place = search.places.into_iter().min_by_key(|span| !span.is_users());
@@ -59,21 +62,11 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn vars(&mut self, vars: &[Var]) {
-        let infos = vars.iter().map(|&var| &self.program.vars[var]);
+    /// The type of a declared function is that of no expression.
+    fn functions(&mut self, decl: &Decl) {
+        let Decl::Fun(group) = decl else { return };
+        let infos = group.iter().map(|function| &self.program.vars[function.var]);
         self.places.extend(infos.filter(|info| (self.is_huge)(info.ty)).map(|info| info.span));
-    }
-
-    fn decls(&mut self, decls: &[Decl]) {
-        for decl in decls {
-            match decl {
-                Decl::Val(_, exp) => self.exp(exp),
-                Decl::Fun(functions) => functions.iter().for_each(|function| {
-                    self.vars(&[function.var]);
-                    self.exp(&function.body);
-                }),
-            }
-        }
     }
 
     fn has_huge_field(&self, ty: Type) -> bool {
@@ -86,32 +79,9 @@ impl Search<'_> {
         if (self.is_huge)(exp.ty) || self.has_huge_field(exp.ty) {
             self.places.push(exp.span);
         }
-        let mut parts: Vec<&Exp> = Vec::new();
-        match &exp.kind {
-            ExpKind::Const(_) | ExpKind::Var(..) => {}
-            ExpKind::Lambda(_, part) | ExpKind::Select(_, part) | ExpKind::Raise(part) => parts.push(part),
-            ExpKind::Apply(callee, args) => parts.extend(args.iter().chain([&**callee])),
-            ExpKind::Prim(_, args)
-            | ExpKind::Tuple(args)
-            | ExpKind::Values(args)
-            | ExpKind::Construct(_, args)
-            | ExpKind::Jump(_, args) => parts.extend(args),
-            ExpKind::Case(tested, arms, default) => {
-                parts.extend(arms.iter().map(|arm| &arm.body).chain([&**tested]).chain(default.as_deref()));
-            }
-            ExpKind::Switch(tested, arms, default) => {
-                parts.extend(arms.iter().map(|arm| &arm.1).chain([&**tested, default]));
-            }
-            ExpKind::Let(decls, body) => {
-                self.decls(decls);
-                parts.push(body);
-            }
-            ExpKind::Join(block, body) => parts.extend([&block.body, body]),
-            ExpKind::Loop(blocks, body) => {
-                parts.extend(blocks.iter().map(|block| &block.body).chain([&**body]))
-            }
-            ExpKind::Handle(body, _, handler) => parts.extend([&**body, handler]),
+        if let ExpKind::Let(decls, _) = &exp.kind {
+            decls.iter().for_each(|decl| self.functions(decl));
         }
-        parts.into_iter().for_each(|part| self.exp(part));
+        exp.each_child(&mut |child| self.exp(child));
     }
 }

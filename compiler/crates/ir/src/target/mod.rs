@@ -5,7 +5,9 @@
 //! hold here too. `docs/regions.md` gives the rules that go beyond the paper (views, splices,
 //! hand-overs, resets and tail calls), and `verify` checks them.
 
+mod closures;
 mod history;
+mod id;
 mod layout;
 pub mod print;
 mod walk;
@@ -13,7 +15,9 @@ mod walk;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 
 use crate::lambda::{Const, Label, LabelInfo, Prim, Type, Types, Var, VarInfo};
+pub use closures::OpenClosures;
 pub use history::{Draft, History, Reason};
+pub use id::ExpId;
 pub use layout::{Layouts, Signature, SlotKind};
 use rhoml_source::Span;
 pub use walk::{Name, free_names};

@@ -2,14 +2,16 @@
 //! or moved, and what each function mentions. `captures` and `multiplicity` reason from this.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::represent::{self, Taggings};
 use rhoml_ir::lambda::{Label, Prim, Type, Var};
-use rhoml_ir::target::{Callee, Decl, Exp, ExpKind, Function, Handler, Instance, Program, Region};
+use rhoml_ir::target::{
+    Callee, Decl, Exp, ExpId, ExpKind, Function, Handler, Instance, OpenClosures, Program, Region,
+};
 
-/// What has one set of captures: a `Lambda`, or a group of functions.
-/// A unit is numbered after every group that is in scope at it.
+/// A *unit* is the code that shares one set of captures: a `Lambda`, or a group of functions. Its number is
+/// higher than that of every group that is in scope there.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Unit(u32);
 entity_impl!(Unit, "unit");
@@ -20,7 +22,8 @@ pub enum Mention {
     Var(Var),
     /// A function of this group.
     Group(Unit),
-    /// The handle of `region`, but only if `cause` needs a handle.
+    /// The handle of `region`, which is captured only if `cause` turns out to need one. For a put, the two
+    /// are the same region; for a call, `cause` is the formal that `region` is passed to.
     Handle {
         region: Region,
         cause: Region,
@@ -73,8 +76,8 @@ pub struct Transfer {
 pub struct Usage<'a> {
     pub units: PrimaryMap<Unit, UnitFacts>,
     pub functions: FxHashMap<Var, (&'a Function, Unit)>,
-    /// Keyed by the address of the body.
-    lambdas: FxHashMap<*const Exp, Unit>,
+    /// Keyed by the body.
+    lambdas: FxHashMap<ExpId<'a>, Unit>,
     pub puts: Vec<Put>,
     pub passes: Vec<Pass>,
     pub transfers: Vec<Transfer>,
@@ -92,7 +95,7 @@ impl<'a> Usage<'a> {
                 taggings: Taggings::new(&program.types),
                 ..Usage::default()
             },
-            open: Vec::new(),
+            open: OpenClosures::default(),
             repetitions: 0,
             clock: 0,
             var_levels: SecondaryMap::new(),
@@ -105,8 +108,8 @@ impl<'a> Usage<'a> {
         walk.usage
     }
 
-    pub fn lambda(&self, body: &Exp) -> Unit {
-        self.lambdas[&std::ptr::from_ref(body)]
+    pub fn lambda(&self, body: &'a Exp) -> Unit {
+        self.lambdas[&body.id()]
     }
 }
 
@@ -124,8 +127,7 @@ struct Binding {
 struct Walk<'a> {
     program: &'a Program,
     usage: Usage<'a>,
-    /// The units around the current expression, each with what it has mentioned so far.
-    open: Vec<(Unit, FxHashSet<Mention>)>,
+    open: OpenClosures<Unit, Mention>,
     /// The number of units and loops around the current expression.
     repetitions: u32,
     /// Counts the bindings of regions.
@@ -138,7 +140,7 @@ struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     fn level(&self) -> usize {
-        self.open.len() + 1
+        self.open.depth() + 1
     }
 
     fn bind(&mut self, vars: &[Var], level: usize) {
@@ -156,12 +158,12 @@ impl<'a> Walk<'a> {
         if level == STATIC {
             return;
         }
-        for (unit, seen) in self.open[level - 1..].iter_mut().rev() {
-            if mention == Mention::Group(*unit) || !seen.insert(mention) {
-                break;
+        self.open.use_name(mention, level - 1, |unit| {
+            // A group does not capture itself.
+            if mention != Mention::Group(unit) {
+                self.usage.units[unit].mentions.push(mention);
             }
-            self.usage.units[*unit].mentions.push(mention);
-        }
+        });
     }
 
     fn mention_handle(&mut self, region: Region, cause: Region) {
@@ -183,7 +185,7 @@ impl<'a> Walk<'a> {
         let (function, unit) = self.usage.functions[&instance.function];
         let facts = &mut self.usage.units[unit];
         let level = facts.level;
-        facts.is_recursive |= self.open.get(level.saturating_sub(1)).is_some_and(|open| open.0 == unit);
+        facts.is_recursive |= self.open.at(level.saturating_sub(1)) == Some(unit);
         self.mention(Mention::Group(unit), level);
         for (&actual, &formal) in instance.regions.iter().zip(&function.regions) {
             if function.gifts.contains(&formal) {
@@ -202,11 +204,11 @@ impl<'a> Walk<'a> {
     }
 
     fn inside(&mut self, unit: Unit, visit: impl FnOnce(&mut Self)) {
-        self.open.push((unit, FxHashSet::default()));
+        self.open.enter(unit);
         self.repetitions += 1;
         visit(self);
         self.repetitions -= 1;
-        self.open.pop();
+        self.open.leave();
     }
 
     fn decl(&mut self, decl: &'a Decl, level: usize) {
@@ -249,7 +251,7 @@ impl<'a> Walk<'a> {
             }
             ExpKind::Lambda(params, body, at) => {
                 let unit = self.new_unit(false, level);
-                self.usage.lambdas.insert(&**body, unit);
+                self.usage.lambdas.insert(body.id(), unit);
                 self.bind(params, level + 1);
                 self.inside(unit, |walk| walk.exp(body));
                 return self.put(Some(*at), Size::Closure(unit));

@@ -11,32 +11,26 @@
 //! The functions of a group share their captures, so each of them reads what any of them holds.
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashSet;
 
 use super::{Spreader, reading};
 use crate::graph::Level;
 use rhoml_ir::lambda::Var;
-use rhoml_ir::target::{Atom, Effect};
+use rhoml_ir::target::{Atom, Effect, OpenClosures};
 
 #[derive(Default)]
 pub struct Captures {
-    /// The lambdas and groups around the expression being spread, the outermost first.
-    open: Vec<Holder>,
+    /// The lambdas and groups around the expression being spread, each as the effect that reads its captures.
+    open: OpenClosures<Effect, Var>,
     /// How many of them were open where each variable was bound. `None` at top level.
     depths: SecondaryMap<Var, Option<usize>>,
     /// For a function, the effect that reads what its group holds.
     held_by: SecondaryMap<Var, Option<Effect>>,
 }
 
-struct Holder {
-    reads: Effect,
-    captured: FxHashSet<Var>,
-}
-
 impl Spreader<'_> {
     pub(super) fn note_binding(&mut self, var: Var) {
         // All regions of a top-level variable are global.
-        self.captures.depths[var] = (self.scope.level != Level::GLOBAL).then_some(self.captures.open.len());
+        self.captures.depths[var] = (self.scope.level != Level::GLOBAL).then_some(self.captures.open.depth());
     }
 
     /// Spreads a lambda, or the group of these `functions`.
@@ -44,39 +38,38 @@ impl Spreader<'_> {
         if !self.options.traceable {
             return spread(self);
         }
-        // All that can be captured is visible here. At this level the variable stays one atom of the effects
-        // that have it, where a deeper one would be replaced by copies of its own.
+        // The effect variable gets the current level, at which all that the closure can capture is in
+        // scope. A deeper variable would be dropped by rule 28, and its atoms copied into every effect that
+        // has it.
         let reads = self.solver.graph.fresh_effect(self.scope.level);
         for &function in functions {
             self.note_binding(function);
             self.captures.held_by[function] = Some(reads);
         }
-        self.captures.open.push(Holder { reads, captured: FxHashSet::default() });
+        self.captures.open.enter(reads);
         let term = spread(self);
-        self.captures.open.pop();
+        self.captures.open.leave();
         term
     }
 
     /// Makes the function whose body is being spread read what it holds.
     pub(super) fn read_captures(&mut self) {
-        if let Some(holder) = self.captures.open.last() {
-            self.perform(Atom::Effect(holder.reads));
+        if let Some(reads) = self.captures.open.innermost() {
+            self.perform(Atom::Effect(reads));
         }
     }
 
     /// Every closure between here and the variable's binding holds it.
     pub(super) fn note_use(&mut self, var: Var) {
         let Some(depth) = self.captures.depths[var] else { return };
-        for holder in self.captures.open[depth..].iter_mut().rev() {
-            if !holder.captured.insert(var) {
-                break;
-            }
-            // The rest of a function's type belongs to its scheme, and describes no value.
+        self.captures.open.use_name(var, depth, |reads| {
+            // For a `letrec` function, only the first slot holds data: it is the region of its environment.
+            // The other slots describe its arguments and results.
             let (slots, held) = (&self.placed[var].slots, self.captures.held_by[var]);
             let slots = if held.is_some() { &slots[..1] } else { slots };
             for atom in slots.iter().copied().map(reading).chain(held.map(Atom::Effect)) {
-                self.solver.graph.add_atom(holder.reads, atom);
+                self.solver.graph.add_atom(reads, atom);
             }
-        }
+        });
     }
 }
