@@ -30,7 +30,7 @@ use super::constraints::{Exit, Flow, Loop, View};
 use super::graph::{Graph, Level};
 use rhoml_ir::target::{Atom, Reason, Region, Slot, Splice};
 
-/// What a flow comes to, as the regions now stand.
+/// How a flow can be made sound, given the unifications so far.
 enum Verdict {
     /// Its ends have been unified.
     Same,
@@ -62,7 +62,8 @@ impl<'a> Borrowing<'a> {
     /// outlive its other targets.
     pub fn unify_short_lived(&mut self, graph: &mut Graph) {
         let must_unify = |graph: &mut Graph, view: &View, flow: Flow| {
-            // An exact flow out of a loop's region may yet become a splice, if its target escapes.
+            // An invariant flow out of a loop's region is not unified yet: if its target turns out to live
+            // outside the loop, it becomes a splice.
             let may_leave =
                 flow.exact && view.exits.iter().any(|exit| exit.loop_level == graph.region_level(flow.from));
             !may_leave && matches!(judge(graph, view, flow), Verdict::MustUnify)
@@ -81,7 +82,8 @@ impl<'a> Borrowing<'a> {
             if outermost == Level::UNSEEN {
                 return;
             }
-            // Values flow forwards through the text, so lifetimes spread fastest backwards.
+            // A unification makes a flow's source live as long as its target. Sources come earlier in the
+            // text, so a backward pass settles a chain of flows at once.
             for (view, flow) in self.flows().rev() {
                 if graph.region_level(flow.to) <= outermost && must_unify(graph, view, flow) {
                     graph.unify_regions(flow.from, flow.to, view.reason);

@@ -39,13 +39,13 @@ pub struct View {
     /// The first fresh region of the view's type, which tells this view from all others.
     pub key: Region,
     pub flows: Vec<Flow>,
-    /// The loops that control is sure to be leaving here.
+    /// The exits that the view lies in, one for each loop that cannot go round again from here.
     pub exits: Rc<[Exit]>,
-    /// To be given if a flow's ends are unified.
+    /// What a leak warning says if the two ends of a flow have to be unified.
     pub reason: Reason,
 }
 
-/// Values that lie in `from` are to count as lying in `to`.
+/// One region that a view changes: the value's old type has `from` where its new type has `to`.
 #[derive(Clone, Copy)]
 pub struct Flow {
     pub from: Region,

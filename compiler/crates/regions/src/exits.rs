@@ -39,7 +39,7 @@ pub fn of_loop(blocks: &[Block]) -> Vec<bool> {
     finder.is_exit
 }
 
-/// The expressions, at any depth, that are in tail position of `exp` and have none of their own.
+/// The leaves of the tree of tail positions: the calls, jumps and values with which `exp` can end.
 pub fn ends(exp: &Exp) -> Vec<&Exp> {
     let (mut ends, mut pending) = (Vec::new(), vec![exp]);
     while let Some(exp) = pending.pop() {
@@ -58,7 +58,8 @@ struct ExitFinder {
 }
 
 impl ExitFinder {
-    /// Whether the expression may go round again. If not, it replaces the exits found inside it.
+    /// Whether the expression may jump to the loop's next round. If it cannot, it is an exit, and the
+    /// smaller exits that were recorded inside it are dropped.
     fn continues(&mut self, exp: &Exp) -> bool {
         let own = self.is_exit.len();
         self.is_exit.push(false);
@@ -69,7 +70,8 @@ impl ExitFinder {
                 self.continuing.extend(through_block.then_some(block.label));
                 let in_block = self.is_exit.len() - own - 1;
                 let through_body = self.continues(body);
-                // The block had to be judged first, but is spread last.
+                // The block was visited first, to learn whether a jump to it continues the loop. Spreading
+                // visits it last, so its entries move to the end.
                 self.is_exit[own + 1..].rotate_left(in_block);
                 through_body || through_block
             }

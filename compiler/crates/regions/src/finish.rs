@@ -14,7 +14,8 @@ use rhoml_ir::target::{
 };
 
 pub struct Solved {
-    /// Complete but for its `Letregion`s, of which it has only the marks of exits.
+    /// Lacks only its `Letregion`s, which `place` adds. So far it has just the empty ones that mark the
+    /// exits of loops.
     pub program: Program,
     pub levels: PrimaryMap<Region, Level>,
     /// What each region borrows from directly.
@@ -27,9 +28,11 @@ struct Finisher {
     regions: SecondaryMap<Region, Option<Region>>,
     levels: PrimaryMap<Region, Level>,
     effects: SecondaryMap<Effect, Option<Effect>>,
-    /// The representative that each new effect variable stands for.
+    /// For each effect variable of the finished term, the representative in the graph that it was made
+    /// from.
     effect_roots: Vec<Effect>,
-    /// For each block of a loop, its formals as drafts, with the index of the actual that each takes.
+    /// For each block of a loop, the formals that it keeps. Each is given by its number before renumbering,
+    /// with its position in the jumps' lists of actuals.
     taken: FxHashMap<Label, Vec<(Region, usize)>>,
     /// The summaries of each effect variable that has any (see `Scheme`).
     summaries: FxHashMap<Effect, Vec<Effect>>,

@@ -17,7 +17,8 @@ pub struct Level(u32);
 
 impl Level {
     pub const GLOBAL: Level = Level(0);
-    /// For the effect of an expression, which constrains nothing that it mentions.
+    /// Deeper than every scope. The variable that collects an expression's effect has this level, so that
+    /// adding an atom to it does not lower that atom's level.
     pub const UNSEEN: Level = Level(u32::MAX - 1);
 
     pub fn scheme(self) -> Level {
@@ -74,7 +75,8 @@ pub struct Graph {
     regions: PrimaryMap<Region, RegionData>,
     effects: PrimaryMap<Effect, EffectData>,
     keep_global_reads: bool,
-    /// Grows whenever anything is learnt, so that a fixed point can be seen.
+    /// Counts the changes to the solution. Resolution has reached its fixed point when a round leaves this
+    /// the same.
     pub changes: u64,
     /// Why regions were unified, for `History::unions`.
     pub unions: Vec<(Region, Region, Reason)>,

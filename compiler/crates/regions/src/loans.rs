@@ -30,7 +30,8 @@ use super::scheme::Scheme;
 use rhoml_ir::lambda::Var;
 use rhoml_ir::target::{Reason, Region};
 
-/// One end of a loan, in terms that each use of the function can turn into a region of its own.
+/// The lender or the borrower of a loan. A formal is named by its position in the function's type, so that
+/// each use of the function can find its actual there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Party {
     Free(Region),
@@ -44,7 +45,8 @@ enum Party {
 pub struct Loans {
     /// The lender, the borrower and the cause of each loan. A list only grows.
     of_function: FxHashMap<Var, Vec<(Party, Party, Reason)>>,
-    /// How many of its function's loans each use has taken on, by its actual for the hidden regions.
+    /// For each use of a function, how many of the function's loans have been turned into flows. A use is
+    /// keyed by `Use::hidden`, a region that is made for it alone.
     taken: FxHashMap<Region, usize>,
 }
 
@@ -107,7 +109,8 @@ impl Loans {
                 formals.get(&from).map(|&(_, party, _)| party)
             };
             match (lender, formals.get(&to)) {
-                // No argument fixes the actual of a hidden lender, so a loan from one would gain nothing.
+                // A hidden region (see `Scheme::hidden_regions`) is in no argument's type, so no caller
+                // would pass a longer-lived region for it. Such a flow is unified instead.
                 (Some(lender), Some(&(function, borrower, formal))) if lender != Party::Hidden => {
                     let reason = match borrower {
                         Party::Slot(slot) => Reason::Scheme { function, slot, because: (formal, flow.to) },

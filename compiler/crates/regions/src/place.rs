@@ -80,7 +80,8 @@ pub fn letregions(program: &mut Program, levels: &PrimaryMap<Region, Level>) {
     program.each_exp_mut(&mut |exp| bind(exp, &mut next, &mut bound));
 }
 
-/// For the first children of an expression, whether each is a scope one level deeper.
+/// For each child of the expression, in order, whether it is a scope one level deeper. The list may stop
+/// early; the remaining children are not.
 pub fn child_scopes(exp: &Exp) -> Vec<bool> {
     match &exp.kind {
         ExpKind::Lambda(..) | ExpKind::Letregion(..) => vec![true],
@@ -113,7 +114,8 @@ impl Homes<'_> {
         self.nodes[node as usize].end = self.nodes.len() as NodeId;
     }
 
-    /// Notes the mentions that are in no subexpression's type.
+    /// Notes the regions and effects that the node itself names, such as the actuals of a call or a jump.
+    /// Those in the types of its subexpressions are noted elsewhere.
     fn annotations(&mut self, exp: &Exp, node: NodeId) {
         let placed = self.placed;
         match &exp.kind {

@@ -18,7 +18,7 @@ use rhoml_ir::target::{Effect, Reason, Region, Splice};
 pub struct Solver {
     pub graph: Graph,
     pub schemes: FxHashMap<Var, Scheme>,
-    /// By the key of the view that runs them.
+    /// The splices that each view performs, by `View::key`.
     pub splices: FxHashMap<Region, Vec<Splice>>,
     /// Pairs of a region and one that it borrows from.
     pub borrows: Vec<(Region, Region)>,
@@ -78,7 +78,8 @@ impl Solver {
                 Step::Generalize { function, slots, level } => {
                     let earlier = self.schemes.get(function);
                     let scheme = Scheme::generalize(&mut self.graph, slots, *level, earlier);
-                    // The recursive uses came first in this round, and met the earlier scheme or none.
+                    // A function's recursive uses precede this step, so in this round they were matched
+                    // with the earlier scheme. If the scheme has changed, they need another round.
                     let is_news = earlier.is_none_or(|earlier| earlier.version != scheme.version);
                     self.graph.changes += u64::from(is_news);
                     self.schemes.insert(*function, scheme);

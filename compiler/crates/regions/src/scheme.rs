@@ -27,7 +27,7 @@ enum Latent {
 }
 
 pub struct Scheme {
-    /// Grows whenever an instance of the function's earlier scheme might not be one of this.
+    /// Goes up when the scheme becomes less general, so that its uses must be constrained again.
     pub version: u32,
     slots: Vec<Slot>,
     positions: Vec<Position>,
@@ -156,7 +156,7 @@ impl Scheme {
     }
 }
 
-/// An atom that does to `slot` what `atom` does to its own variable.
+/// The same kind of atom as `atom` (a put, a get or an effect variable), but on `slot`.
 fn same_access(atom: Atom, slot: Slot) -> Atom {
     match (atom, slot) {
         (Atom::Put(_), Slot::Region(region)) => Atom::Put(region),

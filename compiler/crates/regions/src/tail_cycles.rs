@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::exits;
 use rhoml_ir::lambda::{Decl, Exp, ExpKind, Program, Type, Var};
 
-/// What makes a call, or is called.
+/// A node of the call graph.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Code {
     Function(Var),

@@ -51,7 +51,8 @@ impl Captures {
         self.records.contains(group)
     }
 
-    /// What a call passes to a function of `group`, after the arguments and the handles.
+    /// The *extras* of a group: its captures, or the record that holds them. A call passes them after the
+    /// arguments and the handles.
     pub fn extras(&self, group: Unit) -> Vec<Capture> {
         if self.has_record(group) { vec![Capture::Record(group)] } else { self.captured[group].clone() }
     }
@@ -77,7 +78,8 @@ impl Captures {
         })
     }
 
-    /// Turns mentions into captures. Calling a function takes its group's extras, found earlier.
+    /// Turns each unit's mentions into its captures. To call a function, a unit needs the extras of that
+    /// function's group. Those are known, since the group has a lower number.
     fn close(&mut self, usage: &Usage, choose_records: bool) {
         for (unit, facts) in &usage.units {
             let mut captured = Vec::new();

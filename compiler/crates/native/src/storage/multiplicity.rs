@@ -72,7 +72,8 @@ fn resolve(
     found: &mut SecondaryMap<Region, Multiplicity>,
 ) -> Multiplicity {
     if found[region] == Multiplicity::Empty {
-        // A recursion that passes the region on comes back here, and then finds it unbounded.
+        // Set first, so that a cycle of calls that passes the region round ends here, with the right
+        // answer.
         found[region] = Multiplicity::Unbounded;
         let demand = &demands[region];
         let total = demand.formals.iter().try_fold(demand.bytes, |total, &formal| {

@@ -29,7 +29,8 @@ pub enum Printing {
 #[derive(Default)]
 pub struct Payloads {
     pub printings: PrimaryMap<PrintingId, Printing>,
-    /// In the order of their labels: each label, its payload, and its life.
+    /// For each exception, in the order of labels: its label, how its payload is printed, and whether the
+    /// payload may have been freed by then.
     pub exceptions: Vec<(u32, PrintingId, Life)>,
 }
 
@@ -39,7 +40,8 @@ struct Describer<'a> {
     taggings: &'a Taggings,
     payloads: Payloads,
     known: FxHashMap<Type, PrintingId>,
-    /// First in, first out, so that it is the deepest parts that are left out.
+    /// The types that are still to be described. They are taken breadth first, so that `MOST_TYPES` cuts
+    /// off the most deeply nested ones.
     waiting: VecDeque<(PrintingId, Type)>,
 }
 

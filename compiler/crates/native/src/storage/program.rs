@@ -72,9 +72,9 @@ pub struct Function {
     pub(crate) span: Option<Span>,
     pub(crate) spans: SecondaryMap<Temp, Option<Span>>,
     pub(crate) ends: SecondaryMap<BlockId, Option<Span>>,
-    /// For each handler, what a raise in its own code does.
+    /// For each handler's block, where an exception goes that the handler itself raises.
     pub(super) around: SecondaryMap<BlockId, Unwind>,
-    /// What the temporaries that may be pointers stand for, in a program that can be compacted.
+    /// The shape of each temporary that may be a pointer, in a program that can be compacted.
     pub(super) shapes: SecondaryMap<Temp, Option<Shape>>,
 }
 

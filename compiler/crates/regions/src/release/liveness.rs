@@ -125,7 +125,7 @@ impl Numbering {
                 self.exp(entry, None, gifts);
             }
             ExpKind::Case(..) | ExpKind::Switch(..) | ExpKind::Handle(..) | ExpKind::Join(..) => {
-                // All but a join point begin with an operand.
+                // A `Join` has only branches. In the other forms, the first child is not a branch.
                 let mut is_branch = matches!(exp.kind, ExpKind::Join(..));
                 exp.each_child(&mut |child| {
                     let (spine, fork) = (spine.filter(|_| is_branch), self.next());
@@ -151,7 +151,8 @@ impl LastUses {
             let ends = forks.iter().copied().chain([numbering.end_of(*root)]);
             for (start, end) in [*root].into_iter().chain(forks.iter().copied()).zip(ends) {
                 reach.restart();
-                // A variable from outside reaches none of the spine's regions, or only as its own formals.
+                // A variable that is bound outside the spine cannot hold a value in the spine's regions. A
+                // function's type does name its own formals, but that keeps nothing live.
                 let is_inner = |&&(_, var): &&(Node, Var)| numbering.scope_starts[var] >= Some(*binder);
                 let uses = &numbering.uses[first_use_from(start)..first_use_from(end)];
                 for &(node, var) in uses.iter().rev().filter(is_inner) {

@@ -97,7 +97,7 @@ pub fn early(program: &mut Program, borrows: &SecondaryMap<Region, Vec<Region>>)
 }
 
 impl Releaser<'_> {
-    /// The stretch of the expression that comes next.
+    /// The numbers of the next expression and of all its subexpressions.
     fn upcoming(&self) -> Stretch {
         self.next..self.numbering.end_of(self.next)
     }
@@ -134,11 +134,12 @@ impl Releaser<'_> {
                 *kind = CallKind::Tail;
                 position.resettable.clear();
             } else if std::mem::replace(kind, CallKind::Returning) == CallKind::Tail {
-                // Spreading has marked it as lying on a cycle.
+                // The call is on a cycle of tail calls, so keeping its frame may fill the stack.
                 self.lost_tail_calls.push(exp.span);
             }
         }
-        // The other forms pass their position on, and what is dead is reset further in.
+        // A reset here pays if `first_step` has a call or a loop. A `Let`, a `Letregion` or a `Join` gets
+        // none: what is dead is reset further in, just before the step that needs it.
         let first_step = match exp.kind {
             ExpKind::Let(..) | ExpKind::Letregion(..) | ExpKind::Join(..) => 0..0,
             ExpKind::Case(..) | ExpKind::Switch(..) | ExpKind::Handle(..) => self.upcoming(),

@@ -17,7 +17,8 @@ pub(super) struct Destination {
 pub(super) struct Tail<'t> {
     /// The loops that may still go round from here, by their indices.
     pub loops: &'t [usize],
-    /// It is in tail position of the scope's exits from this one on.
+    /// An index into the current scope's exits. The expression is in tail position of that exit and of all
+    /// later ones.
     pub first_exit: usize,
 }
 
@@ -51,7 +52,8 @@ impl Spreader<'_> {
         Exp { ty: inner.ty.clone(), span: inner.span, kind: ExpKind::Letregion(Vec::new(), Box::new(inner)) }
     }
 
-    /// A result that exists already is seen through a view, so that it need not be in the result's regions.
+    /// Spreads the value of a branch. If it only names an existing value, it gets a view, so that the
+    /// value's regions need not be unified with those of the other branches.
     fn result(&mut self, exp: &lambda::Exp, tail: Tail) -> Exp {
         let spread = self.exp_at(exp, tail);
         if !is_projection(exp) {

@@ -25,7 +25,8 @@ impl Spreader<'_> {
         if self.is_function[var] {
             let (instance, ty) = self.instance(var, types);
             if self.options.native {
-                // The closure points to the region closure, where the paper's has a copy of it.
+                // In the paper, the closure of an instance has a copy of the function's environment. Ours
+                // points to it, so calling the closure reads the region of the function's declaration.
                 let arrow = self.layouts.signature(&ty).effect;
                 self.solver.graph.add_atom(arrow, reading(self.placed[var].slots[0]));
             }

@@ -34,12 +34,14 @@ impl Spreader<'_> {
         }
     }
 
-    /// The callee's type includes those of the arguments.
+    /// Makes every region and effect that the call mentions visible outside the caller. The arguments need
+    /// no visit, since their types are part of the callee's.
     fn bind_outside(&mut self, callee: &Callee, visible: Level) {
         let slots: Vec<Slot> = match callee {
             Callee::Closure(closure) => closure.ty.slots.clone(),
             Callee::Function(instance) => {
-                // The first actual stands for the place of a closure, and a call makes none.
+                // The first actual is the region for a closure of the function. A direct call makes no
+                // closure, so it is left out.
                 let regions = instance.regions[1..].iter().copied().map(Slot::Region);
                 let effects = instance.effects.iter().copied().map(Slot::Effect);
                 regions.chain(effects).chain([self.placed[instance.function].slots[0]]).collect()

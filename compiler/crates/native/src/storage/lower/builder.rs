@@ -28,7 +28,7 @@ pub struct Builder {
     pub span: Option<Span>,
 }
 
-/// Where the code stood before a digression.
+/// The state of the builder that `digress` has set aside, and that `resume` restores.
 pub struct Interrupted {
     current: Option<BlockId>,
     allocations: Vec<(Region, usize)>,
@@ -83,7 +83,8 @@ impl Builder {
         self.function.blocks[block].params.iter().copied().map(Operand::Temp).collect()
     }
 
-    /// Starts a cold block on the side. `resume` goes back to the result's second part.
+    /// Starts a cold block in the middle of the current one, as for a raise. Returns it, and what `resume`
+    /// needs to go on with the interrupted block.
     pub fn digress(&mut self) -> (BlockId, Interrupted) {
         let (allocations, has_polled) = (std::mem::take(&mut self.allocations), self.has_polled);
         let interrupted = Interrupted { current: self.current, allocations, has_polled, size: self.size };
@@ -111,7 +112,8 @@ impl Builder {
                 self.allocations.clear();
                 self.has_polled = false;
             }
-            // The start of a shared allocation is no value, and so must not be live at a poll.
+            // Merged allocations share one base address, which a compaction would not update. So none is
+            // merged across a poll.
             Statement::Poll { .. } => {
                 self.allocations.clear();
                 self.has_polled = true;
@@ -166,7 +168,8 @@ impl Builder {
         match operand {
             _ if offset == 0 => operand,
             Operand::Word(word) => Operand::Word(word.wrapping_add(offset.into())),
-            // An arm that cannot be taken removes the wrong tag, and may so step before the first byte.
+            // In a `case` on a constant, an arm that is never taken subtracts the wrong tag. The offset can
+            // then be negative, and is left to the general case below.
             Operand::Data(at) if let Some(at) = at.checked_add_signed(offset) => Operand::Data(at),
             Operand::Frame(at) if let Some(at) = at.checked_add_signed(offset) => Operand::Frame(at),
             _ => self.binary(Binary::Add, operand, Operand::Word(offset.into())),

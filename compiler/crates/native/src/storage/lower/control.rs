@@ -332,7 +332,8 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn bind_exception(&mut self, handler: &Handler, parts: &[Operand]) {
-        // The payload has no shape until it lies beside its name, so the poll comes afterwards.
+        // A compaction can trace the payload only as a field of the exception value, whose name gives its
+        // type. So the value is built first, and the poll follows.
         let ty = &self.source.placed[handler.var];
         let site = Site { at: Some(handler.at), ty, shape: Shape::Value(ty.ty), span: handler.body.span };
         let value = self.fill(parts, site);

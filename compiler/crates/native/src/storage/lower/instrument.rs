@@ -1,4 +1,4 @@
-//! What a profiled program does besides: it says in which region and at which site it allocates.
+//! The additions to a profiled program, which tell the runtime the region and the site of each allocation.
 //!
 //! A word before each descriptor labels the region. One word of data holds the current site, and is
 //! set before each allocation and each call. The library's code sets it to what it was when the

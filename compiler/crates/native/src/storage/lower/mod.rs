@@ -64,17 +64,17 @@ struct Lowering<'a> {
     tracing: Option<Tracing>,
     /// Each exception's label, the type of its payload, and its life.
     exceptions: Vec<(u32, Type, Life)>,
-    /// How many of `scopes` may hold payloads whose life is `TopLevel`.
+    /// The outermost so many `scopes` may hold the payload of an exception with `Life::TopLevel`.
     payload_depth: usize,
 
     /// One table serves all functions, as each rebinds what it captures.
     locations: FxHashMap<Capture, Location>,
     labels: FxHashMap<Label, Target>,
-    /// The next unused slot of each region that is only slots.
+    /// The next unused slot of each region with `Multiplicity::Slots`.
     slots: FxHashMap<Region, u32>,
     code: Builder,
     scopes: Vec<Scope>,
-    /// Where among `scopes` each region was last put. That scope may have ended since.
+    /// For each region, its index in `scopes` when it was last bound. That scope may have ended since.
     depths: FxHashMap<Region, usize>,
     /// How many of `scopes` last longer than one round of the innermost loop.
     round: usize,

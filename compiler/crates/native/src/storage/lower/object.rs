@@ -87,8 +87,9 @@ impl<'a> Lowering<'a> {
         name
     }
 
-    /// A region that the top level binds outside all handlers is not freed by an uncaught exception.
-    /// So a payload there can be printed, unless it has been spoilt in another way.
+    /// Whether the payload of this exception can be printed if it is not caught. It can if its regions are
+    /// global. It also can if the top level binds them outside all handlers, since an uncaught exception
+    /// does not free those, unless `spoil_payloads` has run.
     fn payload_life(&mut self, name: &Placed, is_local: bool) -> Life {
         if !is_local && name.regions().all(|region| self.source.globals.contains(&region)) {
             Life::Global
@@ -100,7 +101,8 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// Comes before the region of the scope at `index` is emptied or given away.
+    /// Call this before the region of the scope at `index` is emptied or given away. If a payload may lie
+    /// there, the runtime is told not to print it.
     pub(super) fn spoil_payloads(&mut self, index: usize) {
         if index < self.payload_depth {
             self.code.emit(Statement::Foreign {
@@ -203,7 +205,8 @@ impl<'a> Lowering<'a> {
             return (Operand::Frame(*next - bytes), 0);
         }
         match self.fetch(Capture::Handle(region)) {
-            // What a global region gets only once can have a constant address.
+            // An allocation in a global region that runs only once gets a fixed place in the program's
+            // data.
             Operand::Data(_) if self.once && self.is_lasting(site.ty) => {
                 let start = self.data.reserve(bytes as usize);
                 self.note_static(start, bytes, site.shape);

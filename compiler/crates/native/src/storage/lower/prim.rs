@@ -126,7 +126,8 @@ impl<'a> Lowering<'a> {
             }
             (Prim::ExnPayload, &[name, exception]) => {
                 if self.tracing.is_some() {
-                    // A compaction keeps a local exception's payload only while the name has a use ahead.
+                    // A compaction traces a local exception's payload only while the exception's name is
+                    // live. This instruction uses the name, to keep it live up to here.
                     self.code.binary(Binary::Add, name, Operand::Word(0));
                 }
                 self.code.load(kind, Memory::Object, exception, SECOND)

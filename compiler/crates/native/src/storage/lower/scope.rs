@@ -74,7 +74,8 @@ impl<'a> Lowering<'a> {
         values
     }
 
-    /// The body of a loop's block, whose regions the jump has filled.
+    /// Lowers the body of a loop's block. The jump to it has already set up the descriptors of its formal
+    /// regions.
     pub(super) fn owning(&mut self, regions: &[(Region, FrameRegion)], body: &'a Exp) -> Operands {
         let depth = self.scopes.len();
         regions
@@ -166,7 +167,7 @@ impl<'a> Lowering<'a> {
         self.storage(region, depth).is_some()
     }
 
-    /// Comes before `region` is emptied, or loses its contents, other than by the end of its scope.
+    /// Call this before a reset, a splice or a gift of `region`: see `spoil_payloads`.
     pub(super) fn disturb(&mut self, region: Region) {
         if self.is_bound_since(region, 0) {
             self.spoil_payloads(self.depths[&region]);

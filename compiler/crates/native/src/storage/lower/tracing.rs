@@ -1,5 +1,5 @@
-//! What a program that can be compacted does besides: it notes the shape of every value, and polls
-//! before it allocates in a region that may grow. `trace` does the rest.
+//! The additions to a program that can be compacted: a shape for every value, and a poll before each
+//! allocation in a region that may grow. `trace` turns them into tables and code.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
@@ -67,12 +67,14 @@ impl Lowering<'_> {
         }
     }
 
-    /// Notes what a value is. The address of an object in the frame becomes a temporary, so that it has a life.
+    /// Records the shape of a value. The address of an object in the frame is first copied to a temporary,
+    /// since liveness is computed only for temporaries.
     pub(super) fn shaped(&mut self, mut value: Operand, shape: Option<Shape>) -> Operand {
         if shape.is_some() && matches!(value, Operand::Frame(_)) {
             value = self.code.binary(Binary::Add, value, Operand::Word(0));
         }
-        // A constructor may be its field's word. The first shape holds wherever the temporary is live.
+        // A constructor that is represented by its only field shares that field's temporary. The field's
+        // shape describes the word rightly for both, so it is kept.
         if let Operand::Temp(temp) = value
             && self.code.function.temps[temp] == Kind::Word
             && shape.is_some()

@@ -104,7 +104,8 @@ fn site(function: FunctionId, block: BlockId, code: &Block) -> Option<Site> {
             }
             Statement::Binary(_, Binary::Add | Binary::Shl, left, Operand::Word(_)) if left != result => {}
             Statement::Load(_, Address { memory: Memory::Fixed, .. }) => {}
-            // A later one would find an object that is not yet part of the result.
+            // A poll may come before the first allocation. After it, a compaction would meet an object that
+            // is not yet linked into the result.
             Statement::Poll { .. } if objects.is_empty() => {}
             _ => return None,
         }

@@ -16,7 +16,7 @@ impl Flow {
     pub fn of(function: &Function) -> Flow {
         let mut predecessors: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
         let (mut order, mut seen) = (Vec::new(), EntitySet::new());
-        // The second part says that the block's successors are done.
+        // The flag marks a block's second visit, after all its successors.
         let mut pending = vec![(function.order[0], false)];
         while let Some((block, is_done)) = pending.pop() {
             if is_done {

@@ -91,7 +91,7 @@ impl<'a> Layouts<'a> {
         number
     }
 
-    /// Another shape, of words that look the same.
+    /// A shape whose values are represented just like those of `shape`, so that both can have one layout.
     fn same_as(&self, shape: Shape) -> Option<Shape> {
         match (shape, self.facts.built.get(&shape)) {
             (_, Some(&Built::Around(field))) => Some(Shape::Value(field)),
@@ -154,7 +154,8 @@ impl<'a> Layouts<'a> {
         if layout.form == Form::Block {
             layout.words = parts.len() as u32;
             parts.retain(|part| part.layout != 0);
-            // The runtime visits the last part first. If the rest of a list or tree waits, its stack stays short.
+            // The runtime visits the last part first. With the recursive parts at the front, it finishes an
+            // element before it goes on along the list or tree, so its stack stays short.
             let whole = if let Shape::Constructor(ty, _) = shape {
                 self.numbers.get(&Shape::Value(ty))
             } else {

@@ -21,7 +21,7 @@ pub struct Pointers {
     /// For a closure or record that the function reads its captures from, a temporary that stands
     /// for each field that may be a pointer, by the field's index.
     fields: FxHashMap<Temp, FxHashMap<u32, Temp>>,
-    /// The reverse.
+    /// For each temporary that stands for a field, the closure or record, and the field's index.
     pub owners: SecondaryMap<Temp, Option<(Temp, u32)>>,
 }
 

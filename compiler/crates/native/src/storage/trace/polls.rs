@@ -72,7 +72,7 @@ fn call_graph(program: &Program) -> (DiGraph<(), ()>, Vec<bool>) {
 
 fn drop_covered(function: &mut Function, is_recursive: impl Fn(Callee) -> bool) {
     let flow = Flow::of(function);
-    // A jump backwards is not yet known to be covered, and so counts as not.
+    // The source of a jump backwards has not been visited yet, so it is taken to have no poll before it.
     let mut covered_edges: SecondaryMap<BlockId, usize> = SecondaryMap::new();
     for &id in &flow.order {
         let edges = flow.predecessors[id].len();

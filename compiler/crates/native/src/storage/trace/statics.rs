@@ -31,7 +31,8 @@ pub struct Reach {
     pub safepoints: SecondaryMap<FunctionId, SecondaryMap<SafepointId, u32>>,
 }
 
-/// What a function mentions, each item at its last place, and how many of them each safepoint is past.
+/// The items that a function mentions, ordered by their last mention. For each safepoint, how many of them
+/// are mentioned only before it.
 struct Mentions {
     items: Vec<Item>,
     passed: Vec<(SafepointId, usize)>,
@@ -133,7 +134,8 @@ fn mentions(function: &mut Function, item: &impl Fn(Operand) -> Option<Item>) ->
             if let Statement::Call { callee, .. } = *statement {
                 all.extend(direct(callee));
             }
-            // A callee's own frame speaks for what it still needs, of its arguments too.
+            // The safepoint counts as past the callee and the arguments: the callee's own safepoints list
+            // what it still needs of them.
             safepoints.extend(announced.take().map(|safepoint| (safepoint, id, all.len())));
             if let Statement::Safepoint(safepoint) = *statement {
                 announced = Some(safepoint);

@@ -59,7 +59,8 @@ impl Frame {
         }
     }
 
-    /// A root keeps its slot for life. Two that are ever live together are so where the later is defined.
+    /// A root never changes its slot. If two roots are ever live together, the earlier is live where the
+    /// later is defined, so it is enough to avoid the slots that are in use there.
     pub fn add(&mut self, root: Temp, is_live: impl Fn(Temp) -> bool) {
         self.live.push(root);
         if self.needs_slot(root) {

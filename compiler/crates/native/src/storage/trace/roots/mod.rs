@@ -69,7 +69,7 @@ struct Keeper<'a> {
     /// The block being written, which is new after a poll.
     current: BlockId,
     states: SecondaryMap<Temp, State>,
-    /// The roots that have a name, with some that have died.
+    /// The roots that are in a temporary now. Some of them may be dead.
     named: Vec<Temp>,
 }
 
@@ -214,7 +214,8 @@ impl Keeper<'_> {
         }
     }
 
-    /// Stores the live roots that have names, and forgets the names. Returns those roots and their old states.
+    /// Stores the live roots that are in temporaries, and forgets those temporaries, since a compaction
+    /// makes them stale. Returns those roots and their old states.
     fn save_all(&mut self, step: usize) -> Vec<(Temp, State)> {
         let mut saved = Vec::new();
         for root in mem::take(&mut self.named) {
@@ -232,7 +233,8 @@ impl Keeper<'_> {
         self.emit(Statement::Safepoint(id));
     }
 
-    /// The cold block leaves each root as it found it, so the other way knows nothing of the poll.
+    /// The poll's cold block saves the roots and reloads them afterwards, so the path that skips the
+    /// compaction needs no stores or loads.
     fn poll(&mut self, request: Operand, unwind: Unwind, step: usize) {
         let is_cold = self.function.blocks[self.current].cold;
         let [compact, skip, rest] = [true, is_cold, is_cold]
