@@ -1,4 +1,4 @@
-(* Ways to make an array or a vector. Each allocates its result once, at its final size. *)
+(* Ways to make an array or a vector. Each leaves only its result in the caller's regions. *)
 structure Build :
 sig
   val array : int * (int -> 'a) -> 'a array
@@ -10,6 +10,10 @@ sig
   val join : ('item -> 'a vector * int * int) -> 'a vector * 'item list -> 'a vector
   val concat : ('item -> 'a vector * int * int) -> 'item list -> 'a vector
   val whole : 'a vector -> 'a vector * int * int
+  (* Copies a vector into an array at an index, unchecked. *)
+  val place : 'a vector * 'a array * int -> unit
+  (* Joins what the function gives for each element of a vector, from a start and for a length. *)
+  val translate : ('a -> 'b vector) -> 'a vector * int * int -> 'b vector
 end =
 struct
   structure Bits = Primitive.Bits
@@ -80,6 +84,30 @@ struct
     in
       loop (items, 0);
       Raw.freeze result
+    end
+
+  (* Most pieces are one element, for which a copy in bulk is slow. *)
+  fun place (piece, buffer, used) =
+    if Raw.vectorLength piece = 1 then Raw.update (buffer, used, Raw.vectorSub (piece, 0))
+    else Raw.copyVector (piece, 0, buffer, used, Raw.vectorLength piece)
+
+  (* Each piece is dropped once it is in the buffer, and so is each buffer once a larger one takes over. *)
+  fun translate f (source, from, n) =
+    let
+      fun loop (i, buffer, used) =
+        if i = n then Raw.subarray (buffer, 0, used)
+        else
+          let
+            val piece = f (Raw.vectorSub (source, Bits.add (from, i)))
+            val (next, total) = (Bits.add (i, 1), Bits.add (used, Raw.vectorLength piece))
+          in
+            if total <= Raw.arrayLength buffer then (place (piece, buffer, used); loop (next, buffer, total))
+            else
+              let val larger = Raw.new (total + total div 2)
+              in Raw.copyArray (buffer, 0, larger, 0, used); place (piece, larger, used); loop (next, larger, total) end
+          end
+    in
+      loop (0, Raw.uncheckedNew (Bits.add (n, 16)), 0)
     end
 
   fun join _ (_, []) = Raw.freeze (Raw.uncheckedNew 0)

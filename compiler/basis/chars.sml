@@ -4,8 +4,7 @@ sig
   type range = string * int * int
 
   val explode : range -> char list
-  val translate : (char -> string) -> range -> string
-  (* As `translate`, given which characters stand for themselves. The function must have no effect. *)
+  (* As `Build.translate`, given which characters stand for themselves. The function must have no effect. *)
   val escape : (char -> bool) * (char -> string) -> range -> string
   val compare : range * range -> order
   val collate : (char * char -> order) -> range * range -> order
@@ -34,30 +33,6 @@ struct
     let fun loop (i, chars) = if i < 0 then chars else loop (previous i, at (text, from, i) :: chars)
     in loop (previous n, []) end
 
-  (* Most pieces are one character, for which a copy in bulk is slow. *)
-  fun place (piece : string, buffer, used) =
-    if size piece = 1 then Raw.update (buffer, used, at (piece, 0, 0))
-    else Raw.copyVector (piece, 0, buffer, used, size piece)
-
-  (* Each piece is dropped once it is in the buffer, and so is each buffer once a larger one takes over. *)
-  fun translate f (text, from, n) : string =
-    let
-      fun loop (i, buffer, used) =
-        if i = n then Raw.subarray (buffer, 0, used)
-        else
-          let
-            val piece = f (at (text, from, i))
-            val total = Bits.add (used, size piece)
-          in
-            if total <= Raw.arrayLength buffer then (place (piece, buffer, used); loop (next i, buffer, total))
-            else
-              let val larger = Raw.new (total + total div 2)
-              in Raw.copyArray (buffer, 0, larger, 0, used); place (piece, larger, used); loop (next i, larger, total) end
-          end
-    in
-      loop (0, Raw.uncheckedNew (Bits.add (n, 16)), 0)
-    end
-
   fun escape (isPlain, show) (text, from, n) : string =
     let
       fun measure (i, total) =
@@ -70,7 +45,7 @@ struct
           let val c = at (text, from, i)
           in
             if isPlain c then (Raw.update (result, used, c); fill (next i, next used))
-            else let val piece = show c in place (piece, result, used); fill (next i, used + size piece) end
+            else let val piece = show c in Build.place (piece, result, used); fill (next i, used + size piece) end
           end
     in
       fill (0, 0)

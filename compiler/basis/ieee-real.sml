@@ -51,77 +51,22 @@ struct
       (if sign then "~" else "") ^ magnitude
     end
 
-  fun special (class, sign) = {class = class, sign = sign, digits = [], exp = 0}
-
-  (* Puts the digits that come next in front of `reversed`, and counts them. *)
-  fun scanDigits getc (source, reversed) =
+  fun approximation (sign, magnitude) =
     let
-      fun loop (source, reversed, count) =
-        case Scanning.digit 10 getc source of
-          SOME (digit, rest) => loop (rest, digit :: reversed, count + 1)
-        | NONE => (source, reversed, count)
+      val (class, digits, exp) =
+        case magnitude of
+          DecimalNumeral.Zero => (ZERO, [], 0)
+        | DecimalNumeral.Digits (digits, exp) => (NORMAL, digits, exp)
+        | DecimalNumeral.Infinite => (INF, [], 0)
+        | DecimalNumeral.NotANumber => (NAN, [], 0)
     in
-      loop (source, reversed, 0)
-    end
-
-  (* An exponent this large stands for all larger ones, which keeps it within `int`. *)
-  val hugeExponent = 100000000000000000
-
-  (* The marker belongs to the number only if digits follow it. *)
-  fun scanExponent getc source =
-    case Scanning.keyword "e" getc source of
-      NONE => (0, source)
-    | SOME marked =>
-        let
-          val (negative, start) = Scanning.sign getc marked
-          fun loop (value, source) =
-            case Scanning.digit 10 getc source of
-              SOME (digit, rest) => loop (Int.min (10 * value + digit, hugeExponent), rest)
-            | NONE => (if negative then ~ value else value, source)
-        in
-          if isSome (Scanning.digit 10 getc start) then loop (0, start) else (0, source)
-        end
-
-  fun dropZeros (0 :: rest) = dropZeros rest
-    | dropZeros digits = digits
-
-  (* `reversed` holds all the digits, of which `whole` stand before the point. *)
-  fun normalize (sign, reversed, whole, exponent) =
-    let
-      val unpadded = List.rev (dropZeros reversed)
-      val digits = dropZeros unpadded
-      val exp = exponent + whole - (List.length unpadded - List.length digits)
-    in
-      if List.null digits orelse exponent = ~ hugeExponent then special (ZERO, sign)
-      else if exponent = hugeExponent then special (INF, sign)
-      else {class = NORMAL, sign = sign, digits = digits, exp = exp}
-    end
-
-  fun scanNumber getc (sign, source) =
-    let
-      val (afterWhole, wholeDigits, whole) = scanDigits getc (source, [])
-      val (afterFraction, reversed, fraction) =
-        case Scanning.skipPrefix (".", 10) getc afterWhole of
-          SOME start => scanDigits getc (start, wholeDigits)
-        | NONE => (afterWhole, wholeDigits, 0)
-    in
-      if whole + fraction = 0 then NONE
-      else
-        let val (exponent, rest) = scanExponent getc afterFraction
-        in SOME (normalize (sign, reversed, whole, exponent), rest) end
+      {class = class, sign = sign, digits = digits, exp = exp}
     end
 
   fun scan getc source =
-    let
-      val (sign, start) = Scanning.sign getc (StringCvt.skipWS getc source)
-    in
-      case Scanning.keyword "inf" getc start of
-        SOME rest => SOME (special (INF, sign), getOpt (Scanning.keyword "inity" getc rest, rest))
-      | NONE =>
-          case Scanning.keyword "nan" getc start of
-            SOME rest => SOME (special (NAN, sign), rest)
-          | NONE => scanNumber getc (sign, start)
-    end
+    case DecimalNumeral.scan {most = Primitive.Raw.capacity} getc source of
+      SOME (numeral, rest) => SOME (approximation numeral, rest)
+    | NONE => NONE
 
   fun fromString text = StringCvt.scanString scan text
 end

@@ -236,24 +236,36 @@ struct
 
   val parse = _import "real_from_decimal" : bool * char array * int * bool * bool -> real
 
-  fun ofDecimal ({class, sign, digits, exp}, {nearest}) =
-    case class of
-      NAN => withSign (sign, nan)
-    | INF => withSign (sign, infinity)
-    | ZERO => withSign (sign, 0.0)
-    | _ =>
+  fun ofNumeral ((sign, magnitude), {nearest}) =
+    case magnitude of
+      DecimalNumeral.NotANumber => withSign (sign, nan)
+    | DecimalNumeral.Infinite => withSign (sign, infinity)
+    | DecimalNumeral.Zero => withSign (sign, 0.0)
+    | DecimalNumeral.Digits (digits, exp) =>
         let val numeral = Build.arrayOfList (List.map (fn digit => chr (ord #"0" + digit)) digits)
         in narrow (parse (sign, numeral, exp, single, nearest)) end
 
   (* It rounds to nearest in every mode, or it would not undo `toDecimal`. *)
-  fun fromDecimal (decimal : IEEEReal.decimal_approx) =
-    if List.all (fn digit => Bits.below (digit, 10)) (#digits decimal)
-    then SOME (ofDecimal (decimal, {nearest = true}))
-    else NONE
+  fun fromDecimal ({class, sign, digits, exp} : IEEEReal.decimal_approx) =
+    let
+      val magnitude =
+        case class of
+          NAN => DecimalNumeral.NotANumber
+        | INF => DecimalNumeral.Infinite
+        | ZERO => DecimalNumeral.Zero
+        | _ => DecimalNumeral.Digits (digits, exp)
+    in
+      if List.all (fn digit => Bits.below (digit, 10)) digits
+      then SOME (ofNumeral ((sign, magnitude), {nearest = true}))
+      else NONE
+    end
+
+  (* No double has more significant digits than this, and no number halfway between two has either. *)
+  val decisiveDigits = 768
 
   fun scan getc source =
-    case IEEEReal.scan getc source of
-      SOME (decimal, rest) => SOME (ofDecimal (decimal, {nearest = false}), rest)
+    case DecimalNumeral.scan {most = decisiveDigits} getc source of
+      SOME (numeral, rest) => SOME (ofNumeral (numeral, {nearest = false}), rest)
     | NONE => NONE
 
   fun fromString text = StringCvt.scanString scan text

@@ -57,7 +57,7 @@ struct
   fun implode (chars : char list) = Raw.freeze (Build.arrayOfList chars)
   fun explode text = Chars.explode (whole text)
   fun map f text : string = Build.vector (size text, fn i => f (Raw.vectorSub (text, i)))
-  fun translate f text = Chars.translate f (whole text)
+  fun translate f text = Build.translate f (whole text)
   fun tokens test text = Chars.split {keepEmpty = false, cut = Raw.subvector, isDelimiter = test} (whole text)
   fun fields test text = Chars.split {keepEmpty = true, cut = Raw.subvector, isDelimiter = test} (whole text)
   fun isPrefix pattern text = Chars.isPrefix (pattern, whole text)

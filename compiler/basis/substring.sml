@@ -89,7 +89,7 @@ struct
   fun isSubstring pattern s = Chars.isSubstring (pattern, base s)
   fun isSuffix pattern s = Chars.isSuffix (pattern, base s)
   fun compare (left, right) = Chars.compare (base left, base right)
-  fun translate f s = Chars.translate f (base s)
+  fun translate f s = Build.translate f (base s)
   fun tokens test s = Chars.split {keepEmpty = false, cut = Slice.make, isDelimiter = test} (base s)
   fun fields test s = Chars.split {keepEmpty = true, cut = Slice.make, isDelimiter = test} (base s)
 end

@@ -38,10 +38,14 @@ struct
       print (StringCvt.padRight #" " 28 name); run small; run large; print "\n"
     end
 
+  (* One argument selects the operations that have it in their names. *)
+  fun isChosen (arguments, name) = List.all (fn part => String.isSubstring part name) arguments
+
   fun main [index, n] = measure (valOf (Int.fromString index), valOf (Int.fromString n))
-    | main _ =
+    | main arguments =
         ( print (StringCvt.padLeft #" " 64 "ns, and bytes, a unit: 1M and 4M" ^ "\n")
-        ; Vector.appi row (Vector.fromList Operations.all) )
+        ; Vector.appi (fn each as (_, (name, _)) => if isChosen (arguments, name) then row each else ())
+            (Vector.fromList Operations.all) )
 end
 
 val () = Costs.main (CommandLine.arguments ())

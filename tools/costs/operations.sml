@@ -108,5 +108,56 @@ struct
     , ("Array2.fromList", on (map (fn i => [i]) o numbers) (Array2.nRows o Array2.fromList))
     , ("Array2.row", often (fn n => Array2.array (n, 2, 0)) (fn (a, i) => Vector.length (Array2.row (a, i)))) ]
 
-  val all = strings @ conversions @ bigNumbers @ collections
+  fun wide text = WideCharVector.tabulate (size text, fn i => WideChar.chr (ord (String.sub (text, i))))
+  val wideWhole = WideSubstring.full o wide o letters
+  fun wideAwkward n = let val (pattern, text) = awkward n in (wide pattern, wide text) end
+
+  val wideText =
+    [ ("WideString.isSubstring", on wideAwkward (fn (p, s) => truth (WideString.isSubstring p s)))
+    , ("WideString.translate", on (wide o letters) (WideString.size o WideString.translate WideString.str))
+    , ("WideString.tokens", on (wide o letters) (length o WideString.tokens WideChar.isSpace))
+    , ("WideString.toString", on (wide o letters) (size o WideString.toString))
+    , ("WideString.fromString", on letters (WideString.size o valOf o WideString.fromString))
+    , ("WideSubstring.span", often wideWhole (fn (s, i) => WideSubstring.size (WideSubstring.span (WideSubstring.splitAt (s, i))))) ]
+
+  val path = String.map (fn #" " => #"/" | c => c) o letters
+  fun functional n = TextIO.getInstream (TextIO.openString (letters n))
+  fun drain read stream = let fun loop (stream, n) = case read stream of SOME (_, rest) => loop (rest, n + 1) | NONE => n in loop (stream, 0) end
+
+  val pathsAndStreams =
+    [ ("OS.Path.fromString", on path (length o #arcs o OS.Path.fromString))
+    , ("OS.Path.toString", on (OS.Path.fromString o path) (size o OS.Path.toString))
+    , ("OS.Path.concat", on path (fn p => size (OS.Path.concat (p, p))))
+    , ("OS.Path.mkRelative", on (fn n => "/" ^ path n) (fn p => size (OS.Path.mkRelative {path = p ^ "a", relativeTo = p ^ "b"})))
+    , ("OS.Path.file", often (fn n => path n ^ "f.x") (fn (p, _) => size (OS.Path.file p)))
+    , ("OS.Path.ext", often (fn n => path n ^ "f.x") (fn (p, _) => size (valOf (OS.Path.ext p))))
+    , ("OS.Path.isAbsolute", often path (fn (p, _) => truth (OS.Path.isAbsolute p)))
+    , ("TextIO.inputN", often (TextIO.openString o letters) (fn (s, _) => size (TextIO.inputN (s, 1))))
+    , ("TextIO.canInput", often (TextIO.openString o letters) (fn (s, _) => valOf (TextIO.canInput (s, 1))))
+    , ("TextIO.scanStream", often (TextIO.openString o letters) (fn (s, _) => ord (valOf (TextIO.scanStream Char.scan s))))
+    , ("StreamIO.input1", on functional (drain TextIO.StreamIO.input1)) ]
+
+  (* These look at a small part of a large operand. *)
+  val glances =
+    [ ("String.<", often (fn n => ("a" ^ letters n, "b" ^ letters n)) (fn ((a, b), _) => truth (a < b)))
+    , ("= on unequal strings", often (fn n => ("a" ^ letters n, "b" ^ letters n)) (fn ((a, b), _) => truth (a = b)))
+    , ("= on one vector", often (twice vector) (fn (get, i) => truth (get i = get (i + 1))))
+    , ("= on one big number", often (twice big) (fn (get, i) => truth (get i = get (i + 1))))
+    , ("isSubstring, long pattern", often letters (fn (p, _) => truth (String.isSubstring p "aaa")))
+    , ("Char.fromString", often letters (fn (s, _) => ord (valOf (Char.fromString s))))
+    , ("Int.fromString, short", often (fn n => "1" ^ letters n) (fn (s, _) => valOf (Int.fromString s)))
+    , ("Real.fromString, short", often (fn n => "1.5" ^ letters n) (fn (s, _) => round (valOf (Real.fromString s))))
+    , ("IntInf.fromString, short", often (fn n => "1" ^ letters n) (fn (s, _) => bits (valOf (IntInf.fromString s))))
+    , ("Substring.trimr", often whole (fn (s, i) => Substring.size (Substring.trimr i s)))
+    , ("Substring.taker", often whole (fn (s, _) => Substring.size (Substring.taker Char.isSpace s)))
+    , ("PackWord32Big.subVec", often (Byte.stringToBytes o letters) (fn (v, _) => LargeWord.toInt (PackWord32Big.subVec (v, 1))))
+    , ("IntInf.compare", often (fn n => (big n, 2 * big n)) (fn (pair, _) => truth (IntInf.compare pair = LESS)))
+    , ("IntInf.~>> to a word", often (fn n => (big n, Word.fromInt (n - 8))) (fn (pair, _) => IntInf.toInt (IntInf.~>> pair)))
+    , ("IntInf.andb, negative", often (~ o big) (fn (x, _) => IntInf.toInt (IntInf.andb (x, 255))))
+    , ("IntInf.rem of a word", often big (fn (x, i) => IntInf.toInt (IntInf.rem (IntInf.fromInt i, x))))
+    , ("IntInf.quot of a word", often big (fn (x, i) => IntInf.toInt (IntInf.quot (IntInf.fromInt i, x))))
+    , ("IntInf.* by zero", often big (fn (x, i) => IntInf.toInt (x * IntInf.fromInt (Int.min (i, 0)))))
+    , ("Real.fromLargeInt, huge", often big (fn (x, _) => truth (Real.isFinite (Real.fromLargeInt x)))) ]
+
+  val all = strings @ conversions @ bigNumbers @ collections @ wideText @ pathsAndStreams @ glances
 end

@@ -96,16 +96,15 @@ struct
         | _ => (case dir path of "" => "." | parent => parent)
 
   (* An extension follows the last dot of the last arc, if that dot is at neither end of the arc. *)
-  fun splitBaseExt path =
-    let val start = afterLast (fn c => c = #".") path
-    in
-      if start > afterLast isSlash path + 1 andalso start < size path
-      then {base = String.substring (path, 0, start - 1), ext = SOME (String.extract (path, start, NONE))}
-      else {base = SystemCall.copy path, ext = NONE}
-    end
+  fun extensionStart path =
+    let val start = afterLast (fn c => c = #"." orelse isSlash c) path
+    in if start > afterLast isSlash path + 1 andalso start < size path then SOME start else NONE end
 
-  fun base path = #base (splitBaseExt path)
-  fun ext path = #ext (splitBaseExt path)
+  fun base path =
+    case extensionStart path of SOME start => String.substring (path, 0, start - 1) | NONE => SystemCall.copy path
+
+  fun ext path = Option.map (fn start => String.extract (path, start, NONE)) (extensionStart path)
+  fun splitBaseExt path = {base = base path, ext = ext path}
 
   fun joinBaseExt {base, ext} =
     case getOpt (ext, "") of

@@ -22,8 +22,8 @@ struct
   val collate = Vector.collate
   fun compare pair = collate Int.compare pair
 
-  fun toString text = String.concat (map CodePoint.toString (explode text))
-  fun toCString text = String.concat (map CodePoint.toCString (explode text))
+  fun toString text = Build.translate CodePoint.toString (Build.whole text)
+  fun toCString text = Build.translate CodePoint.toCString (Build.whole text)
   val map = Vector.map
 
   (* Reads as many characters as it can. Reading none is a success only at the end of the input. *)

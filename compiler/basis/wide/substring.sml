@@ -35,9 +35,26 @@ struct
     0 <= i andalso Vector.length pattern <= size s - i
     andalso compare (full pattern, slice (s, i, SOME (Vector.length pattern))) = EQUAL
 
-  fun position pattern s =
-    let fun search i = if i = size s orelse occursAt (pattern, s, i) then i else search (i + 1)
-    in splitAt (s, search 0) end
+  (* Knuth, Morris and Pratt. After a mismatch with `k` characters matched, `fallback` says at index `k - 1`
+     how many of them still match. *)
+  fun search (pattern, s) =
+    let
+      val fallback = Array.array (Vector.length pattern, 0)
+      fun advance (matched, c : int) =
+        if Vector.sub (pattern, matched) = c then matched + 1
+        else if matched = 0 then 0
+        else advance (Array.sub (fallback, matched - 1), c)
+      fun prepare (i, c) = if i = 0 then () else Array.update (fallback, i, advance (Array.sub (fallback, i - 1), c))
+      fun scan (i, matched) =
+        if matched = Vector.length pattern then i - matched
+        else if i = size s then i
+        else scan (i + 1, advance (matched, sub (s, i)))
+    in
+      Vector.appi prepare pattern;
+      scan (0, 0)
+    end
+
+  fun position pattern s = splitAt (s, if Vector.length pattern > size s then size s else search (pattern, s))
 
   fun isPrefix pattern s = occursAt (pattern, s, 0)
   fun isSuffix pattern s = occursAt (pattern, s, size s - Vector.length pattern)
@@ -51,7 +68,7 @@ struct
     | concatWith separator (head :: rest) = concat (head :: List.foldr (fn (s, all) => full separator :: s :: all) [] rest)
 
   fun explode s = foldr op :: [] s
-  fun translate f s = Vector.concat (List.map f (explode s))
+  fun translate f s = Build.translate f (base s)
 
   fun fields isDelimiter s =
     let val (field, rest) = splitl (not o isDelimiter) s

@@ -3,9 +3,7 @@
 use std::ffi::CString;
 use std::ptr;
 
-use num_bigint::Sign;
-
-use super::{real, scratch};
+use super::{big_int, real, scratch};
 
 /// No double has a digit other than zero this far after its point, or after its first digit.
 const EXACT_DIGITS: usize = 1100;
@@ -116,12 +114,11 @@ exports! {
     }
 
     fn real_from_big(bytes: &[u8], single: i64) -> f64 {
-        let number = super::big_int::from_bytes(bytes);
         // Every number beyond the largest real rounds alike, and the digits of a huge one take long.
-        let numeral = match number.sign() {
-            _ if number.bits() <= f64::MAX_EXP as u64 => number.to_string(),
-            Sign::Minus => "-1e400".into(),
-            _ => "1e400".into(),
+        let numeral = match big_int::sign_and_bits(bytes) {
+            (_, bits) if bits <= f64::MAX_EXP as usize => big_int::from_bytes(bytes).to_string(),
+            (true, _) => "-1e400".into(),
+            (false, _) => "1e400".into(),
         };
         parse(numeral, single != 0)
     }

@@ -68,6 +68,10 @@ fn schoolbook(rest: &mut [Limb], b: &[Limb]) {
 /// A quotient much shorter than the divisor is nearly always settled by the top limbs. If they give
 /// q and the remainder r > q, then q stays right however the lower limbs round them, and is not exact.
 pub fn quotient(out: &mut Vec<u8>, a: &[Limb], b: &[Limb]) -> bool {
+    if a.len() < b.len() {
+        out.clear();
+        return !a.is_empty();
+    }
     let ignored = (b.len() - 1).saturating_sub(room(a, b) - b.len() + 1).min(a.len());
     let mut attempt = |ignored: usize| {
         let (a, b) = (&a[ignored..], &b[ignored..]);

@@ -54,6 +54,12 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> BigInt {
     BigInt::from_biguint(if negative { Sign::Minus } else { Sign::Plus }, long::load(limbs))
 }
 
+/// Whether a number that does not fit 64 bits is negative, and how many bits its magnitude has.
+pub(crate) fn sign_and_bits(bytes: &[u8]) -> (bool, usize) {
+    let number = Number::large(bytes);
+    (number.negative, number.bits())
+}
+
 /// Number.
 pub(super) fn put(number: &BigInt) -> i64 {
     signed::put_limbs(number.iter_u64_digits().len(), |out| {

@@ -100,6 +100,9 @@ pub fn remainder(a: Number, b: Number, floor: bool) -> i64 {
     put_with(|bytes| {
         if let [divisor] = b.limbs {
             bytes.extend(divide::by_limb(a.limbs, divisor.0, |_, _| {}).to_le_bytes());
+        } else if a.limbs.len() < b.limbs.len() && !(floor && a.negative != b.negative) {
+            // The dividend is the remainder, and the divisor's length must not count.
+            bytes.extend(a.limbs.iter().flat_map(|limb| { limb.0 }.to_le_bytes()));
         } else {
             bytes.resize(8 * divide::room(a.limbs, b.limbs), 0);
             divide::divide(limbs::view_mut(bytes), a.limbs, b.limbs);
