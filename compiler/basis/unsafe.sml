@@ -18,6 +18,45 @@ sig
   val sub : vector * int -> elem
 end
 
+signature UNSAFE =
+sig
+  structure Array :
+  sig
+    val create : int * 'a -> 'a array
+    val sub : 'a array * int -> 'a
+    val update : 'a array * int * 'a -> unit
+  end
+
+  structure Vector : sig val sub : 'a vector * int -> 'a end
+
+  structure BoolArray : UNSAFE_MONO_ARRAY and BoolVector : UNSAFE_MONO_VECTOR
+  structure CharArray : UNSAFE_MONO_ARRAY and CharVector : UNSAFE_MONO_VECTOR
+  structure IntArray : UNSAFE_MONO_ARRAY and IntVector : UNSAFE_MONO_VECTOR
+  structure Int8Array : UNSAFE_MONO_ARRAY and Int8Vector : UNSAFE_MONO_VECTOR
+  structure Int16Array : UNSAFE_MONO_ARRAY and Int16Vector : UNSAFE_MONO_VECTOR
+  structure Int32Array : UNSAFE_MONO_ARRAY and Int32Vector : UNSAFE_MONO_VECTOR
+  structure Int64Array : UNSAFE_MONO_ARRAY and Int64Vector : UNSAFE_MONO_VECTOR
+  structure IntInfArray : UNSAFE_MONO_ARRAY and IntInfVector : UNSAFE_MONO_VECTOR
+  structure LargeIntArray : UNSAFE_MONO_ARRAY and LargeIntVector : UNSAFE_MONO_VECTOR
+  structure WordArray : UNSAFE_MONO_ARRAY and WordVector : UNSAFE_MONO_VECTOR
+  structure Word8Array : UNSAFE_MONO_ARRAY and Word8Vector : UNSAFE_MONO_VECTOR
+  structure Word16Array : UNSAFE_MONO_ARRAY and Word16Vector : UNSAFE_MONO_VECTOR
+  structure Word32Array : UNSAFE_MONO_ARRAY and Word32Vector : UNSAFE_MONO_VECTOR
+  structure Word64Array : UNSAFE_MONO_ARRAY and Word64Vector : UNSAFE_MONO_VECTOR
+  structure LargeWordArray : UNSAFE_MONO_ARRAY and LargeWordVector : UNSAFE_MONO_VECTOR
+  structure RealArray : UNSAFE_MONO_ARRAY and RealVector : UNSAFE_MONO_VECTOR
+  structure Real32Array : UNSAFE_MONO_ARRAY and Real32Vector : UNSAFE_MONO_VECTOR
+  structure Real64Array : UNSAFE_MONO_ARRAY and Real64Vector : UNSAFE_MONO_VECTOR
+  structure LargeRealArray : UNSAFE_MONO_ARRAY and LargeRealVector : UNSAFE_MONO_VECTOR
+
+  structure PackRealBig : PACK_REAL and PackRealLittle : PACK_REAL
+  structure PackReal32Big : PACK_REAL and PackReal32Little : PACK_REAL
+  structure PackReal64Big : PACK_REAL and PackReal64Little : PACK_REAL
+  structure PackWord16Big : PACK_WORD and PackWord16Little : PACK_WORD
+  structure PackWord32Big : PACK_WORD and PackWord32Little : PACK_WORD
+  structure PackWord64Big : PACK_WORD and PackWord64Little : PACK_WORD
+end
+
 functor UnsafeFamilyFn (type elem val zero : elem) =
 struct
   structure Array : UNSAFE_MONO_ARRAY =
@@ -39,21 +78,16 @@ struct
   end
 end
 
-structure Unsafe =
+structure Unsafe : UNSAFE =
 struct
-  structure Array :
-  sig
-    val create : int * 'a -> 'a array
-    val sub : 'a array * int -> 'a
-    val update : 'a array * int * 'a -> unit
-  end =
+  structure Array =
   struct
     val create = Build.filled
     val sub = Primitive.Raw.arraySub
     val update = Primitive.Raw.update
   end
 
-  structure Vector : sig val sub : 'a vector * int -> 'a end = struct val sub = Primitive.Raw.vectorSub end
+  structure Vector = struct val sub = Primitive.Raw.vectorSub end
 
   local
     structure Bools = UnsafeFamilyFn (type elem = bool val zero : elem = false)
@@ -62,6 +96,7 @@ struct
     structure Int8s = UnsafeFamilyFn (type elem = Int8.int val zero : elem = 0)
     structure Int16s = UnsafeFamilyFn (type elem = Int16.int val zero : elem = 0)
     structure Int32s = UnsafeFamilyFn (type elem = Int32.int val zero : elem = 0)
+    structure Bigs = UnsafeFamilyFn (type elem = BigRep.int val zero : elem = BigRep.Small 0)
     structure Words = UnsafeFamilyFn (type elem = word val zero : elem = 0w0)
     structure Word8s = UnsafeFamilyFn (type elem = Word8.word val zero : elem = 0w0)
     structure Word16s = UnsafeFamilyFn (type elem = Word16.word val zero : elem = 0w0)
@@ -84,5 +119,17 @@ struct
     structure RealArray = Reals.Array and RealVector = Reals.Vector
     structure Real32Array = Real32s.Array and Real32Vector = Real32s.Vector
     structure Real64Array = Reals.Array and Real64Vector = Reals.Vector
+    structure IntInfArray = Bigs.Array and IntInfVector = Bigs.Vector
+    structure LargeIntArray = Bigs.Array and LargeIntVector = Bigs.Vector
+    structure LargeWordArray = Words.Array and LargeWordVector = Words.Vector
+    structure LargeRealArray = Reals.Array and LargeRealVector = Reals.Vector
   end
+
+  (* These keep their checks. *)
+  structure PackRealBig = PackRealBig and PackRealLittle = PackRealLittle
+  structure PackReal32Big = PackReal32Big and PackReal32Little = PackReal32Little
+  structure PackReal64Big = PackReal64Big and PackReal64Little = PackReal64Little
+  structure PackWord16Big = PackWord16Big and PackWord16Little = PackWord16Little
+  structure PackWord32Big = PackWord32Big and PackWord32Little = PackWord32Little
+  structure PackWord64Big = PackWord64Big and PackWord64Little = PackWord64Little
 end
