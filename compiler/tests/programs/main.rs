@@ -4,6 +4,7 @@ mod cases;
 mod command_line;
 mod compaction;
 mod encodings;
+mod exhaustion;
 mod explanations;
 mod leaks;
 mod limits;
@@ -45,6 +46,7 @@ fn main() -> std::process::ExitCode {
         command_line::trials(),
         compaction::trials(),
         encodings::trials(),
+        exhaustion::trials(),
         explanations::trials(),
         explanations::page_trials(),
         profiles::trials(),
