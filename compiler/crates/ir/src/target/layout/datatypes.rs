@@ -169,8 +169,8 @@ impl FieldNeeds<'_> {
                 needs.extend(
                     self.layouts
                         .own_slots(ty)
-                        .into_iter()
-                        .map(|kind| self.found.need(super::under(kind, invariant))),
+                        .iter()
+                        .map(|&kind| self.found.need(super::under(kind, invariant))),
                 );
                 self.layouts.part_types(ty)
             }

@@ -12,6 +12,7 @@
 
 mod datatypes;
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use cranelift_entity::SecondaryMap;
@@ -82,7 +83,7 @@ impl Layouts {
         if let Some(shape) = &self.shapes[ty] {
             return shape.clone();
         }
-        let mut shape = self.own_slots(ty);
+        let mut shape = self.own_slots(ty).to_vec();
         for (part, invariant) in self.part_types(ty) {
             shape.extend(self.shape(part).iter().map(|&kind| under(kind, invariant)));
         }
@@ -94,21 +95,25 @@ impl Layouts {
     /// The fields of a tuple, the parts of `Values`, the arguments of a datatype, the parameters
     /// and the result of an arrow, or the one thing that any other container holds.
     pub fn parts(&mut self, whole: &Placed) -> Vec<Placed> {
-        let mut next = self.own_slots(whole.ty).len();
-        let mut parts = Vec::new();
-        for (ty, _) in self.part_types(whole.ty) {
-            let start = next;
-            next += self.shape(ty).len();
-            parts.push(Placed { ty, slots: whole.slots[start..next].to_vec() });
-        }
-        parts
+        self.part_ranges(whole.ty)
+            .map(|(ty, range)| Placed { ty, slots: whole.slots[range].to_vec() })
+            .collect()
     }
 
     pub fn part(&mut self, whole: &Placed, index: usize) -> Placed {
-        let types = self.part_types(whole.ty);
-        let before: usize = types[..index].iter().map(|&(ty, _)| self.shape(ty).len()).sum();
-        let (start, ty) = (self.own_slots(whole.ty).len() + before, types[index].0);
-        Placed { ty, slots: whole.slots[start..start + self.shape(ty).len()].to_vec() }
+        let (ty, range) = self.part_ranges(whole.ty).nth(index).expect("the type has the part");
+        Placed { ty, slots: whole.slots[range].to_vec() }
+    }
+
+    /// The type of each part, and where its slots lie among those of the whole.
+    fn part_ranges(&mut self, whole: Type) -> impl Iterator<Item = (Type, Range<usize>)> {
+        self.shape(whole);
+        let (shapes, mut end) = (&self.shapes, self.own_slots(whole).len());
+        self.types.kind(whole).parts().map(move |ty| {
+            let start = end;
+            end += shapes[ty].as_ref().expect("a shape is made from those of the parts").len();
+            (ty, start..end)
+        })
     }
 
     pub fn signature(&mut self, arrow: &Placed) -> Signature {
@@ -133,13 +138,13 @@ impl Layouts {
         let types = (self.field_types.entry((value.ty, tag)))
             .or_insert_with(|| self.types.constructor_fields(value.ty, tag).into())
             .clone();
-        let args = self.parts(value);
+        let args: Vec<Range<usize>> = self.part_ranges(value.ty).map(|(_, range)| range).collect();
         let field = |(&ty, sources): (&Type, &Vec<Source>)| {
-            let mut slots = Vec::new();
+            let mut slots = Vec::with_capacity(sources.len());
             for source in sources {
                 match *source {
                     Source::Own(index) => slots.push(value.slots[index]),
-                    Source::Argument(index) => slots.extend(&args[index].slots),
+                    Source::Argument(index) => slots.extend(&value.slots[args[index].clone()]),
                 }
             }
             Placed { ty, slots }
@@ -180,15 +185,15 @@ impl Layouts {
     }
 
     /// The slots that come before those of the parts.
-    fn own_slots(&self, ty: Type) -> Vec<SlotKind> {
+    fn own_slots(&self, ty: Type) -> &[SlotKind] {
         match self.types.kind(ty) {
-            TypeKind::Data(data, _) => self.datatypes[*data].own.clone(),
-            TypeKind::Arrow(..) => vec![SlotKind::Covariant, SlotKind::Effect],
+            TypeKind::Data(data, _) => &self.datatypes[*data].own,
+            TypeKind::Arrow(..) => &[SlotKind::Covariant, SlotKind::Effect],
             TypeKind::Var(tyvar) if self.types.tyvars[*tyvar].equality => {
-                vec![SlotKind::Covariant, SlotKind::Effect]
+                &[SlotKind::Covariant, SlotKind::Effect]
             }
-            _ if self.has_place(ty) => vec![SlotKind::Covariant],
-            _ => Vec::new(),
+            _ if self.has_place(ty) => &[SlotKind::Covariant],
+            _ => &[],
         }
     }
 
