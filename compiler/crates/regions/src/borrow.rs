@@ -25,6 +25,7 @@ use std::rc::Rc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::{SmallVec, smallvec};
 
 use super::constraints::{Exit, Flow, Loop, View};
 use super::graph::{Graph, Level};
@@ -45,7 +46,7 @@ enum Verdict {
 }
 
 /// For each region, those that it borrows from.
-type Lenders = FxHashMap<Region, Vec<Region>>;
+type Lenders = FxHashMap<Region, SmallVec<[Region; 4]>>;
 
 pub struct Borrowing<'a> {
     views: Vec<View>,
@@ -72,13 +73,14 @@ impl<'a> Borrowing<'a> {
             let mut outermost = Level::UNSEEN;
             self.views.retain_mut(|view| {
                 view.flows.retain(|flow| graph.region(flow.from) != graph.region(flow.to));
+                for &flow in &view.flows {
+                    let level = graph.region_level(flow.to);
+                    if level < outermost && must_unify(graph, view, flow) {
+                        outermost = level;
+                    }
+                }
                 !view.flows.is_empty()
             });
-            for (view, flow) in self.flows() {
-                if must_unify(graph, view, flow) {
-                    outermost = outermost.min(graph.region_level(flow.to));
-                }
-            }
             if outermost == Level::UNSEEN {
                 return;
             }
@@ -95,10 +97,12 @@ impl<'a> Borrowing<'a> {
     /// Moves a formal out of its loop, to be an ordinary region bound around it, if the loop cannot
     /// soundly own it or would never free it.
     pub fn restrict_formals(&mut self, graph: &mut Graph) {
-        if self.loops.is_empty() {
-            return;
-        }
-        let viewed = self.view_sources(graph);
+        let has_invariant_param = |looped: &Loop| looped.blocks.iter().flatten().any(|param| param.invariant);
+        let viewed = if self.loops.iter().any(has_invariant_param) {
+            self.view_sources(graph)
+        } else {
+            Lenders::default()
+        };
         for looped in self.loops {
             for param in looped.blocks.iter().flatten().filter(|param| param.invariant) {
                 if graph.has_put(param.region) || viewed.contains_key(&graph.region(param.region)) {
@@ -113,6 +117,12 @@ impl<'a> Borrowing<'a> {
     /// Turns each flow that leaves a loop into a splice. The values of a spliced region may lie in the
     /// regions that it borrows from, so each of those gets a flow to the same target.
     pub fn settle_splices(&mut self, graph: &mut Graph) {
+        if !self
+            .flows()
+            .any(|(view, flow)| flow.exact || matches!(judge(graph, view, flow), Verdict::Leaves(_)))
+        {
+            return;
+        }
         let (viewed, before) = (self.view_sources(graph), graph.changes);
         let passes: Vec<_> = self.loops.iter().map(|looped| passes(graph, looped)).collect();
         let (filled, sources) = (filled(graph, &passes), self.sources(graph, &viewed, &passes));
@@ -190,7 +200,7 @@ impl<'a> Borrowing<'a> {
                 continue;
             }
             let mut lenders = sources.get(&region).cloned().unwrap_or_default();
-            lenders.retain(|&lender| graph.region_level(lender) != Level::GLOBAL);
+            lenders.retain(|&mut lender| graph.region_level(lender) != Level::GLOBAL);
             lenders.sort_unstable();
             lenders.dedup();
             match lenders[..] {
@@ -267,7 +277,7 @@ impl<'a> Borrowing<'a> {
                     let lent = if pass.handed {
                         sources.get(&pass.actual).cloned().unwrap_or_default()
                     } else {
-                        vec![pass.actual]
+                        smallvec![pass.actual]
                     };
                     let known = sources.entry(pass.formal).or_default();
                     for lender in lent {
@@ -299,6 +309,7 @@ fn filled(graph: &mut Graph, passes: &[Vec<Pass>]) -> FxHashSet<Region> {
     filled
 }
 
+#[inline]
 fn judge(graph: &mut Graph, view: &View, flow: Flow) -> Verdict {
     let ((source, from), (target, to)) = (graph.region_and_level(flow.from), graph.region_and_level(flow.to));
     if source == target {

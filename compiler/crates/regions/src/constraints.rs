@@ -20,7 +20,8 @@ pub enum Step {
     /// Rules 23, 27 and 28: the arrow effect contains the body's, less all that is deeper than `visible`.
     Body { arrow: Effect, body: Effect, visible: Level },
     /// Rule 26: the function's scheme binds the variables of its type that are at `level`.
-    Generalize { function: Var, slots: Vec<Slot>, level: Level },
+    /// It is recursive if its own group uses it before this step.
+    Generalize { function: Var, slots: Vec<Slot>, level: Level, is_recursive: bool },
     /// Rule 22.
     Use(Use),
 }

@@ -7,10 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::graph::Level;
 use super::resolve::Solver;
 use super::scheme::Scheme;
-use rhoml_ir::lambda::Label;
+use rhoml_ir::lambda::{Label, Var};
 use rhoml_ir::target::{
-    Atom, Block, Callee, Decl, Effect, Exp, ExpKind, Function, History, Instance, Loan, Placed, Program,
-    Region, Slot,
+    Atom, Block, Callee, Decl, Draft, Effect, Exp, ExpKind, Function, History, Instance, Loan, Placed,
+    Program, Region, Slot,
 };
 
 pub struct Solved {
@@ -24,7 +24,9 @@ pub struct Solved {
 
 struct Finisher {
     solver: Solver,
-    history: History,
+    /// The type of each variable, as spreading left it.
+    drafts: SecondaryMap<Var, Placed>,
+    history: Option<History>,
     regions: SecondaryMap<Region, Option<Region>>,
     levels: PrimaryMap<Region, Level>,
     effects: SecondaryMap<Effect, Option<Effect>>,
@@ -45,8 +47,9 @@ pub fn program(mut program: Program, mut solver: Solver) -> Solved {
         summaries.entry(solver.graph.effect(effect)).or_default().push(summary);
     }
     let mut finisher = Finisher {
+        history: solver.graph.unions.take().map(|unions| History { unions, ..History::default() }),
         solver,
-        history: History { types: program.placed.clone(), ..History::default() },
+        drafts: std::mem::take(&mut program.placed),
         regions: SecondaryMap::new(),
         levels: PrimaryMap::new(),
         effects: SecondaryMap::new(),
@@ -64,6 +67,8 @@ pub fn program(mut program: Program, mut solver: Solver) -> Solved {
         finisher.region(&mut handler.at);
         finisher.inner(&mut handler.body);
     }
+    finisher.history.iter_mut().for_each(|history| history.types = finisher.drafts.clone());
+    program.placed = std::mem::take(&mut finisher.drafts);
     for ty in program.placed.values_mut() {
         finisher.placed(ty);
     }
@@ -79,16 +84,24 @@ pub fn program(mut program: Program, mut solver: Solver) -> Solved {
     let mut note_loans = |decl: &mut Decl| note_loans(decl, &borrows, &finisher.levels);
     program.decls.iter_mut().for_each(&mut note_loans);
     program.each_exp_mut(&mut |exp| each_decl(exp, &mut note_loans));
-    let Finisher { levels, mut solver, mut history, regions, .. } = finisher;
-    for draft in (0..solver.graph.region_count()).map(Region::new) {
-        history.solution[draft] = regions[solver.graph.region(draft)];
+    let Finisher { levels, mut solver, history, regions, .. } = finisher;
+    if let Some(mut history) = history {
+        for draft in (0..solver.graph.region_count()).map(Region::new) {
+            history.solution[draft] = regions[solver.graph.region(draft)];
+        }
+        program.history = history;
     }
-    program.history = History { unions: solver.graph.unions, ..history };
     program.region_count = levels.len();
     program.globals = levels.keys().filter(|&region| levels[region] == Level::GLOBAL).collect();
     program.non_principal = solver.merged.into_iter().collect();
     program.non_principal.sort_unstable();
     Solved { program, levels, borrows }
+}
+
+fn note_passes(history: &mut Option<History>, passes: impl IntoIterator<Item = (Draft, Draft)>) {
+    if let Some(history) = history {
+        history.passes.extend(passes);
+    }
 }
 
 fn each_decl(exp: &mut Exp, visit: &mut impl FnMut(&mut Decl)) {
@@ -177,7 +190,7 @@ impl Finisher {
     /// Rule 26: the formals are the regions that the scheme binds.
     fn formals(&mut self, function: &mut Function) {
         let scheme = &self.solver.schemes[&function.var];
-        let bound = || scheme.bound_slots().map(|index| self.history.types[function.var].slots[index]);
+        let bound = || scheme.bound_slots().map(|index| self.drafts[function.var].slots[index]);
         function.regions =
             bound().filter_map(Slot::region).chain(scheme.hidden_regions.iter().copied()).collect();
         function.effects = bound().filter_map(Slot::effect).collect();
@@ -194,12 +207,14 @@ impl Finisher {
             Slot::Region(_) => regions.next().map(Slot::Region),
             Slot::Effect(_) => effects.next().map(Slot::Effect),
         };
-        let actuals: Vec<Slot> =
-            self.history.types[instance.function].slots.iter().filter_map(actual).collect();
+        let actuals: Vec<Slot> = self.drafts[instance.function].slots.iter().filter_map(actual).collect();
         let hidden: Vec<Region> = regions.take(scheme.hidden_regions.len()).collect();
-        let formals = self.history.types[instance.function].regions();
+        let formals = self.drafts[instance.function].regions();
         let passes = formals.zip(actuals.iter().filter_map(|actual| actual.region())).skip(1);
-        self.history.passes.extend(passes.chain(scheme.hidden_regions.iter().copied().zip(hidden.clone())));
+        note_passes(
+            &mut self.history,
+            passes.chain(scheme.hidden_regions.iter().copied().zip(hidden.clone())),
+        );
         let bound = || scheme.bound_slots().map(|index| actuals[index]);
         instance.regions = bound().filter_map(Slot::region).chain(hidden).collect();
         instance.effects = bound().filter_map(Slot::effect).collect();
@@ -223,7 +238,9 @@ impl Finisher {
     }
 
     fn exp(&mut self, exp: &mut Exp) {
-        self.history.puts.extend(exp.kind.at().map(|at| (exp.span, at)));
+        if let Some(history) = &mut self.history {
+            history.puts.extend(exp.kind.at().map(|at| (exp.span, at)));
+        }
         match &mut exp.kind {
             ExpKind::Const(_, at)
             | ExpKind::Prim(_, _, at)
@@ -244,7 +261,7 @@ impl Finisher {
                 for mut splice in
                     key.and_then(|(key, _)| self.solver.splices.remove(&key)).unwrap_or_default()
                 {
-                    self.history.passes.push((splice.from, splice.into));
+                    note_passes(&mut self.history, [(splice.from, splice.into)]);
                     self.region(&mut splice.from);
                     self.region(&mut splice.into);
                     if !splices.contains(&splice) {
@@ -255,7 +272,7 @@ impl Finisher {
             ExpKind::Loop(blocks, _) => blocks.iter_mut().for_each(|block| self.block_formals(block)),
             ExpKind::Jump(label, actuals, _) => {
                 let taken = self.taken.get(label).map_or(&[][..], Vec::as_slice);
-                self.history.passes.extend(taken.iter().map(|&(formal, index)| (actuals[index], formal)));
+                note_passes(&mut self.history, taken.iter().map(|&(formal, index)| (actuals[index], formal)));
                 *actuals = taken.iter().map(|&(_, index)| actuals[index]).collect();
                 actuals.iter_mut().for_each(|actual| self.region(actual));
             }

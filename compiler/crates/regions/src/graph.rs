@@ -58,15 +58,32 @@ impl UnifyKey for Key {
     }
 }
 
+/// As `find`, which is a call even for a variable that is its own representative, as most are.
+#[inline]
+fn representative(sets: &mut InPlaceUnificationTable<Key>, variable: u32) -> u32 {
+    sets.inlined_probe_key_value(Key(variable)).0.0
+}
+
 struct RegionData {
     level: Level,
     has_put: bool,
+    /// The last search that met a put into the region, and the last that met a get.
+    searches: [Search; 2],
 }
+
+/// The number of a call of `Graph::flatten`. A variable that has it has been met, which is much
+/// quicker to ask than a set is.
+type Search = u32;
+
+/// `Graph::refresh` leaves larger effects alone. Those are shared by many functions.
+const MOST_REFRESHED_ATOMS: usize = 64;
 
 struct EffectData {
     level: Level,
     /// May name variables that have since been unified with others.
     atoms: FxHashSet<Atom>,
+    /// The last search that met the variable.
+    search: Search,
 }
 
 pub struct Graph {
@@ -75,23 +92,25 @@ pub struct Graph {
     regions: PrimaryMap<Region, RegionData>,
     effects: PrimaryMap<Effect, EffectData>,
     keep_global_reads: bool,
+    search: Search,
     /// Counts the changes to the solution. Resolution has reached its fixed point when a round leaves this
     /// the same.
     pub changes: u64,
-    /// Why regions were unified, for `History::unions`.
-    pub unions: Vec<(Region, Region, Reason)>,
+    /// Why regions were unified, for `History::unions`, if that is wanted.
+    pub unions: Option<Vec<(Region, Region, Reason)>>,
 }
 
 impl Graph {
-    pub fn new(keep_global_reads: bool) -> Self {
+    pub fn new(keep_global_reads: bool, keep_history: bool) -> Self {
         Graph {
             region_sets: InPlaceUnificationTable::new(),
             effect_sets: InPlaceUnificationTable::new(),
             regions: PrimaryMap::new(),
             effects: PrimaryMap::new(),
             keep_global_reads,
+            search: 0,
             changes: 0,
-            unions: Vec::new(),
+            unions: keep_history.then(Vec::new),
         }
     }
 
@@ -101,20 +120,22 @@ impl Graph {
 
     pub fn fresh_region(&mut self, level: Level) -> Region {
         self.region_sets.new_key(());
-        self.regions.push(RegionData { level, has_put: false })
+        self.regions.push(RegionData { level, has_put: false, searches: [0; 2] })
     }
 
     pub fn fresh_effect(&mut self, level: Level) -> Effect {
         self.effect_sets.new_key(());
-        self.effects.push(EffectData { level, atoms: FxHashSet::default() })
+        self.effects.push(EffectData { level, atoms: FxHashSet::default(), search: 0 })
     }
 
+    #[inline]
     pub fn region(&mut self, region: Region) -> Region {
-        Region::from_u32(self.region_sets.find(Key(region.as_u32())).0)
+        Region::from_u32(representative(&mut self.region_sets, region.as_u32()))
     }
 
+    #[inline]
     pub fn effect(&mut self, effect: Effect) -> Effect {
-        Effect::from_u32(self.effect_sets.find(Key(effect.as_u32())).0)
+        Effect::from_u32(representative(&mut self.effect_sets, effect.as_u32()))
     }
 
     pub fn slot(&mut self, slot: Slot) -> Slot {
@@ -124,6 +145,7 @@ impl Graph {
         }
     }
 
+    #[inline]
     fn atom(&mut self, atom: Atom) -> Atom {
         match atom {
             Atom::Put(region) => Atom::Put(self.region(region)),
@@ -180,27 +202,64 @@ impl Graph {
     /// effect variables that are deeper. `body` keeps only the deeper ones: levels never rise, so the
     /// others need no second look.
     pub fn add_visible(&mut self, arrow: Effect, body: Effect, visible: Level) {
+        self.refresh(arrow);
         for atom in self.flatten(body, |_, level| level > visible) {
             if self.level_of_root(atom.slot()) <= visible {
                 self.add_atom(arrow, atom);
             }
         }
-        let mut atoms = std::mem::take(&mut self.effects[body].atoms);
-        atoms.retain(|atom| self.level(atom.slot()) > visible);
-        self.effects[body].atoms = atoms;
+        self.rename_atoms(body, |level| level > visible);
+    }
+
+    /// Puts the atoms of a small effect in terms of representatives. Otherwise `add_atom` would count an
+    /// atom as new that the effect has under an older name, and resolution would take another round.
+    pub fn refresh(&mut self, effect: Effect) {
+        let effect = self.effect(effect);
+        if self.effects[effect].atoms.len() <= MOST_REFRESHED_ATOMS {
+            self.rename_atoms(effect, |_| true);
+        }
+    }
+
+    /// Replaces the atoms of a representative by theirs, and keeps those whose levels are `wanted`.
+    fn rename_atoms(&mut self, effect: Effect, wanted: impl Fn(Level) -> bool) {
+        let (mut atoms, mut renamed) = (std::mem::take(&mut self.effects[effect].atoms), Vec::new());
+        atoms.retain(|&old| {
+            let new = self.atom(old);
+            let is_wanted = wanted(self.level_of_root(new.slot()));
+            if is_wanted && new != old {
+                renamed.push(new);
+            }
+            is_wanted && new == old
+        });
+        renamed.into_iter().for_each(|atom| _ = atoms.insert(atom));
+        atoms.shrink_to(2 * atoms.len());
+        self.effects[effect].atoms = atoms;
+    }
+
+    /// Frees the atoms of a variable that nothing will ask for again.
+    pub fn forget(&mut self, effect: Effect) {
+        self.effects[effect].atoms = FxHashSet::default();
     }
 
     /// The atoms of `effect`, with each effect variable that `expand` picks replaced by its own.
     pub fn flatten(&mut self, effect: Effect, mut expand: impl FnMut(Effect, Level) -> bool) -> Vec<Atom> {
-        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        let mut pending = self.atoms(effect);
+        self.search += 1;
+        let effect = self.effect(effect);
+        let mut pending: Vec<Atom> = self.effects[effect].atoms.iter().copied().collect();
+        let mut found = Vec::with_capacity(pending.len());
         while let Some(atom) = pending.pop() {
-            if !seen.insert(atom) {
+            let atom = self.atom(atom);
+            let last_search = match atom {
+                Atom::Put(region) => &mut self.regions[region].searches[0],
+                Atom::Get(region) => &mut self.regions[region].searches[1],
+                Atom::Effect(inner) => &mut self.effects[inner].search,
+            };
+            if std::mem::replace(last_search, self.search) == self.search {
                 continue;
             }
             match atom {
                 Atom::Effect(inner) if expand(inner, self.effects[inner].level) => {
-                    pending.extend(self.atoms(inner))
+                    pending.extend(&self.effects[inner].atoms)
                 }
                 _ => found.push(atom),
             }
@@ -251,13 +310,13 @@ impl Graph {
         if left == right {
             return;
         }
-        self.unions.push(union);
+        self.unions.iter_mut().for_each(|unions| unions.push(union));
         self.changes += 1;
         let level = self.regions[left].level.min(self.regions[right].level);
         let has_put = self.regions[left].has_put || self.regions[right].has_put;
         self.region_sets.union(Key(left.as_u32()), Key(right.as_u32()));
         let root = self.region(left);
-        self.regions[root] = RegionData { level, has_put };
+        self.regions[root] = RegionData { level, has_put, ..self.regions[root] };
     }
 
     fn unify_effects(&mut self, left: Effect, right: Effect) {

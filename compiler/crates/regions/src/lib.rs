@@ -54,12 +54,14 @@ pub struct Options {
     /// Whether the program is to be compacted: no closure outlives what it holds, and no cycle of
     /// tail calls keeps its frames.
     traceable: bool,
+    /// Whether the term gets its `History`.
+    history: bool,
 }
 
 impl Options {
     /// Exactly the paper's rules.
     pub fn paper() -> Self {
-        Options { boxed: true, views: false, native: false, traceable: false }
+        Options { boxed: true, views: false, native: false, traceable: false, history: true }
     }
 
     /// The paper's rules, with no regions for numbers and constant data.
@@ -78,6 +80,12 @@ impl Options {
     /// The same options with the rules that compaction needs. The program must be monomorphic.
     pub fn traceable(self) -> Self {
         Options { traceable: true, ..self }
+    }
+
+    /// The same options for a term whose leaks need no explanations. Its `History` stays empty, which
+    /// saves time and memory.
+    pub fn without_history(self) -> Self {
+        Options { history: false, ..self }
     }
 }
 

@@ -87,7 +87,7 @@ impl Loans {
     ) {
         let mut formals = FxHashMap::default();
         for step in steps {
-            let Step::Generalize { function, slots, level } = step else { continue };
+            let Step::Generalize { function, slots, level, .. } = step else { continue };
             for (index, slot) in slots.iter().enumerate() {
                 let Some(region) = slot.region().filter(|&region| graph.region_level(region) == *level)
                 else {

@@ -32,7 +32,7 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(options: Options) -> Self {
-        let mut graph = Graph::new(!options.native);
+        let mut graph = Graph::new(!options.native, options.history);
         let constants = graph.fresh_region(Level::GLOBAL);
         let (schemes, splices, merged, loans) = Default::default();
         Solver { graph, schemes, splices, borrows: Vec::new(), merged, constants, loans, options }
@@ -62,6 +62,11 @@ impl Solver {
             }
         }
         borrowing.report(&mut self.graph, &mut self.splices, &mut self.borrows);
+        for step in steps {
+            if let Step::Body { body, .. } = step {
+                self.graph.forget(body);
+            }
+        }
     }
 
     fn learns(&mut self, rule: impl FnOnce(&mut Self)) -> bool {
@@ -75,13 +80,13 @@ impl Solver {
         for (step, met) in steps.iter().zip(met) {
             match step {
                 &Step::Body { arrow, body, visible } => self.observe_body(arrow, body, visible),
-                Step::Generalize { function, slots, level } => {
+                Step::Generalize { function, slots, level, is_recursive } => {
                     let earlier = self.schemes.get(function);
                     let scheme = Scheme::generalize(&mut self.graph, slots, *level, earlier);
                     // A function's recursive uses precede this step, so in this round they were matched
                     // with the earlier scheme. If the scheme has changed, they need another round.
                     let is_news = earlier.is_none_or(|earlier| earlier.version != scheme.version);
-                    self.graph.changes += u64::from(is_news);
+                    self.graph.changes += u64::from(is_news && *is_recursive);
                     self.schemes.insert(*function, scheme);
                 }
                 Step::Use(used) => {
@@ -128,20 +133,13 @@ impl Solver {
 
     /// Every instance has one actual for all hidden regions of a scheme, so they may as well be one formal.
     fn merge_hidden_regions(&mut self, steps: &[Step]) {
-        let mut recursive = FxHashSet::default();
         for step in steps {
-            match step {
-                // Only a function's own group uses it before it is generalised.
-                Step::Use(used) => _ = recursive.insert(used.function),
-                Step::Generalize { function, .. } => {
-                    for pair in self.schemes[function].hidden_regions.windows(2) {
-                        self.graph.unify_regions(pair[0], pair[1], Reason::Hidden(*function));
-                        if recursive.contains(function) && !self.options.native {
-                            self.merged.insert(*function);
-                        }
-                    }
+            let Step::Generalize { function, is_recursive, .. } = step else { continue };
+            for pair in self.schemes[function].hidden_regions.windows(2) {
+                self.graph.unify_regions(pair[0], pair[1], Reason::Hidden(*function));
+                if *is_recursive && !self.options.native {
+                    self.merged.insert(*function);
                 }
-                Step::Body { .. } => {}
             }
         }
     }

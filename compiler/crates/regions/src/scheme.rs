@@ -1,6 +1,6 @@
 //! Type schemes that are polymorphic in regions and effects, and their instances (§5.2).
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::constraints::Use;
 use super::graph::{Graph, Level};
@@ -48,7 +48,7 @@ impl Scheme {
     /// The second premise of rule 26 (see `Spreader::functions`): binds the variables at `level` that a
     /// type with these slots reaches. Any that TE reaches has been lowered to an outer level.
     pub fn generalize(graph: &mut Graph, slots: &[Slot], level: Level, earlier: Option<&Scheme>) -> Scheme {
-        let mut first = FxHashMap::default();
+        let mut first = FxHashMap::with_capacity_and_hasher(slots.len(), FxBuildHasher);
         let mut positions = Vec::with_capacity(slots.len());
         for (index, &slot) in slots.iter().enumerate() {
             let slot = graph.slot(slot);
@@ -107,6 +107,7 @@ impl Scheme {
             None if atoms.iter().filter(|atom| is_free(atom)).count() <= MOST_COPIED_ATOMS => return,
             None => self.summaries.push_mut((slot, graph.fresh_effect(level))).1,
         };
+        graph.refresh(summary);
         for latent in atoms.extract_if(.., |atom| is_free(atom)) {
             if let Latent::Free(atom) = latent {
                 graph.add_atom(summary, atom);
@@ -144,6 +145,7 @@ impl Scheme {
         }
         for (index, atoms) in &self.latent {
             let effect = used.actuals[*index].effect().expect("latent effects belong to effect slots");
+            graph.refresh(effect);
             for &latent in atoms {
                 let atom = match latent {
                     Latent::Free(atom) => atom,

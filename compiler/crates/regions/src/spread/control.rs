@@ -20,6 +20,8 @@ pub(super) struct Tail<'t> {
     /// An index into the current scope's exits. The expression is in tail position of that exit and of all
     /// later ones.
     pub first_exit: usize,
+    /// The type of the whole, which the expression's own will be unified with.
+    pub ty: Option<&'t Placed>,
 }
 
 impl Spreader<'_> {
@@ -66,9 +68,16 @@ impl Spreader<'_> {
         )
     }
 
+    /// The type of an expression that only passes on its branches' values, or gives none. In tail position,
+    /// fresh variables would only be unified with those of the whole, so it takes those at once. But a
+    /// leak is explained by a shortest chain of unifications, and the history needs every one for that.
+    pub(super) fn result_type(&mut self, ty: Type, tail: Tail) -> Placed {
+        tail.ty.filter(|_| !self.options.history).cloned().unwrap_or_else(|| self.fresh(ty))
+    }
+
     /// All branches have one type with places, as the two arms of a conditional have in the paper.
     fn branch(&mut self, exp: &lambda::Exp, result: &Placed, tail: Tail) -> Exp {
-        let exp = self.tail(exp, tail);
+        let exp = self.tail(exp, Tail { ty: Some(result), ..tail });
         self.unify(&exp.ty, result, Reason::Branch(exp.as_var(), exp.span));
         exp
     }
@@ -81,7 +90,7 @@ impl Spreader<'_> {
         ty: Type,
         tail: Tail,
     ) -> (ExpKind, Placed) {
-        let (scrutinee, ty) = (self.read(scrutinee), self.fresh(ty));
+        let (scrutinee, ty) = (self.read(scrutinee), self.result_type(ty, tail));
         let arm = |arm: &lambda::Arm| {
             let fields = self.layouts.fields(&scrutinee.ty, arm.tag);
             self.bind_each(&arm.fields, fields);
@@ -100,7 +109,7 @@ impl Spreader<'_> {
         ty: Type,
         tail: Tail,
     ) -> (ExpKind, Placed) {
-        let (scrutinee, ty) = (self.read(scrutinee), self.fresh(ty));
+        let (scrutinee, ty) = (self.read(scrutinee), self.result_type(ty, tail));
         let arms = arms.iter().map(|(value, body)| (*value, self.branch(body, &ty, tail))).collect();
         (ExpKind::Switch(Box::new(scrutinee), arms, Box::new(self.branch(default, &ty, tail))), ty)
     }
@@ -112,7 +121,7 @@ impl Spreader<'_> {
         ty: Type,
         tail: Tail,
     ) -> (ExpKind, Placed) {
-        let ty = self.fresh(ty);
+        let ty = self.result_type(ty, tail);
         let params: Vec<Placed> = block.params.iter().map(|&param| self.fresh(self.vars[param].ty)).collect();
         self.bind_each(&block.params, params);
         self.labels.insert(block.label, Destination { params: block.params.clone(), in_loop: None });
@@ -129,7 +138,8 @@ impl Spreader<'_> {
         ty: Type,
         tail: Tail,
     ) -> (ExpKind, Placed) {
-        let (ty, outside, index) = (self.fresh(ty), self.scope.level, self.constraints.loops.len());
+        let (ty, outside, index) =
+            (self.result_type(ty, tail), self.scope.level, self.constraints.loops.len());
         let formals: Vec<Vec<Param>> = blocks
             .iter()
             .enumerate()
@@ -214,7 +224,7 @@ impl Spreader<'_> {
         ty: Type,
         tail: Tail,
     ) -> (ExpKind, Placed) {
-        let ty = self.fresh(ty);
+        let ty = self.result_type(ty, tail);
         let body = self.passed_as(body, &ty, Reason::Branch(variable_of(body), body.span));
         let at = self.bind_exception(var);
         let handler = Handler { var, at, body: self.branch(handler, &ty, tail) };

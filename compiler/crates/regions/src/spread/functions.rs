@@ -34,7 +34,7 @@ impl Spreader<'_> {
             return (ExpKind::Instance(instance, at), ty);
         }
         self.note_use(var);
-        let (types, ty) = self.substitute(var, &self.placed[var].clone(), types);
+        let (types, ty) = self.substitute(var, self.placed[var].clone(), types);
         (ExpKind::Var(var, types), ty)
     }
 
@@ -53,8 +53,9 @@ impl Spreader<'_> {
         let closure = self.layouts.place(&self.placed[function]).expect("a function has a place");
         self.perform(Atom::Get(closure));
         self.note_use(function);
+        self.instantiated.insert(function);
         let actuals = self.fresh(self.placed[function].ty);
-        let (types, ty) = self.substitute(function, &actuals, types);
+        let (types, ty) = self.substitute(function, actuals.clone(), types);
         let hidden = self.fresh_region();
         let regions = actuals.regions().chain([hidden]).collect();
         let effects = actuals.slots.iter().filter_map(|slot| slot.effect()).collect();
@@ -63,10 +64,13 @@ impl Spreader<'_> {
         (Instance { function, regions, effects, types, gives: Vec::new() }, ty)
     }
 
-    fn substitute(&mut self, var: Var, scheme: &Placed, types: &[Type]) -> (Vec<Placed>, Placed) {
+    fn substitute(&mut self, var: Var, scheme: Placed, types: &[Type]) -> (Vec<Placed>, Placed) {
+        if types.is_empty() {
+            return (Vec::new(), scheme);
+        }
         let types: Vec<Placed> = types.iter().map(|&ty| self.fresh(ty)).collect();
         let graph = &mut self.solver.graph;
-        let ty = self.layouts.substitute(scheme, &self.vars[var].tyvars, &types, &mut |effect, compared| {
+        let ty = self.layouts.substitute(&scheme, &self.vars[var].tyvars, &types, &mut |effect, compared| {
             for &slot in compared {
                 graph.add_atom(effect, reading(slot));
             }
@@ -159,7 +163,13 @@ impl Spreader<'_> {
         let spread = |this: &mut Self, function: &lambda::Function| {
             let (var, ty) = (function.var, this.placed[function.var].clone());
             let body = this.function_body(Code::Function(var), &ty, &function.params, &function.body, level);
-            this.constraints.steps.push(Step::Generalize { function: var, slots: ty.slots, level });
+            let is_recursive = this.instantiated.contains(var);
+            this.constraints.steps.push(Step::Generalize {
+                function: var,
+                slots: ty.slots,
+                level,
+                is_recursive,
+            });
             let (regions, effects, inner_effects, loans, gifts) = Default::default();
             Function {
                 var,
@@ -192,7 +202,7 @@ impl Spreader<'_> {
         let (body, effect) = self.in_scope(self.scope.level.inner(), Rc::new([]), |this| {
             this.bind_each(params, signature.params);
             this.read_captures();
-            let mut body = this.tail(body, Tail::default());
+            let mut body = this.tail(body, Tail { ty: Some(&signature.result), ..Tail::default() });
             this.mark_cyclic_calls(&mut body, code, visible);
             body
         });

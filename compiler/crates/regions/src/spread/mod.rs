@@ -13,7 +13,7 @@ mod tail_calls;
 
 use std::rc::Rc;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::Options;
@@ -43,6 +43,8 @@ struct Spreader<'a> {
     constraints: Constraints,
     placed: SecondaryMap<Var, Placed>,
     is_function: SecondaryMap<Var, bool>,
+    /// The functions that have been used so far.
+    instantiated: EntitySet<Var>,
     labels: FxHashMap<Label, control::Destination>,
     /// For each loop being spread, by its index, whether each of its tail positions ahead is an exit.
     exits_ahead: FxHashMap<usize, std::vec::IntoIter<bool>>,
@@ -76,12 +78,14 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         constraints: Constraints::default(),
         placed: SecondaryMap::new(),
         is_function: SecondaryMap::new(),
+        instantiated: EntitySet::new(),
         labels: FxHashMap::default(),
         exits_ahead: FxHashMap::default(),
         current_block: FxHashMap::default(),
         scope: Scope { level: Level::GLOBAL, effect, exits: Rc::new([]) },
     };
-    let decls = source.decls.iter().map(|decl| spreader.top_level_decl(decl)).collect();
+    // Each declaration is freed once it is spread, and the next ones take its memory.
+    let decls = source.decls.into_iter().map(|decl| spreader.top_level_decl(&decl)).collect();
     let body = spreader.top_level_exp(&source.body);
     let uncaught = source.uncaught.as_ref().map(|(var, body)| {
         let at = spreader.bind_exception(*var);
@@ -207,7 +211,7 @@ impl Spreader<'_> {
 
     /// An expression that is in tail position of no other.
     fn exp(&mut self, exp: &lambda::Exp) -> Exp {
-        self.exp_at(exp, Tail { loops: &[], first_exit: self.scope.exits.len() })
+        self.exp_at(exp, Tail { loops: &[], first_exit: self.scope.exits.len(), ty: None })
     }
 
     fn exp_at(&mut self, exp: &lambda::Exp, tail: Tail) -> Exp {
@@ -234,8 +238,10 @@ impl Spreader<'_> {
             }
             Source::Join(block, body) => self.join(block, body, exp.ty, tail),
             Source::Loop(blocks, entry) => self.looped(blocks, entry, exp.ty, tail),
-            Source::Jump(label, args) => (self.jump(*label, args), self.fresh(exp.ty)),
-            Source::Raise(exception) => (ExpKind::Raise(Box::new(self.read(exception))), self.fresh(exp.ty)),
+            Source::Jump(label, args) => (self.jump(*label, args), self.result_type(exp.ty, tail)),
+            Source::Raise(exception) => {
+                (ExpKind::Raise(Box::new(self.read(exception))), self.result_type(exp.ty, tail))
+            }
             Source::Handle(body, var, handler) => self.handle(body, *var, handler, exp.ty, tail),
         };
         Exp { kind, ty, span: exp.span }
@@ -328,7 +334,9 @@ impl Spreader<'_> {
     fn unify(&mut self, left: &Placed, right: &Placed, reason: Reason) {
         assert_eq!(left.ty, right.ty, "the lambda term is well typed");
         for (&left, &right) in left.slots.iter().zip(&right.slots) {
-            self.solver.graph.unify(left, right, reason);
+            if left != right {
+                self.solver.graph.unify(left, right, reason);
+            }
         }
     }
 
