@@ -10,7 +10,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::events::{Action, Context, ContextKind, Event, EventLog, Events, Loss, Scope, family};
+use super::events::{Context, ContextKind, Event, EventLog, Events, Loss, Scope, family};
 use super::growth::{Fact, Growth};
 use super::weights::Weights;
 use rhoml_ir::target::Region;
@@ -165,9 +165,6 @@ impl CauseFinder {
 /// The loops and groups that carry values of the region along. To them it is a result that they
 /// build, though not to the loops around them.
 fn builders(region: Region, log: &EventLog, events: &Events) -> FxHashSet<Context> {
-    let builder = |event: &&Event| match event.action {
-        Action::Carry(context) => Some(log.contexts[context].group),
-        _ => None,
-    };
-    family(region, events).into_iter().flat_map(|member| &events[member]).filter_map(builder).collect()
+    let carriers = family(region, events).into_iter().flat_map(|member| &log.carriers[member]);
+    carriers.map(|&context| log.contexts[context].group).collect()
 }

@@ -100,8 +100,6 @@ pub enum Action {
     Keep,
     /// A value in the region becomes the payload of this exception.
     Throw(Option<Var>),
-    /// This loop or recursion carries a value in the region to its next round, or into its result.
-    Carry(Context),
     /// The region is the actual for this formal of a function.
     Inherit(Region),
     /// The region takes over the contents of this one, by a jump or a splice.
@@ -151,6 +149,9 @@ pub struct EventLog<'a> {
     /// The loop of each block.
     pub loops: FxHashMap<Label, Context>,
     pub events: Vec<Event<'a>>,
+    /// The loops and recursions that carry a value in each region to their next round, or into their
+    /// result. A closure may reach thousands of regions, so these are too many to be events.
+    pub carriers: SecondaryMap<Region, Vec<Context>>,
     pub calls: Vec<Call>,
     /// The scope of each effect variable that a scheme binds, but for the function's own arrow effect.
     pub effect_scopes: SecondaryMap<Effect, Option<Scope>>,

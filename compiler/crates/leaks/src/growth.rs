@@ -188,7 +188,6 @@ impl Growth<'_, '_> {
             Action::Lose(loss) => Facts { loss: Some(Fact::new(loss, event.at.span)), ..none },
             Action::Keep => Facts { kept: true, ..none },
             Action::Throw(name) => Facts { thrown: Some((name, event.at.span)), ..none },
-            Action::Carry(_) => none,
             Action::Inherit(formal) => self.facts[formal],
         };
         if facts.put.is_none() && facts.loss.is_none() {

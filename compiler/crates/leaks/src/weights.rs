@@ -107,7 +107,7 @@ impl<'a> Weights<'a> {
                 load.sites.push(Site { span, bytes, put: event.at });
             }
             Action::Lose(_) => load.losses += runs,
-            Action::Keep | Action::Throw(_) | Action::Carry(_) => {}
+            Action::Keep | Action::Throw(_) => {}
             Action::Inherit(source) | Action::Take(source) => {
                 let taken = (runs / self.frequencies.lives(source)).min(1.0);
                 let (share, inner) = (self.share(event).unwrap_or(taken), self.load(source));

@@ -1,5 +1,6 @@
 //! What becomes of values: which are kept by a store or by the next round, and which are lost there.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Recorder;
@@ -7,7 +8,7 @@ use crate::events::{Action, Context, Event, Loss};
 use crate::lineage::SEARCH_DEPTH;
 use crate::rounds::{Dropped, Round, Rounds};
 use rhoml_ir::lambda::{Prim, TypeKind, Var};
-use rhoml_ir::target::{Callee, Exp, ExpKind, Placed, Region, Slot};
+use rhoml_ir::target::{Callee, Effect, Exp, ExpKind, Placed, Region, Slot};
 
 /// A loop that goes on with a part of its state loses the rest only if it also adds to that state.
 /// Otherwise it walks over data that its caller may still have.
@@ -25,6 +26,29 @@ impl Stacks {
     }
 }
 
+/// A set of slots that takes no time to empty: its members are those that have its current number.
+#[derive(Default)]
+pub struct Visited {
+    current: u32,
+    regions: SecondaryMap<Region, u32>,
+    effects: SecondaryMap<Effect, u32>,
+}
+
+impl Visited {
+    fn restart(&mut self) {
+        self.current += 1;
+    }
+
+    /// Whether the slot is new.
+    fn insert(&mut self, slot: Slot) -> bool {
+        let number = match slot {
+            Slot::Region(region) => &mut self.regions[region],
+            Slot::Effect(effect) => &mut self.effects[effect],
+        };
+        std::mem::replace(number, self.current) != self.current
+    }
+}
+
 /// A recursive call that is given what an earlier one returned, as in `visit (right, visit (left, state))`.
 /// Such calls follow each other like the rounds of a loop, and take no more stack as they go.
 pub struct Thread<'a> {
@@ -38,24 +62,55 @@ pub struct Thread<'a> {
 }
 
 impl<'a> Recorder<'a, '_> {
-    /// Notes that a value is kept, with all that its closures capture.
-    pub(super) fn keep(&mut self, value: &'a Exp, how: Action) {
-        let (mut pending, mut seen) = (value.ty.slots.clone(), FxHashSet::default());
+    /// Notes that a value is stored, with all that its closures capture.
+    pub(super) fn keep(&mut self, value: &'a Exp) {
+        for region in self.held_regions(value) {
+            if self.kept.insert(region) {
+                self.note(region, Action::Keep, value);
+            }
+        }
+    }
+
+    /// Notes that a value becomes the payload of an exception.
+    pub(super) fn throw(&mut self, value: &'a Exp, name: Option<Var>) {
+        for region in self.held_regions(value) {
+            self.note(region, Action::Throw(name), value);
+        }
+    }
+
+    /// Notes that a loop or recursion carries a value to its next round, or into its result.
+    pub(super) fn carry(&mut self, value: &'a Exp, context: Context) {
+        for region in self.held_regions(value) {
+            let carriers = &mut self.log.carriers[region];
+            if carriers.last() != Some(&context) {
+                carriers.push(context);
+            }
+        }
+    }
+
+    /// The regions of a value, and of all that its closures capture.
+    fn held_regions(&mut self, value: &Exp) -> Vec<Region> {
+        let (mut pending, mut regions) = (value.ty.slots.clone(), Vec::new());
+        self.visited.restart();
         if value.ty.slots.iter().any(|slot| slot.effect().is_some()) {
             // A closure does not hold its arguments, though its type and its effect have their regions.
             let mut held = Vec::new();
             self.held_slots(&value.ty, &mut held);
-            seen.extend(pending.iter().filter(|slot| !held.contains(slot)));
+            pending
+                .iter()
+                .filter(|slot| !held.contains(slot))
+                .for_each(|&slot| _ = self.visited.insert(slot));
         }
         while let Some(slot) = pending.pop() {
             match slot {
-                _ if !seen.insert(slot) => {}
-                Slot::Region(region) => self.note(region, how, value),
+                _ if !self.visited.insert(slot) => {}
+                Slot::Region(region) => regions.push(region),
                 Slot::Effect(effect) => {
                     pending.extend(self.program.effects[effect].iter().map(|atom| atom.slot()))
                 }
             }
         }
+        regions
     }
 
     /// The slots of a type, less those of the parameters of its arrows.
@@ -102,7 +157,7 @@ impl<'a> Recorder<'a, '_> {
             self.note(region, Action::Lose(Loss::Replaced(param)), at);
         }
         for arg in built {
-            self.keep(arg, Action::Carry(context));
+            self.carry(arg, context);
         }
     }
 
@@ -149,7 +204,7 @@ impl<'a> Recorder<'a, '_> {
             let looped = self.context.filter(|&context| !self.log.contexts[context].span.is_users());
             return self.filling.extend(looped);
         }
-        self.keep(value, Action::Keep);
+        self.keep(value);
         // The references of the Basis itself are no business of the user's.
         if args.len() == 2 && !at.span.is_users() {
             return;

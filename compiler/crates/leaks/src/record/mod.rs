@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::events::{Action, Call, Context, ContextInfo, ContextKind, Event, EventLog, Loss, Node, Scope};
 use super::lineage::Lineage;
 use super::rounds::Rounds;
-use fates::{Stacks, Thread};
+use fates::{Stacks, Thread, Visited};
 use rhoml_ir::lambda::{Label, Prim, Var};
 use rhoml_ir::target::{
     Arm, Block, Callee, Decl, Exp, ExpKind, Function, Instance, Layouts, Program, Region, Slot,
@@ -32,6 +32,9 @@ struct Recorder<'a, 'l> {
     bound_in: SecondaryMap<Var, Option<Context>>,
     /// The functions that never return.
     raisers: EntitySet<Var>,
+    /// The regions that have their `Keep` event. One says all.
+    kept: EntitySet<Region>,
+    visited: Visited,
     stacks: Stacks,
     /// Those of the functions that are being walked.
     threads: Vec<Thread<'a>>,
@@ -61,6 +64,8 @@ pub fn events<'a>(program: &'a Program, layouts: &mut Layouts) -> EventLog<'a> {
         joins,
         bound_in: SecondaryMap::new(),
         raisers: EntitySet::new(),
+        kept: EntitySet::new(),
+        visited: Visited::default(),
         stacks: Stacks::default(),
         threads: Vec::new(),
         empty_cells: Vec::new(),
@@ -165,7 +170,7 @@ impl<'a> Recorder<'a, '_> {
                 self.log.effect_scopes[effect] = Some(scope);
             }
             if self.log.contexts[context].rounds > Rounds::Once {
-                self.keep(&function.body, Action::Carry(context));
+                self.carry(&function.body, context);
             }
         }
         contexts.first().map(|first| self.running.remove(first));
@@ -249,14 +254,12 @@ impl<'a> Recorder<'a, '_> {
             }
             ExpKind::Call(Callee::Closure(closure), args, _) => {
                 // The Basis passes copies to the closures of streams that the user has built.
-                args.iter().filter(|_| !exp.span.is_users()).for_each(|arg| self.keep(arg, Action::Keep));
+                args.iter().filter(|_| !exp.span.is_users()).for_each(|arg| self.keep(arg));
                 let call = |effect| Call { effect, formal: None, recursion: None, context: self.context };
                 self.log.calls.extend(closure.ty.slots[1].effect().map(call));
             }
             ExpKind::Prim(Prim::RefSet | Prim::Update, args, _) => self.store(args, exp),
-            ExpKind::Prim(Prim::ExnMake, args, _) => {
-                self.keep(&args[1], Action::Throw(self.lineage.root(&args[0]).var))
-            }
+            ExpKind::Prim(Prim::ExnMake, args, _) => self.throw(&args[1], self.lineage.root(&args[0]).var),
             ExpKind::Prim(Prim::ExnIs, args, _) => {
                 let loss = Loss::Handled(self.lineage.root(&args[0]).var);
                 args[0].ty.regions().for_each(|region| self.note(region, Action::Lose(loss), exp));
