@@ -96,7 +96,6 @@ impl Schedule<'_> {
     fn simplify(&mut self) -> usize {
         groups::run(self.program);
         let progress = simplify::run(self.program, &mut self.fuel);
-        groups::run(self.program);
         if self.program.tables.vars.len() > 2 * self.size {
             renumber::run(self.program);
             self.size = self.program.tables.vars.len();

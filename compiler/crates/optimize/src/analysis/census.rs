@@ -19,6 +19,8 @@ pub struct Uses {
     pub calls: u32,
     /// The function that holds the last call seen, as an index into `Census::visited`.
     caller: u32,
+    /// Whether it is a member of a group that has had no use so far, and belongs in `Census::found` at its first.
+    is_awaited: bool,
 }
 
 impl Uses {
@@ -32,6 +34,10 @@ pub struct Jumps {
     pub count: u32,
     /// Whether one of them leaves a loop.
     pub from_loop: bool,
+    /// Whether the label is in `Census::kept`.
+    has_lost_params: bool,
+    /// As `Uses::is_awaited`, for a block of a loop.
+    is_awaited: bool,
     loop_depth: u32,
 }
 
@@ -54,7 +60,7 @@ pub struct Census {
     kept: FxHashMap<Label, SmallVec<[bool; 8]>>,
     /// The functions of the current sweep, callers first, with their sizes. The root has no name.
     visited: Vec<(Option<Var>, usize)>,
-    /// The names that the current sweep has found to be live, in that order.
+    /// The awaited names that the current sweep has found to be live, in that order.
     found: Vec<Name>,
     current: usize,
     loop_depth: u32,
@@ -92,11 +98,12 @@ impl Census {
         total
     }
 
+    #[inline]
     fn count(&mut self, atom: Atom) {
         if let Atom::Var(var) = atom {
             let uses = &mut self.uses[var];
             uses.all += 1;
-            if uses.all == 1 {
+            if std::mem::take(&mut uses.is_awaited) {
                 self.found.push(Name::Function(var));
             }
         }
@@ -125,10 +132,12 @@ impl Census {
             Tail::Jump(label, args) => {
                 let jumps = &mut self.jumps[*label];
                 jumps.count += 1;
-                self.found.extend((jumps.count == 1).then_some(Name::Block(*label)));
+                if std::mem::take(&mut jumps.is_awaited) {
+                    self.found.push(Name::Block(*label));
+                }
                 jumps.from_loop |= self.loop_depth > jumps.loop_depth;
-                if let Some(kept) = self.kept.get(label) {
-                    let mut kept = kept.iter();
+                if jumps.has_lost_params {
+                    let mut kept = self.kept[label].iter();
                     args.retain(|_| *kept.next().unwrap_or(&true));
                 }
             }
@@ -170,6 +179,10 @@ impl Census {
                 ready.push(index);
             } else {
                 waiting.insert(name(item), index);
+                match name(item) {
+                    Name::Function(var) => self.uses[var].is_awaited = true,
+                    Name::Block(label) => self.jumps[label].is_awaited = true,
+                }
             }
         }
         while let Some(index) = ready.pop() {
@@ -186,11 +199,15 @@ impl Census {
     fn stmt(&mut self, stmt: &mut Stmt) -> bool {
         match stmt {
             Stmt::Let { var, op, .. } if self.uses[*var].all == 0 && !op.has_effect() => return false,
-            Stmt::Call { callee: Atom::Var(callee), .. } => {
-                self.uses[*callee].calls += 1;
-                self.uses[*callee].caller = self.current as u32;
+            Stmt::Let { args, .. } => args.iter().for_each(|&atom| self.count(atom)),
+            Stmt::Call { callee, args, .. } => {
+                if let Atom::Var(callee) = *callee {
+                    self.uses[callee].calls += 1;
+                    self.uses[callee].caller = self.current as u32;
+                }
+                self.count(*callee);
+                args.iter().for_each(|&atom| self.count(atom));
             }
-            Stmt::Let { .. } | Stmt::Call { .. } => {}
             Stmt::Fun(group) => {
                 let is_live = |this: &Self, function: &Function| this.uses[function.var].all > 0;
                 self.keep_live(group, |function| Name::Function(function.var), is_live, Self::function);
@@ -200,6 +217,7 @@ impl Census {
                 if block.params.iter().any(|&param| self.uses[param].all == 0) {
                     let kept = block.params.iter().map(|&param| self.uses[param].all > 0).collect();
                     self.kept.insert(block.label, kept);
+                    self.jumps[block.label].has_lost_params = true;
                     block.params.retain(|param| self.uses[*param].all > 0);
                 }
                 self.jumps[block.label].loop_depth = self.loop_depth;
@@ -207,7 +225,6 @@ impl Census {
             }
             Stmt::Handle(..) => stmt.each_child_mut(|child| self.body(child)),
         }
-        stmt.each_operand(|atom| self.count(atom));
         true
     }
 

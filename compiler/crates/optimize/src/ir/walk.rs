@@ -140,13 +140,13 @@ impl Body {
     }
 
     /// Visits this body and then all inside it.
-    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Body)) {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Body)) {
         visit(self);
         self.each_child(|child| child.walk(visit));
     }
 
     /// Visits this body and then all that are inside it afterwards.
-    pub fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Body)) {
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Body)) {
         visit(self);
         self.each_child_mut(|child| child.walk_mut(visit));
     }

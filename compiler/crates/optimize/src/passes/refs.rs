@@ -2,7 +2,7 @@
 //! labels that its assignments reach. A `while` loop then frees as a recursive one does.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::census::Census;
 use crate::ir::constants::Constant;
@@ -15,10 +15,11 @@ const MOST_COPIED: usize = 1500;
 
 /// Gives the number of references replaced, and of handlers cleared out of the way of others.
 pub fn run(program: &mut Program) -> usize {
-    let (mut local, mut guards) = (EntitySet::new(), EntitySet::new());
+    let (mut local, mut guards, mut owners) = (EntitySet::new(), EntitySet::new(), FxHashSet::default());
     for (var, reference) in local_references(program) {
         if reference.captors.is_empty() && reference.guards.is_empty() {
             local.insert(var);
+            owners.insert(reference.owner);
         } else if reference.captors.is_empty() && reference.gets_boxed {
             guards.extend(reference.guards);
         }
@@ -33,8 +34,7 @@ pub fn run(program: &mut Program) -> usize {
             trail: Vec::new(),
             replaced: SecondaryMap::new(),
         };
-        promoter.assigned(&program.main);
-        promoter.body(&mut program.main);
+        promoter.search(None, &mut program.main, &owners);
     }
     count + if guards.is_empty() { 0 } else { handlers::narrow(program, &guards) }
 }
@@ -64,6 +64,8 @@ pub fn captors(program: &Program, census: &Census) -> EntitySet<Var> {
 struct Reference<'a> {
     /// The numbers of functions and handlers around its creation.
     home: (usize, usize),
+    /// The function that creates it, unless the main body does.
+    owner: Option<Var>,
     /// The functions that have it as a free variable, or are passed it.
     captors: FxHashMap<Var, &'a Function>,
     /// The inner handlers that it is assigned under. They could not tell which assignments had run.
@@ -145,8 +147,9 @@ impl<'a> Finder<'a> {
                 Stmt::Let { var, op: Op::Prim(Prim::RefNew), args, .. } => {
                     self.escape(args[0]);
                     let home = (self.functions.len(), self.handlers.len());
+                    let owner = self.functions.last().map(|function| function.var);
                     self.references.insert(*var);
-                    self.found.insert(*var, Reference { home, ..Reference::default() });
+                    self.found.insert(*var, Reference { home, owner, ..Reference::default() });
                 }
                 Stmt::Let { .. } | Stmt::Call { .. } => stmt.each_operand(|atom| self.escape(atom)),
                 Stmt::Fun(group) => {
@@ -183,6 +186,23 @@ struct Promoter<'a> {
 }
 
 impl Promoter<'_> {
+    /// Rewrites the `owners` of the local references. `body` is that of `function`, or a part of it.
+    fn search(&mut self, function: Option<Var>, body: &mut Body, owners: &FxHashSet<Option<Var>>) {
+        if owners.contains(&function) {
+            self.assigned(body);
+            return self.body(body);
+        }
+        for stmt in &mut body.stmts {
+            match stmt {
+                Stmt::Fun(group) => {
+                    group.iter_mut().for_each(|inner| self.search(Some(inner.var), &mut inner.body, owners))
+                }
+                _ => stmt.each_child_mut(|child| self.search(function, child, owners)),
+            }
+        }
+        body.tail.each_child_mut(|child| self.search(function, child, owners));
+    }
+
     /// The references that `body` assigns but does not create.
     fn assigned(&mut self, body: &Body) -> Vars {
         let mut assigned = Vars::new();

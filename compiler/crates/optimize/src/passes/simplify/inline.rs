@@ -6,6 +6,7 @@ use cranelift_entity::EntitySet;
 use rustc_hash::FxHashMap;
 
 use super::{Place, Rest, Simplifier, Step};
+use crate::analysis::groups;
 use crate::ir::copy::{Copier, blame_all};
 use crate::ir::{Atom, Atoms, Block, Body, Function, Op, Stmt, Tail, Vars};
 use rhoml_ir::lambda::{Prim, TypeKind, Var};
@@ -125,7 +126,8 @@ impl Simplifier<'_> {
             }
         }
         if !kept.is_empty() {
-            out.push(Stmt::Fun(kept));
+            // Inlining may have broken cycles.
+            out.extend(groups::split(kept).into_iter().map(Stmt::Fun));
         }
     }
 
