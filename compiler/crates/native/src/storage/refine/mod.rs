@@ -6,22 +6,24 @@ mod modulo_cons;
 mod spill;
 mod wide_loads;
 
+use rayon::prelude::*;
+
 use super::Program;
 
 /// These change the calls, and so come before the safepoints are fixed.
 pub fn calls(program: &mut Program) {
-    for (id, function) in &mut program.functions {
+    program.functions.iter_mut().par_bridge().for_each(|(id, function)| {
         modulo_cons::make_loop(id, function);
         base_case::inline(id, function);
-    }
+    });
 }
 
 pub fn values(program: &mut Program) {
-    for function in program.functions.values_mut() {
+    program.functions.values_mut().par_bridge().for_each(|function| {
         wide_loads::merge(function);
         wide_loads::expand_calls(function);
         late_loads::sink(function);
         spill::far_values(function);
         spill::crowded_arguments(function);
-    }
+    });
 }

@@ -6,6 +6,7 @@
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use petgraph::graph::{DiGraph, NodeIndex};
+use rayon::prelude::*;
 
 use super::flow::Flow;
 use crate::storage::{BlockId, Callee, Function, Operand, Program, Statement, Transfer};
@@ -35,9 +36,9 @@ pub fn thin(program: &mut Program) -> MayCompact {
             (components[member.index()], may_compact[member.index()]) = (number, reaches_poll);
         }
     }
-    for (id, function) in &mut program.functions {
+    program.functions.iter_mut().par_bridge().for_each(|(id, function)| {
         drop_covered(function, |callee| components[node(callee, unknown)] == components[id.index()]);
-    }
+    });
     MayCompact(may_compact)
 }
 

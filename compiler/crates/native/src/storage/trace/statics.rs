@@ -9,6 +9,7 @@
 //! value that one compaction leaves stale is never traced by a later one.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use rayon::prelude::*;
 use rhoml_runtime::region::compact::tables::{Form, Place, Root};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -64,8 +65,9 @@ impl Reach {
             }
             _ => None,
         };
-        let functions: PrimaryMap<FunctionId, Mentions> =
-            program.functions.values_mut().map(|function| mentions(function, &item)).collect();
+        let functions = program.functions.values_mut().into_slice().par_iter_mut();
+        let functions: Vec<Mentions> = functions.map(|function| mentions(function, &item)).collect();
+        let functions: PrimaryMap<FunctionId, Mentions> = functions.into();
         let constants: Vec<(Item, Vec<Item>)> = (facts.constants.iter())
             .map(|(start, fields)| (Item::Object(*start), fields.iter().copied().filter_map(item).collect()))
             .collect();
