@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::File;
+use std::mem;
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -114,9 +115,11 @@ impl<'a> Job<'a> {
         let output = output.map_or_else(|| name.with_added_extension("profile.html"), Path::to_owned);
         let program = self.translate()?;
         driver::check_output(&output, &self.session.sources)?;
-        let term = self.compiled_term(program, self.common.deny_warnings)?;
+        let program = self.runnable(program);
+        let term = self.annotate(program, Form::Compiled(self.level()), self.common.deny_warnings)?;
         let lowered = self.lower(&term, true);
-        let executable = self.executable(&lowered)?;
+        let object = self.object(&lowered);
+        let executable = self.interrupts.deferred(|| self.session.link_with(&object, &self.linking))?;
         self.session.observer.print_times();
 
         let sites = lowered.instruments.map(|instruments| instruments.sites).unwrap_or_default();
@@ -279,12 +282,8 @@ impl<'a> Job<'a> {
         find_leaks: bool,
     ) -> Result<target::Program, Failure> {
         let term = self.session.annotate_for(program, form, self.reclaim())?;
-        if find_leaks && (self.common.deny_warnings || self.wants_json()) {
+        if find_leaks {
             self.find_leaks(&term, Leaks::Likely);
-        } else if find_leaks {
-            // Only their number is printed.
-            self.session.find_leak_places(&term, self.reclaim());
-            self.find_lost_tail_calls(&term);
         }
         self.deny_warnings()?;
         Ok(term)
@@ -308,21 +307,37 @@ impl<'a> Job<'a> {
     }
 
     fn native(&mut self, program: lambda::Program, find_leaks: bool) -> Result<File, Failure> {
-        let term = self.compiled_term(program, find_leaks)?;
+        let (program, form, reclaim) = (self.runnable(program), Form::Compiled(self.level()), self.reclaim());
+        let explains_leaks = find_leaks && (self.common.deny_warnings || self.wants_json());
+        let term = if explains_leaks {
+            self.annotate(program, form, true)?
+        } else {
+            self.session.annotate_without_history(program, form, reclaim)?
+        };
         let lowered = self.lower(&term, false);
-        self.executable(&lowered)
+        let object = self.object(&lowered);
+        let count_leaks = |session: &mut Session<_>| {
+            if find_leaks && !explains_leaks {
+                session.find_leak_places(&term, reclaim);
+                if !self.is_sexp {
+                    session.find_lost_tail_calls(&term);
+                }
+            }
+        };
+        let executable =
+            self.interrupts.deferred(|| self.session.link_during(&object, &self.linking, count_leaks));
+        // The process is about to end, which frees these much sooner than a walk over them would.
+        mem::forget((term, lowered));
+        executable
     }
 
-    fn compiled_term(
-        &mut self,
-        mut program: lambda::Program,
-        find_leaks: bool,
-    ) -> Result<target::Program, Failure> {
+    /// Prepares the translated program for machine code.
+    fn runnable(&mut self, mut program: lambda::Program) -> lambda::Program {
         self.outline = Some(Outline::of(&program));
         if self.is_sexp {
             translate::print_result(&mut program);
         }
-        self.annotate(program, Form::Compiled(self.level()), find_leaks)
+        program
     }
 
     fn lower(&mut self, term: &target::Program, profiled: bool) -> storage::Program {
@@ -331,11 +346,10 @@ impl<'a> Job<'a> {
         program
     }
 
-    fn executable(&mut self, program: &storage::Program) -> Result<File, Failure> {
+    fn object(&mut self, program: &storage::Program) -> Vec<u8> {
         let checked = self.common.checked || self.common.stress_compaction.is_some();
         let options = codegen::Options { checked, verify: cfg!(debug_assertions) };
-        let object = self.session.object_for(program, options, self.cpu, self.outline.as_ref());
-        self.interrupts.deferred(|| self.session.link_with(&object, &self.linking))
+        self.session.object_for(program, options, self.cpu, self.outline.as_ref())
     }
 
     fn command(&self, executable: &File, arguments: &[OsString]) -> process::Command {

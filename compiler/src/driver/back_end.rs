@@ -1,7 +1,7 @@
 //! The passes after the front end: from a lambda program to a checked target term, and on to an executable.
 
 use std::fs::File;
-use std::{env, io};
+use std::{env, io, panic, thread};
 
 use super::failure::{Failure, reason};
 use super::{Observer, Pass, Session};
@@ -20,6 +20,19 @@ pub enum Form {
     Readable,
     /// The monomorphic term that becomes machine code.
     Compiled(Level),
+}
+
+impl Form {
+    fn options(self, reclaim: Reclaim) -> regions::Options {
+        let options = match self {
+            Form::Boxed => regions::Options::paper(),
+            Form::Readable => regions::Options::readable(),
+            Form::Compiled(Level::None) => regions::Options::unoptimized(),
+            Form::Compiled(Level::Full) => regions::Options::compiled(),
+        };
+        let is_compacted = matches!(self, Form::Compiled(_)) && reclaim == Reclaim::Compaction;
+        if is_compacted { options.traceable() } else { options }
+    }
 }
 
 impl<O: Observer> Session<O> {
@@ -54,15 +67,26 @@ impl<O: Observer> Session<O> {
         form: Form,
         reclaim: Reclaim,
     ) -> Result<target::Program, Failure> {
+        self.annotate_with(program, form, form.options(reclaim))
+    }
+
+    /// As `annotate_for`, but quicker. The term's leaks can be found, and not explained.
+    pub fn annotate_without_history(
+        &mut self,
+        program: lambda::Program,
+        form: Form,
+        reclaim: Reclaim,
+    ) -> Result<target::Program, Failure> {
+        self.annotate_with(program, form, form.options(reclaim).without_history())
+    }
+
+    fn annotate_with(
+        &mut self,
+        program: lambda::Program,
+        form: Form,
+        options: regions::Options,
+    ) -> Result<target::Program, Failure> {
         let program = self.prepare(program, form)?;
-        let options = match form {
-            Form::Boxed => regions::Options::paper(),
-            Form::Readable => regions::Options::readable(),
-            Form::Compiled(Level::None) => regions::Options::unoptimized(),
-            Form::Compiled(Level::Full) => regions::Options::compiled(),
-        };
-        let is_compacted = matches!(form, Form::Compiled(_)) && reclaim == Reclaim::Compaction;
-        let options = if is_compacted { options.traceable() } else { options };
         let term = self.pass(Pass::Regions, |_| regions::infer(program, options));
         let everything = target::print::Options { types: true, basis: true, ..Default::default() };
         self.observer.produced(Pass::Regions, &|| target::print::program(&term, everything));
@@ -151,13 +175,32 @@ impl<O: Observer> Session<O> {
     }
 
     pub fn link_with(&mut self, object: &[u8], linking: &codegen::Linking) -> Result<File, Failure> {
-        let unwritable = |error: io::Error| Failure::unwritable(&env::temp_dir(), &reason(&error));
-        self.pass(Pass::Link, |_| {
-            let folder = tempfile::Builder::new().prefix("rhoml").tempdir().map_err(unwritable)?;
-            let path = folder.path().join("program");
-            codegen::link_with(object, &path, linking)
-                .map_err(|error| Failure::Environment { code: "link-failed", message: error.to_string() })?;
-            File::open(path).map_err(unwritable)
+        self.pass(Pass::Link, |_| linked(object, linking))
+    }
+
+    /// As `link_with`, and does other work while the linker runs. The pass `Link` is the wait that remains.
+    pub fn link_during(
+        &mut self,
+        object: &[u8],
+        linking: &codegen::Linking,
+        work: impl FnOnce(&mut Self),
+    ) -> Result<File, Failure> {
+        thread::scope(|scope| {
+            let linker = thread::Builder::new().spawn_scoped(scope, || linked(object, linking));
+            work(self);
+            self.pass(Pass::Link, |_| match linker {
+                Ok(linker) => linker.join().unwrap_or_else(|fault| panic::resume_unwind(fault)),
+                Err(_) => linked(object, linking),
+            })
         })
     }
+}
+
+fn linked(object: &[u8], linking: &codegen::Linking) -> Result<File, Failure> {
+    let unwritable = |error: io::Error| Failure::unwritable(&env::temp_dir(), &reason(&error));
+    let folder = tempfile::Builder::new().prefix("rhoml").tempdir().map_err(unwritable)?;
+    let path = folder.path().join("program");
+    codegen::link_with(object, &path, linking)
+        .map_err(|error| Failure::Environment { code: "link-failed", message: error.to_string() })?;
+    File::open(path).map_err(unwritable)
 }
