@@ -87,9 +87,12 @@ struct
       else modByNonPositive (a, b)
   end
 
+  (* The distance of a shift. Signatures that specify a `word` of their own need this name for it. *)
+  type distance = word
+
   structure Word =
   struct
-    type word = word
+    type word = word64
     val op + = _prim "word_add" : word * word -> word
     val op - = _prim "word_sub" : word * word -> word
     val op * = _prim "word_mul" : word * word -> word

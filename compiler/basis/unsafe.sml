@@ -101,6 +101,7 @@ struct
     structure Word8s = UnsafeFamilyFn (type elem = Word8.word val zero : elem = 0w0)
     structure Word16s = UnsafeFamilyFn (type elem = Word16.word val zero : elem = 0w0)
     structure Word32s = UnsafeFamilyFn (type elem = Word32.word val zero : elem = 0w0)
+    structure Word64s = UnsafeFamilyFn (type elem = Primitive.word64 val zero : elem = 0w0)
     structure Reals = UnsafeFamilyFn (type elem = real val zero : elem = 0.0)
     structure Real32s = UnsafeFamilyFn (type elem = Real32.real val zero : elem = 0.0)
   in
@@ -115,13 +116,13 @@ struct
     structure Word8Array = Word8s.Array and Word8Vector = Word8s.Vector
     structure Word16Array = Word16s.Array and Word16Vector = Word16s.Vector
     structure Word32Array = Word32s.Array and Word32Vector = Word32s.Vector
-    structure Word64Array = Words.Array and Word64Vector = Words.Vector
+    structure Word64Array = Word64s.Array and Word64Vector = Word64s.Vector
     structure RealArray = Reals.Array and RealVector = Reals.Vector
     structure Real32Array = Real32s.Array and Real32Vector = Real32s.Vector
     structure Real64Array = Reals.Array and Real64Vector = Reals.Vector
     structure IntInfArray = Bigs.Array and IntInfVector = Bigs.Vector
     structure LargeIntArray = Bigs.Array and LargeIntVector = Bigs.Vector
-    structure LargeWordArray = Words.Array and LargeWordVector = Words.Vector
+    structure LargeWordArray = Word64s.Array and LargeWordVector = Word64s.Vector
     structure LargeRealArray = Reals.Array and LargeRealVector = Reals.Vector
   end
 

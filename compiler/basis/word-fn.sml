@@ -19,9 +19,9 @@ sig
   val orb : word * word -> word
   val xorb : word * word -> word
   val notb : word -> word
-  val << : word * Primitive.Word.word -> word
-  val >> : word * Primitive.Word.word -> word
-  val ~>> : word * Primitive.Word.word -> word
+  val << : word * Primitive.distance -> word
+  val >> : word * Primitive.distance -> word
+  val ~>> : word * Primitive.distance -> word
   val + : word * word -> word
   val - : word * word -> word
   val * : word * word -> word
@@ -55,8 +55,9 @@ struct
   val wordSize = wordSize
   val spare = 64 - wordSize
   val mask = Bits.shr (~1, spare)
-  val largeToBits = _prim "cast" : word -> int
-  val bitsToLarge = _prim "cast" : int -> word
+  val largeToBits = _prim "cast" : Primitive.word64 -> int
+  val bitsToLarge = _prim "cast" : int -> Primitive.word64
+  val distanceToInt = _prim "cast" : Primitive.distance -> int
 
   fun fromInt n = fromBits (Bits.andb (n, mask))
   fun toIntX w = Bits.sar (Bits.shl (toBits w, spare), spare)
@@ -76,10 +77,10 @@ struct
   fun xorb (a, b) = fromBits (Bits.xorb (toBits a, toBits b))
   fun notb w = fromBits (Bits.xorb (toBits w, mask))
 
-  fun isShort distance = Bits.below (largeToBits distance, 64)
-  fun << (w, distance) = fromInt (if isShort distance then Bits.shl (toBits w, largeToBits distance) else 0)
-  fun >> (w, distance) = fromBits (if isShort distance then Bits.shr (toBits w, largeToBits distance) else 0)
-  fun ~>> (w, distance) = fromInt (Bits.sar (toIntX w, if isShort distance then largeToBits distance else 63))
+  fun isShort distance = Bits.below (distanceToInt distance, 64)
+  fun << (w, distance) = fromInt (if isShort distance then Bits.shl (toBits w, distanceToInt distance) else 0)
+  fun >> (w, distance) = fromBits (if isShort distance then Bits.shr (toBits w, distanceToInt distance) else 0)
+  fun ~>> (w, distance) = fromInt (Bits.sar (toIntX w, if isShort distance then distanceToInt distance else 63))
 
   fun a + b = fromInt (Bits.add (toBits a, toBits b))
   fun a - b = fromInt (Bits.sub (toBits a, toBits b))

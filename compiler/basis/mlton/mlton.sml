@@ -62,8 +62,8 @@ struct
 
   (* The primitive mixes towards the high bits, so those are the ones to keep. *)
   fun hash (value : 'a) =
-    let val bits = (_prim "hash" : 'a * word -> word) (value, 0wxCBF29CE484222325)
-    in Word32.fromLarge (Word.>> (Word.xorb (bits, Word.>> (bits, 0w32)) * 0wx9E3779B97F4A7C15, 0w32)) end
+    let val bits = (_prim "hash" : 'a * Word64.word -> Word64.word) (value, 0wxCBF29CE484222325)
+    in Word32.fromLarge (Word64.>> (Word64.xorb (bits, Word64.>> (bits, 0w32)) * 0wx9E3779B97F4A7C15, 0w32)) end
 
   (* Sharing saves space, and changes no result. *)
   fun share _ = ()
@@ -103,8 +103,8 @@ struct
   structure Word8 = MLtonWordFn (Word8)
   structure Word16 = MLtonWordFn (Word16)
   structure Word32 = MLtonWordFn (Word32)
-  structure Word64 = Word
-  structure LargeWord = Word
+  structure Word64 = MLtonWordFn (Word64)
+  structure LargeWord = Word64
 
   structure Array = MLtonArray
   structure BinIO = MLtonBinIO

@@ -40,14 +40,15 @@ functor MLtonRealFn (R : REAL) : MLTON_REAL =
 struct
   type t = R.real
 
-  fun fromWord word = R.fromLargeInt (Word.toLargeInt word)
+  fun fromLargeWord word = R.fromLargeInt (LargeWord.toLargeInt word)
+  fun fromWord word = fromLargeWord (Word.toLarge word)
 
-  fun toWord mode real =
+  fun unsigned (bits, mode, real) =
     let val whole = R.toLargeInt mode real
-    in if whole < 0 orelse whole > 0xFFFFFFFFFFFFFFFF then raise Overflow else Word.fromLargeInt whole end
+    in if whole < 0 orelse whole >= IntInf.pow (2, bits) then raise Overflow else whole end
 
-  val fromLargeWord = fromWord
-  val toLargeWord = toWord
+  fun toWord mode real = Word.fromLargeInt (unsigned (Word.wordSize, mode, real))
+  fun toLargeWord mode real = LargeWord.fromLargeInt (unsigned (LargeWord.wordSize, mode, real))
 end
 
 signature MLTON_INT_INF =
@@ -78,7 +79,7 @@ struct
   structure SmallInt = Int63
   datatype rep = Big of BigWord.word vector | Small of SmallInt.int
 
-  fun limbs (n : t) = if n = 0 then [] else Word.fromLargeInt n :: limbs (IntInf.~>> (n, 0w64))
+  fun limbs (n : t) = if n = 0 then [] else BigWord.fromLargeInt n :: limbs (IntInf.~>> (n, 0w64))
 
   fun rep n =
     if isSmall n then Small (Int63.fromLarge n) else Big (Vector.fromList ((if n < 0 then 0w1 else 0w0) :: limbs (abs n)))
@@ -87,7 +88,7 @@ struct
     | fromRep (given as Big words) =
         let
           fun add (0, sign, magnitude) = if sign = 0w0 then magnitude else ~ magnitude
-            | add (_, limb, higher) = IntInf.<< (higher, 0w64) + Word.toLargeInt limb
+            | add (_, limb, higher) = IntInf.<< (higher, 0w64) + BigWord.toLargeInt limb
           val n = Vector.foldri add 0 words
         in
           if rep n = given then SOME n else NONE

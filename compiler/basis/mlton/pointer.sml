@@ -38,19 +38,19 @@ end
 
 structure MLtonPointer :> MLTON_POINTER =
 struct
-  type t = word
+  type t = Word64.word
 
-  val null = 0w0
+  val null : t = 0w0
   val sizeofPointer = 0w8
-  val add = Word.+
-  val sub = Word.-
-  val diff = Word.-
-  val compare = Word.compare
+  fun add (pointer : t, offset) = pointer + Word.toLargeX offset
+  fun sub (pointer : t, offset) = pointer - Word.toLargeX offset
+  fun diff (a : t, b) = Word.fromLarge (a - b)
+  val compare = Word64.compare
 
   (* A format is a size in bytes, negated for a signed type, or this number. *)
   val float = 16
 
-  fun address (format, pointer, index) = pointer + Word.fromInt index * Word.fromInt (if format = float then 4 else abs format)
+  fun address (format, pointer, index) = pointer + Word64.fromInt index * Word64.fromInt (if format = float then 4 else abs format)
   fun load (format, (pointer, index)) = (_import "c:rhoml_c_load" : t * int -> int) (address (format, pointer, index), format)
 
   fun store (format, toBits, (pointer, index, value)) =

@@ -10,16 +10,16 @@ end
 
 structure MLtonRandom : MLTON_RANDOM =
 struct
-  val state = ref 0w0
-  fun srand seed = state := seed
+  val state = ref (0w0 : Word64.word)
+  fun srand seed = state := Word.toLarge seed
 
   (* SplitMix64, of Steele, Lea and Flood. *)
   fun rand () =
     let
-      fun stir (bits, distance) = Word.xorb (bits, Word.>> (bits, distance))
+      fun stir (bits, distance) = Word64.xorb (bits, Word64.>> (bits, distance))
       val () = state := !state + 0wx9E3779B97F4A7C15
     in
-      stir (stir (stir (!state, 0w30) * 0wxBF58476D1CE4E5B9, 0w27) * 0wx94D049BB133111EB, 0w31)
+      Word.fromLarge (stir (stir (stir (!state, 0w30) * 0wxBF58476D1CE4E5B9, 0w27) * 0wx94D049BB133111EB, 0w31))
     end
 
   val alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789"

@@ -50,7 +50,7 @@ structure RealArray2 = MonoArray2Fn (type elem = real)
 structure Real32Array2 = MonoArray2Fn (type elem = Real32.real)
 structure Int64Array2 = IntArray2
 structure IntInfArray2 = LargeIntArray2
-structure Word64Array2 = WordArray2
-structure LargeWordArray2 = WordArray2
+structure Word64Array2 = MonoArray2Fn (type elem = Primitive.word64)
+structure LargeWordArray2 = Word64Array2
 structure Real64Array2 = RealArray2
 structure LargeRealArray2 = RealArray2

@@ -95,7 +95,7 @@ struct
   fun fileId path = let val {device, inode, ...} = status path in {device = device, inode = inode} end
 
   fun hash {device, inode} =
-    (_prim "cast" : int -> word) (Primitive.Bits.xorb (Primitive.Bits.shl (device, 32), inode))
+    (_prim "cast" : int -> word) (Primitive.Bits.xorb (Primitive.Bits.shl (device, 16), inode) mod 0x100000000)
 
   fun compare (a : file_id, b : file_id) =
     case Int.compare (#device a, #device b) of

@@ -9,8 +9,8 @@ sig
   datatype signal = Signal of int
   datatype open_mode = O_RDONLY | O_WRONLY | O_RDWR
 
-  val toWord : int -> word
-  val fromWord : word -> int
+  val toWord : int -> SysWord.word
+  val fromWord : SysWord.word -> int
   val bit : bool -> int
 
   (* Raises `OS.SysErr` if a function's result means failure. *)
@@ -36,8 +36,8 @@ struct
   datatype signal = Signal of int
   datatype open_mode = O_RDONLY | O_WRONLY | O_RDWR
 
-  val toWord = _prim "cast" : int -> word
-  val fromWord = _prim "cast" : word -> int
+  val toWord = _prim "cast" : int -> SysWord.word
+  val fromWord = _prim "cast" : SysWord.word -> int
   fun bit condition = if condition then 1 else 0
 
   val (again, inval) = (11, 22)

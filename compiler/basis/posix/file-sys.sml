@@ -57,10 +57,10 @@ struct
   val rename = OS.FileSys.rename
   val readlink = OS.FileSys.readLink
 
-  datatype dev = Dev of word
+  datatype dev = Dev of SysWord.word
   val wordToDev = Dev
   fun devToWord (Dev word) = word
-  datatype ino = Ino of word
+  datatype ino = Ino of SysWord.word
   val wordToIno = Ino
   fun inoToWord (Ino word) = word
 

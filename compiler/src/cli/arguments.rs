@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use rhoml::codegen::Cpu;
 use rhoml::driver::{Input, Library, Pass};
+use rhoml::elaborate::DefaultWord;
 
 use super::c_inputs::{CInputs, is_for_linker};
 
@@ -151,6 +152,9 @@ pub struct Common {
     /// Make an annotation of .mlb files the default, such as 'allowSuccessorML true'
     #[arg(long = "default-ann", value_name = "ANNOTATION")]
     pub default_annotations: Vec<String>,
+    /// Make `word` this type; MLton's is word32
+    #[arg(long, value_name = "TYPE", default_value = "word64", value_parser = default_word())]
+    pub default_type: DefaultWord,
     /// How to print diagnostics; JSON goes to standard output, an object a line
     #[arg(long, value_enum, value_name = "FORMAT", default_value_t = Format::Human)]
     pub message_format: Format,
@@ -192,6 +196,11 @@ fn definition(text: &str) -> Result<(String, String), &'static str> {
 fn cpu() -> impl TypedValueParser<Value = Cpu> {
     PossibleValuesParser::new(Cpu::ALL.map(Cpu::name))
         .try_map(|name| Cpu::ALL.into_iter().find(|cpu| cpu.name() == name).ok_or("no such processor"))
+}
+
+fn default_word() -> impl TypedValueParser<Value = DefaultWord> {
+    PossibleValuesParser::new(DefaultWord::ALL.map(DefaultWord::name))
+        .try_map(|name| DefaultWord::ALL.into_iter().find(|word| word.name() == name).ok_or("no such type"))
 }
 
 fn printable_pass() -> impl TypedValueParser<Value = Pass> {

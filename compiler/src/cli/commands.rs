@@ -264,6 +264,7 @@ impl<'a> Job<'a> {
 
     fn translate(&mut self) -> Result<lambda::Program, Failure> {
         self.common.path_maps.iter().for_each(|path| self.session.add_path_map(path));
+        self.session.set_default_word(self.common.default_type);
         for annotation in &self.common.default_annotations {
             self.session.set_default_annotation(annotation)?;
         }

@@ -145,7 +145,7 @@ impl<O: Observer> Session<O> {
         let edited = memo.update(&mut project, &self.sources, &self.diagnostics, &open);
 
         let state = memo.checkpoint.clone().unwrap_or_else(|| {
-            let mut elaborator = Elaborator::default();
+            let mut elaborator = Elaborator::new(self.settings.word);
             elaborator.start_index();
             open.iter().for_each(|&file| elaborator.watch(file));
             scopes::prepare(&project, &mut elaborator);

@@ -7,6 +7,7 @@ use include_dir::{Dir, include_dir};
 use rustc_hash::FxHashSet;
 
 use super::failure::{Failure, reason};
+use crate::elaborate::DefaultWord;
 use crate::source::Text;
 
 static EMBEDDED: Dir = include_dir!("$CARGO_MANIFEST_DIR/basis");
@@ -27,6 +28,7 @@ impl Library {
     /// with the names which that file wants in turn.
     pub(super) fn select(
         &self,
+        word: DefaultWord,
         mut wanted: FxHashSet<&'static str>,
         mut load: impl FnMut(&str, Text) -> Vec<&'static str>,
     ) -> Result<(), Failure> {
@@ -35,6 +37,9 @@ impl Library {
             index.lines().rev().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(':'))
         {
             let provided = provided.trim();
+            if file.strip_prefix("default/").is_some_and(|choice| !choice.starts_with(word.name())) {
+                continue;
+            }
             if self.whole || provided == "*" || provided.split_whitespace().any(|name| wanted.contains(name))
             {
                 wanted.extend(load(file, self.read(file)?.as_str().into()));

@@ -28,7 +28,7 @@ pub use overlay::identity;
 pub use profiled::run_profiled;
 
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::elaborate::Elaborator;
+use crate::elaborate::{DefaultWord, Elaborator};
 use crate::source::{FileId, SourceMap};
 use crate::syntax::annotations::{Annotations, Extension};
 use crate::{lambda, syntax, translate};
@@ -132,6 +132,7 @@ struct Settings {
     /// Those of a file that no `ann` encloses.
     annotations: Annotations,
     path_maps: Vec<PathBuf>,
+    word: DefaultWord,
 }
 
 impl<O: Observer> Session<O> {
@@ -155,6 +156,11 @@ impl<O: Observer> Session<O> {
     /// Makes an annotation of ML Basis files, such as `allowOrPats true`, the default for all source files.
     pub fn set_default_annotation(&mut self, annotation: &str) -> Result<(), Failure> {
         self.settings.annotations.apply(annotation).map_err(Failure::usage)
+    }
+
+    /// Chooses the type that `word` and `Word` stand for.
+    pub fn set_default_word(&mut self, word: DefaultWord) {
+        self.settings.word = word;
     }
 
     /// Names a file that defines path variables, with a name and a path on each line. Later files, and
@@ -204,7 +210,7 @@ impl<O: Observer> Session<O> {
             .produced(Pass::Parse, &|| format!("{:#?}", &trees[..trees.len() - project.library.len()]));
 
         let elaborated = self.pass(Pass::Elaborate, move |this| {
-            let mut elaborator = Elaborator::default();
+            let mut elaborator = Elaborator::new(this.settings.word);
             this.diagnostics.extend(scopes::elaborate(&project, &trees, &mut elaborator));
             let reports = elaborator.lint_reports();
             elaborator.finish().map(|typed| (typed, reports))

@@ -37,7 +37,7 @@ pub enum Target {
 fn builtin(path: &str) -> Option<Fragment> {
     let inside = Path::new(path).strip_prefix("$(SML_LIB)/basis").ok()?;
     Some(match inside.to_str()?.strip_suffix(".mlb")? {
-        "basis" | "basis-2002" | "basis-2002-strict" | "default" => Fragment::Standard,
+        "basis" | "basis-2002" | "basis-2002-strict" | "basis-1997" | "default" => Fragment::Standard,
         "pervasive" => Fragment::Pervasive,
         "pervasive-types" => Fragment::Types,
         "pervasive-exns" => Fragment::Exceptions,

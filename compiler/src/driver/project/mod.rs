@@ -12,7 +12,7 @@ use super::overlay;
 use super::path_variables::{self, Target, Variables};
 use super::{Input, Settings};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::elaborate::Fragment;
+use crate::elaborate::{DefaultWord, Fragment};
 use crate::source::{FileId, SourceMap, Span};
 use crate::syntax::annotations::Annotations;
 use crate::syntax::ast::{Ident, Name};
@@ -97,6 +97,9 @@ fn variables(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Variables, Failure> {
     let mut definitions = Vec::new();
+    if settings.word != DefaultWord::default() {
+        definitions.push(("DEFAULT_WORD".into(), settings.word.name().into()));
+    }
     for path in &settings.path_maps {
         let text = settings.overlay.read(path).map_err(|reason| Failure::unreadable(path, &reason))?;
         match path_variables::parse_map(sources.add(path.display().to_string(), text, false)) {
@@ -131,7 +134,7 @@ struct Loader<'a> {
 
 impl Loader<'_> {
     fn library(&mut self) -> Result<(), Failure> {
-        self.input.library.select(std::mem::take(&mut self.mentioned), |file, text| {
+        self.input.library.select(self.settings.word, std::mem::take(&mut self.mentioned), |file, text| {
             let tokens = syntax::lex(self.sources.add(format!("basis/{file}"), text, true));
             let tokens = self.unwrap_or_report(tokens);
             let index = self.source(tokens);

@@ -9,6 +9,33 @@ use rhoml_ir::lambda::{DataId, Prim, TyVar};
 use rhoml_source::Span;
 use rhoml_syntax::ast::Name;
 
+/// Which type `word` is. Programs written for MLton may count on its being `Word32.word`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DefaultWord {
+    Word32,
+    #[default]
+    Word64,
+}
+
+impl DefaultWord {
+    pub const ALL: [DefaultWord; 2] = [DefaultWord::Word32, DefaultWord::Word64];
+
+    /// As MLton's `-default-type` spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            DefaultWord::Word32 => "word32",
+            DefaultWord::Word64 => "word64",
+        }
+    }
+
+    fn bits(self) -> u32 {
+        match self {
+            DefaultWord::Word32 => 32,
+            DefaultWord::Word64 => 64,
+        }
+    }
+}
+
 /// The types that the rules themselves mention.
 #[derive(Clone)]
 pub struct Builtins {
@@ -37,19 +64,19 @@ struct Builder<'a> {
     alpha: TyVar,
 }
 
-pub fn initial_env(store: &mut Store) -> (Env, Builtins) {
+pub fn initial_env(store: &mut Store, word: DefaultWord) -> (Env, Builtins) {
     let alpha = store.param(None);
     let mut builder = Builder { store, env: Env::default(), alpha };
-    let builtins = builder.types();
-    builder.sized_numbers();
+    let builtins = builder.types(word);
+    builder.sized_numbers(word);
     builder.operators(builtins.bool);
     (builder.env, builtins)
 }
 
 impl Builder<'_> {
-    fn types(&mut self) -> Builtins {
+    fn types(&mut self, word: DefaultWord) -> Builtins {
         let int = self.nullary("int", Primitive::Int { bits: 64 });
-        let word = self.nullary("word", Primitive::Word { bits: 64 });
+        let word = self.nullary("word", Primitive::Word { bits: word.bits() });
         let real = self.nullary("real", Primitive::Real { bits: 64 });
         let char = self.nullary("char", Primitive::Char);
         let exn = self.nullary("exn", Primitive::Exn);
@@ -88,7 +115,7 @@ impl Builder<'_> {
     }
 
     /// `structure Primitive`. Messages call its types by the names that programs know.
-    fn sized_numbers(&mut self) {
+    fn sized_numbers(&mut self, word: DefaultWord) {
         let mut structure = Env::default();
         let mut add = |kind: &str, bits: u32, primitive| {
             let lower = kind.to_lowercase();
@@ -99,9 +126,13 @@ impl Builder<'_> {
         };
         for bits in (1..=32).chain([63]) {
             add("Int", bits, Primitive::Int { bits });
+        }
+        for bits in (1..=32).chain([63, 64]).filter(|&bits| bits != word.bits()) {
             add("Word", bits, Primitive::Word { bits });
         }
         add("Real", 32, Primitive::Real { bits: 32 });
+        let default = self.env.types.get("word".into()).expect("`word` is declared first").clone();
+        structure.types.insert(word.name().into(), default);
         self.env.structures.insert("Primitive".into(), structure);
     }
 

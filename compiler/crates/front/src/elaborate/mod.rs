@@ -36,6 +36,7 @@ pub use fragment::Fragment;
 use index::Index;
 pub use index::{Candidate, Mention, Navigator, Sort};
 use initial::Builtins;
+pub use initial::DefaultWord;
 use lints::Lints;
 use mistakes::{Missing, OpenMatch};
 use rhoml_ir::lambda::TyVar;
@@ -104,8 +105,14 @@ pub struct Elaborator {
 
 impl Default for Elaborator {
     fn default() -> Self {
+        Elaborator::new(DefaultWord::default())
+    }
+}
+
+impl Elaborator {
+    pub fn new(word: DefaultWord) -> Self {
         let mut store = Store::default();
-        let (initial, builtins) = initial::initial_env(&mut store);
+        let (initial, builtins) = initial::initial_env(&mut store, word);
         Elaborator {
             store,
             builtins,
@@ -130,9 +137,7 @@ impl Default for Elaborator {
             vector_from_list: None,
         }
     }
-}
 
-impl Elaborator {
     /// The primitive types, constructors and overloaded identifiers that the Basis Library builds on.
     pub fn initial_basis(&self) -> Basis {
         Basis(self.initial.clone())
