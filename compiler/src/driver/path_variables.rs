@@ -15,10 +15,13 @@ const MOST_SUBSTITUTIONS: usize = 64;
 const LIBRARIES: &str = "SML_LIB";
 
 /// MLton's variables, with the values that hold for rhoml.
-const PREDEFINED: [(&str, &str); 9] = [
+const PREDEFINED: [(&str, &str); 11] = [
     ("TARGET_ARCH", if cfg!(target_arch = "aarch64") { "arm64" } else { "amd64" }),
     ("TARGET_OS", "linux"),
     ("TARGET", "self"),
+    ("OBJPTR_REP", "rep64"),
+    // The old name of `SML_LIB`.
+    ("MLTON_ROOT", "$(SML_LIB)"),
     ("DEFAULT_CHAR", "char8"),
     ("DEFAULT_WIDECHAR", "widechar32"),
     ("DEFAULT_INT", "int64"),

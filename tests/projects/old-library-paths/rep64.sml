@@ -1,0 +1,1 @@
+val () = print (Word.fmt StringCvt.DEC MLton.Pointer.sizeofPointer ^ "\n")
