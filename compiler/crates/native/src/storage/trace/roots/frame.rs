@@ -2,11 +2,12 @@
 
 use cranelift_entity::SecondaryMap;
 use rhoml_runtime::region::compact::tables::{Place, Root};
+use rustc_hash::FxHashMap;
 
 use super::FrameRoots;
 use crate::storage::trace::SafepointId;
 use crate::storage::trace::liveness::Pointers;
-use crate::storage::{Address, Function, Memory, Operand, Temp, Unwind, WORD};
+use crate::storage::{Address, CleanupId, Function, Memory, Operand, Temp, Unwind, WORD};
 
 pub struct Frame {
     pub pointers: Pointers,
@@ -22,12 +23,24 @@ pub struct Frame {
     live: Vec<Temp>,
     /// The list of the open regions, and then the lists that add the first few of `live` one by one.
     lists: Vec<u32>,
+    /// The results of `region_list`. Without them, each safepoint would cost the number of open regions.
+    region_lists: FxHashMap<(CleanupId, u32), u32>,
 }
 
 impl Frame {
     pub fn new(function: &Function, pointers: Pointers) -> Frame {
-        let (roots, addresses, slots, tenants, live, lists) = Default::default();
-        Frame { pointers, start: function.frame_size, roots, addresses, slots, tenants, live, lists }
+        let (roots, addresses, slots, tenants, live, lists, region_lists) = Default::default();
+        Frame {
+            pointers,
+            start: function.frame_size,
+            roots,
+            addresses,
+            slots,
+            tenants,
+            live,
+            lists,
+            region_lists,
+        }
     }
 
     pub fn size(&self) -> u32 {
@@ -103,18 +116,26 @@ impl Frame {
     /// All that a raise would free, if no handler stopped it.
     fn open_regions(&mut self, function: &Function, unwind: Unwind) -> u32 {
         let unwinds = std::iter::successors(Some(unwind), |inner| Some(function.around[inner.handler?]));
-        let cleanups = unwinds
-            .flat_map(|unwind| std::iter::successors(unwind.cleanup, |&id| function.cleanups[id].outer));
-        let regions: Vec<_> = cleanups.map(|id| function.cleanups[id].region).collect();
-        regions.into_iter().rfold(0, |next, region| {
-            let index = (region.buffer > 0).into();
-            self.roots.lists.link(Root {
-                place: Place::Region,
-                offset: region.offset,
-                index,
-                layout: 0,
-                next,
-            })
-        })
+        let innermost: Vec<_> = unwinds.filter_map(|unwind| unwind.cleanup).collect();
+        innermost.into_iter().rfold(0, |rest, cleanup| self.region_list(function, cleanup, rest))
+    }
+
+    /// The list of the regions from `innermost` outwards, and then `rest`.
+    fn region_list(&mut self, function: &Function, innermost: CleanupId, rest: u32) -> u32 {
+        let (mut unlisted, mut list) = (Vec::new(), rest);
+        for id in std::iter::successors(Some(innermost), |&id| function.cleanups[id].outer) {
+            if let Some(&known) = self.region_lists.get(&(id, rest)) {
+                list = known;
+                break;
+            }
+            unlisted.push(id);
+        }
+        for id in unlisted.into_iter().rev() {
+            let region = function.cleanups[id].region;
+            let (offset, index) = (region.offset, (region.buffer > 0).into());
+            list = self.roots.lists.link(Root { place: Place::Region, offset, index, layout: 0, next: list });
+            self.region_lists.insert((id, rest), list);
+        }
+        list
     }
 }
