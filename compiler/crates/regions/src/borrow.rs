@@ -146,7 +146,7 @@ impl<'a> Borrowing<'a> {
                 graph.unify_regions(flow.to, target, Reason::SameValue);
                 for &source in sources.get(&from).into_iter().flatten() {
                     graph.changes +=
-                        u64::from(add_flow(graph, &mut view.flows, Flow { from: source, ..flow }));
+                        u32::from(add_flow(graph, &mut view.flows, Flow { from: source, ..flow }));
                     graph.add_atom(exit.effect, Atom::Get(source));
                 }
             }

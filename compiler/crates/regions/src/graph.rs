@@ -67,8 +67,20 @@ fn representative(sets: &mut InPlaceUnificationTable<Key>, variable: u32) -> u32
 struct RegionData {
     level: Level,
     has_put: bool,
+    changed: Time,
     /// The last search that met a put into the region, and the last that met a get.
     searches: [Search; 2],
+}
+
+/// A value of `Graph::changes`. Each variable has that of its last unification, lowering or new atom.
+pub type Time = u32;
+
+/// The variables that the outcome of some work depends on. Until one changes, the work need not be done again.
+pub struct Inputs {
+    /// When the work began.
+    pub time: Time,
+    /// Each was its own representative then.
+    pub variables: Vec<Slot>,
 }
 
 /// The number of a call of `Graph::flatten`. A variable that has it has been met, which is much
@@ -82,6 +94,7 @@ struct EffectData {
     level: Level,
     /// May name variables that have since been unified with others.
     atoms: FxHashSet<Atom>,
+    changed: Time,
     /// The last search that met the variable.
     search: Search,
 }
@@ -95,7 +108,7 @@ pub struct Graph {
     search: Search,
     /// Counts the changes to the solution. Resolution has reached its fixed point when a round leaves this
     /// the same.
-    pub changes: u64,
+    pub changes: Time,
     /// Why regions were unified, for `History::unions`, if that is wanted.
     pub unions: Option<Vec<(Region, Region, Reason)>>,
 }
@@ -120,12 +133,12 @@ impl Graph {
 
     pub fn fresh_region(&mut self, level: Level) -> Region {
         self.region_sets.new_key(());
-        self.regions.push(RegionData { level, has_put: false, searches: [0; 2] })
+        self.regions.push(RegionData { level, has_put: false, changed: 0, searches: [0; 2] })
     }
 
     pub fn fresh_effect(&mut self, level: Level) -> Effect {
         self.effect_sets.new_key(());
-        self.effects.push(EffectData { level, atoms: FxHashSet::default(), search: 0 })
+        self.effects.push(EffectData { level, atoms: FxHashSet::default(), changed: 0, search: 0 })
     }
 
     #[inline]
@@ -177,6 +190,23 @@ impl Graph {
         }
     }
 
+    /// Whether work with these inputs is to be done. `None` stands for work that never has been.
+    pub fn is_due(&self, inputs: &Option<Inputs>) -> bool {
+        let Some(Inputs { time, variables }) = inputs else { return true };
+        variables.iter().any(|&variable| match variable {
+            Slot::Region(region) => self.regions[region].changed > *time,
+            Slot::Effect(effect) => self.effects[effect].changed > *time,
+        })
+    }
+
+    fn note_change(&mut self, root: Slot) {
+        self.changes += 1;
+        match root {
+            Slot::Region(region) => self.regions[region].changed = self.changes,
+            Slot::Effect(effect) => self.effects[effect].changed = self.changes,
+        }
+    }
+
     /// Whether any effect has ever put into the region.
     pub fn has_put(&mut self, region: Region) -> bool {
         let region = self.region(region);
@@ -201,14 +231,22 @@ impl Graph {
     /// Adds to `arrow` the atoms of `body` that are at `visible` or further out, looking through the
     /// effect variables that are deeper. `body` keeps only the deeper ones: levels never rise, so the
     /// others need no second look.
-    pub fn add_visible(&mut self, arrow: Effect, body: Effect, visible: Level) {
+    pub fn add_visible(&mut self, arrow: Effect, body: Effect, visible: Level) -> Inputs {
+        let (time, mut deeper) = (self.changes, vec![body.into()]);
         self.refresh(arrow);
-        for atom in self.flatten(body, |_, level| level > visible) {
+        let atoms = self.flatten(body, |inner, level| {
+            deeper.extend((level > visible).then_some(Slot::Effect(inner)));
+            level > visible
+        });
+        for atom in atoms {
             if self.level_of_root(atom.slot()) <= visible {
                 self.add_atom(arrow, atom);
+            } else {
+                deeper.push(atom.slot());
             }
         }
         self.rename_atoms(body, |level| level > visible);
+        Inputs { time, variables: deeper }
     }
 
     /// Puts the atoms of a small effect in terms of representatives. Otherwise `add_atom` would count an
@@ -280,17 +318,18 @@ impl Graph {
             && matches!(atom, Atom::Get(_))
             && self.level_of_root(atom.slot()) == Level::GLOBAL;
         if !needless && atom != Atom::Effect(effect) && self.effects[effect].atoms.insert(atom) {
-            self.changes += 1;
+            self.note_change(effect.into());
         }
     }
 
     /// Makes the variable, and all that it reaches, visible at `level`.
     pub fn lower(&mut self, slot: Slot, level: Level) {
-        if self.level(slot) <= level {
+        let slot = self.slot(slot);
+        if self.level_of_root(slot) <= level {
             return;
         }
-        self.changes += 1;
-        match self.slot(slot) {
+        self.note_change(slot);
+        match slot {
             Slot::Region(region) => self.regions[region].level = level,
             Slot::Effect(effect) => {
                 self.effects[effect].level = level;
@@ -311,7 +350,8 @@ impl Graph {
             return;
         }
         self.unions.iter_mut().for_each(|unions| unions.push(union));
-        self.changes += 1;
+        self.note_change(left.into());
+        self.note_change(right.into());
         let level = self.regions[left].level.min(self.regions[right].level);
         let has_put = self.regions[left].has_put || self.regions[right].has_put;
         self.region_sets.union(Key(left.as_u32()), Key(right.as_u32()));
@@ -324,7 +364,8 @@ impl Graph {
         if left == right {
             return;
         }
-        self.changes += 1;
+        self.note_change(left.into());
+        self.note_change(right.into());
         self.lower(Slot::Effect(left), self.effects[right].level);
         self.lower(Slot::Effect(right), self.effects[left].level);
         let mut larger = std::mem::take(&mut self.effects[left].atoms);

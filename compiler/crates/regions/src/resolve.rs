@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Options;
 use super::borrow::Borrowing;
 use super::constraints::{Constraints, Loop, Step};
-use super::graph::{Graph, Level};
+use super::graph::{Graph, Inputs, Level};
 use super::loans::Loans;
 use super::scheme::Scheme;
 use rhoml_ir::lambda::Var;
@@ -30,6 +30,16 @@ pub struct Solver {
     options: Options,
 }
 
+/// What earlier rounds have done. A late round changes few variables, and repeats only the work that
+/// depends on those.
+struct Progress {
+    /// For each step that is no use, and for each loop.
+    steps: Vec<Option<Inputs>>,
+    loops: Vec<Option<Inputs>>,
+    /// For each step that is a use, the version of the scheme that it was last made an instance of.
+    met: Vec<Option<u32>>,
+}
+
 impl Solver {
     pub fn new(options: Options) -> Self {
         let mut graph = Graph::new(!options.native, options.history);
@@ -41,11 +51,15 @@ impl Solver {
     pub fn resolve(&mut self, constraints: Constraints) {
         let Constraints { first_region, steps, views, loops } = constraints;
         let mut borrowing = Borrowing::new(views, &loops);
-        let mut met = vec![None; steps.len()];
+        let mut progress = Progress {
+            steps: steps.iter().map(|_| None).collect(),
+            loops: loops.iter().map(|_| None).collect(),
+            met: vec![None; steps.len()],
+        };
         // The later rules unify more than the paper's would, so each runs only once those before it
         // change nothing.
         loop {
-            let changed = self.learns(|solver| solver.apply_schemes(&steps, &mut met, &loops))
+            let changed = self.learns(|solver| solver.apply_schemes(&steps, &loops, &mut progress))
                 || self.learns(|solver| borrowing.unify_short_lived(&mut solver.graph))
                 || self.learns(|solver| {
                     solver.loans.pass_on(&mut solver.graph, &solver.schemes, &steps, &mut borrowing)
@@ -75,20 +89,9 @@ impl Solver {
         self.graph.changes != before
     }
 
-    /// `met` has, for each step that is a use, the version of the scheme that it was last made an instance of.
-    fn apply_schemes(&mut self, steps: &[Step], met: &mut [Option<u32>], loops: &[Loop]) {
-        for (step, met) in steps.iter().zip(met) {
+    fn apply_schemes(&mut self, steps: &[Step], loops: &[Loop], progress: &mut Progress) {
+        for ((step, inputs), met) in steps.iter().zip(&mut progress.steps).zip(&mut progress.met) {
             match step {
-                &Step::Body { arrow, body, visible } => self.observe_body(arrow, body, visible),
-                Step::Generalize { function, slots, level, is_recursive } => {
-                    let earlier = self.schemes.get(function);
-                    let scheme = Scheme::generalize(&mut self.graph, slots, *level, earlier);
-                    // A function's recursive uses precede this step, so in this round they were matched
-                    // with the earlier scheme. If the scheme has changed, they need another round.
-                    let is_news = earlier.is_none_or(|earlier| earlier.version != scheme.version);
-                    self.graph.changes += u64::from(is_news && *is_recursive);
-                    self.schemes.insert(*function, scheme);
-                }
                 Step::Use(used) => {
                     if let Some(scheme) = self.schemes.get(&used.function)
                         && met.replace(scheme.version) != Some(scheme.version)
@@ -96,10 +99,25 @@ impl Solver {
                         scheme.constrain(&mut self.graph, used);
                     }
                 }
+                _ if !self.graph.is_due(inputs) => {}
+                &Step::Body { arrow, body, visible } => {
+                    *inputs = Some(self.observe_body(arrow, body, visible))
+                }
+                Step::Generalize { function, slots, level, is_recursive } => {
+                    let (earlier, time) = (self.schemes.get(function), self.graph.changes);
+                    let scheme = Scheme::generalize(&mut self.graph, slots, *level, earlier);
+                    // The recursive uses came first in this round, and met the earlier scheme or none.
+                    let is_news = earlier.is_none_or(|earlier| earlier.version != scheme.version);
+                    self.graph.changes += u32::from(is_news && *is_recursive);
+                    *inputs = Some(scheme.inputs(&mut self.graph, time));
+                    self.schemes.insert(*function, scheme);
+                }
             }
         }
-        for looped in loops {
-            self.instantiate_blocks(looped);
+        for (looped, inputs) in loops.iter().zip(&mut progress.loops) {
+            if self.graph.is_due(inputs) {
+                *inputs = Some(self.instantiate_blocks(looped));
+            }
         }
     }
 
@@ -113,12 +131,15 @@ impl Solver {
     ///
     /// A variable is free in TE or μ just if its level is at most `visible`. A deeper effect variable is dropped
     /// and its atoms are kept; a deeper region is dropped, and `place` binds it.
-    fn observe_body(&mut self, arrow: Effect, body: Effect, visible: Level) {
-        self.graph.add_visible(arrow, body, visible);
+    fn observe_body(&mut self, arrow: Effect, body: Effect, visible: Level) -> Inputs {
+        self.graph.add_visible(arrow, body, visible)
     }
 
     /// Makes the arguments of each jump an instance of its block's parameters.
-    fn instantiate_blocks(&mut self, looped: &Loop) {
+    fn instantiate_blocks(&mut self, looped: &Loop) -> Inputs {
+        let params = looped.blocks.iter().flatten().map(|param| self.graph.region_and_level(param.region));
+        let formals = params.filter(|&(_, level)| level == looped.level()).map(|(formal, _)| formal.into());
+        let inputs = Inputs { variables: formals.collect(), time: self.graph.changes };
         let mut actual_of = FxHashMap::default();
         for jump in &looped.jumps {
             actual_of.clear();
@@ -129,6 +150,7 @@ impl Solver {
                 self.graph.unify_regions(actual, expected, Reason::SameValue);
             }
         }
+        inputs
     }
 
     /// Every instance has one actual for all hidden regions of a scheme, so they may as well be one formal.

@@ -3,7 +3,7 @@
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::constraints::Use;
-use super::graph::{Graph, Level};
+use super::graph::{Graph, Inputs, Level, Time};
 use rhoml_ir::target::{Atom, Effect, Reason, Region, Slot};
 
 /// A latent effect with more free atoms than this gets a summary.
@@ -119,6 +119,15 @@ impl Scheme {
     /// Each effect variable that has a summary, with that summary.
     pub fn summaries(&self) -> impl Iterator<Item = (Effect, Effect)> + '_ {
         self.summaries.iter().filter_map(|&(slot, summary)| Some((self.slots[slot].effect()?, summary)))
+    }
+
+    /// The representatives of the bound variables, when the scheme has just been made. A free variable
+    /// stays free, so only a change to one of these can make the scheme less general.
+    pub fn inputs(&self, graph: &mut Graph, time: Time) -> Inputs {
+        let in_type = self.bound_slots().map(|index| graph.slot(self.slots[index]));
+        let hidden_regions = self.hidden_regions.iter().copied().map(Slot::Region);
+        let hidden_effects = self.hidden_effects.iter().copied().map(Slot::Effect);
+        Inputs { time, variables: in_type.chain(hidden_regions).chain(hidden_effects).collect() }
     }
 
     /// The index of the first slot that each bound variable fills.
