@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use cranelift_entity::EntitySet;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use crate::ir::constants::{Constant, Constants, Value};
@@ -89,7 +89,7 @@ pub fn replace(program: &mut Program, pins: &Pins, mut replacements: FxHashMap<T
     let tables = &mut program.tables;
     let owners: BTreeSet<Type> = replacements.keys().flat_map(|&ty| pins.owners(ty)).copied().collect();
     replacements.extend(owners.into_iter().map(|owner| (owner, specialise(&mut tables.types, owner))));
-    let mut retyper = Retyper { replacements, types: FxHashMap::default(), constants: FxHashMap::default() };
+    let mut retyper = Retyper { replacements, types: SecondaryMap::new(), constants: SecondaryMap::new() };
     for data in tables.types.datatypes.keys() {
         let mut constructors = std::mem::take(&mut tables.types.datatypes[data].constructors);
         for field in constructors.iter_mut().flat_map(|constructor| &mut constructor.fields) {
@@ -130,23 +130,23 @@ pub fn replace(program: &mut Program, pins: &Pins, mut replacements: FxHashMap<T
 
 struct Retyper {
     replacements: FxHashMap<Type, Type>,
-    types: FxHashMap<Type, Type>,
-    constants: FxHashMap<Constant, Constant>,
+    types: SecondaryMap<Type, Option<Type>>,
+    constants: SecondaryMap<Constant, Option<Constant>>,
 }
 
 impl Retyper {
     fn ty(&mut self, types: &mut Types, ty: Type) -> Type {
-        if let Some(&new) = self.types.get(&ty) {
+        if let Some(new) = self.types[ty] {
             return new;
         }
         let outermost = *self.replacements.get(&ty).unwrap_or(&ty);
         let new = types.map_children(outermost, &mut |types, part| self.ty(types, part));
-        self.types.insert(ty, new);
+        self.types[ty] = Some(new);
         new
     }
 
     fn constant(&mut self, types: &mut Types, constants: &mut Constants, constant: Constant) -> Constant {
-        if let Some(&new) = self.constants.get(&constant) {
+        if let Some(new) = self.constants[constant] {
             return new;
         }
         let ty = self.ty(types, constants.type_of(constant));
@@ -155,7 +155,7 @@ impl Retyper {
             *fields = fields.iter().map(|&field| self.constant(types, constants, field)).collect();
         }
         let new = constants.intern(value, ty);
-        self.constants.insert(constant, new);
+        self.constants[constant] = Some(new);
         new
     }
 }

@@ -22,8 +22,14 @@ pub enum Scope {
 /// Gives the number of loops made.
 pub fn run(program: &mut Program, scope: Scope) -> usize {
     let mut uses: SecondaryMap<Var, usize> = SecondaryMap::new();
-    program.main.walk(&mut |body| body.each_use(|var| uses[var] += 1));
-    let mut maker = LoopMaker { tables: &mut program.tables, uses, scope, count: 0 };
+    let mut final_calls: FxHashMap<Label, Vars> = FxHashMap::default();
+    program.main.walk(&mut |body| {
+        body.each_use(|var| uses[var] += 1);
+        if let Some((callee, label)) = program.tables.final_call(body) {
+            final_calls.entry(label).or_default().push(callee);
+        }
+    });
+    let mut maker = LoopMaker { tables: &mut program.tables, uses, final_calls, scope, count: 0 };
     maker.body(&mut program.main);
     maker.count
 }
@@ -32,6 +38,8 @@ struct LoopMaker<'a> {
     tables: &'a mut Tables,
     /// The uses of each function that have not become jumps.
     uses: SecondaryMap<Var, usize>,
+    /// The functions whose results go straight to each label. For a function's exit, these are its tail calls.
+    final_calls: FxHashMap<Label, Vars>,
     scope: Scope,
     count: usize,
 }
@@ -56,18 +64,13 @@ impl LoopMaker<'_> {
         }
     }
 
-    fn group(&mut self, mut group: Vec<Function>) -> Vec<Function> {
+    fn group(&mut self, group: Vec<Function>) -> Vec<Function> {
         let positions = positions(&group);
-        let mut edges = vec![Vec::new(); group.len()];
-        for (function, edges) in group.iter_mut().zip(&mut edges) {
-            walk_local(&mut function.body, &mut |body| {
-                if let Some((callee, exit)) = self.tables.final_call(body)
-                    && exit == function.exit
-                {
-                    edges.extend(positions.get(&callee));
-                }
-            });
-        }
+        let tail_calls = |function: &Function| {
+            let callees = self.final_calls.get(&function.exit).into_iter().flatten();
+            callees.filter_map(|callee| positions.get(callee).copied()).collect()
+        };
+        let edges: Vec<Vec<usize>> = group.iter().map(tail_calls).collect();
         if edges.iter().all(Vec::is_empty) {
             return group;
         }

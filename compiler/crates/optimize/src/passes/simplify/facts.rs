@@ -1,6 +1,8 @@
 //! What the simplifier knows of the variables of its output. What a branch teaches is forgotten
 //! when the branch ends.
 
+use std::collections::hash_map::Entry;
+
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
@@ -40,15 +42,19 @@ pub struct Facts {
 }
 
 #[derive(Clone, Copy)]
-pub struct Mark(usize);
+pub struct Mark {
+    trail: usize,
+    definitions: usize,
+}
 
 impl Facts {
     pub fn mark(&self) -> Mark {
-        Mark(self.trail.len())
+        Mark { trail: self.trail.len(), definitions: self.definitions.len() }
     }
 
     pub fn forget(&mut self, mark: Mark) {
-        for undo in self.trail.drain(mark.0..).rev() {
+        self.definitions.truncate(mark.definitions);
+        for undo in self.trail.drain(mark.trail..).rev() {
             match undo {
                 Undo::Known(var, known) => self.known[var] = known,
                 Undo::Computed(computation) => drop(self.computed.remove(&computation)),
@@ -103,14 +109,12 @@ impl Facts {
         self.known[var].range
     }
 
-    pub fn remember(&mut self, computation: Computation, result: Atom) {
-        if !self.computed.contains_key(&computation) {
-            self.computed.insert(computation.clone(), result);
-            self.trail.push(Undo::Computed(computation));
+    /// If the computation is known already, it keeps its earlier result, which is returned.
+    pub fn remember(&mut self, computation: Computation, result: Atom) -> Option<Atom> {
+        match self.computed.entry(computation) {
+            Entry::Occupied(earlier) => return Some(*earlier.get()),
+            Entry::Vacant(new) => self.trail.push(Undo::Computed(new.insert_entry(result).key().clone())),
         }
-    }
-
-    pub fn recall(&self, computation: &Computation) -> Option<Atom> {
-        self.computed.get(computation).copied()
+        None
     }
 }

@@ -48,9 +48,10 @@ impl Simplifier<'_> {
         // A cast's result depends on its type too.
         if is_repeatable(&op) {
             let computation = (self.place.function, (op.clone(), args.clone()));
-            match self.facts.recall(&computation).filter(|&earlier| self.tables.type_of(earlier) == ty) {
-                Some(earlier) => return self.replace(&[var], &[earlier]),
-                None => self.facts.remember(computation, Atom::Var(var)),
+            if let Some(earlier) = self.facts.remember(computation, Atom::Var(var))
+                && self.tables.type_of(earlier) == ty
+            {
+                return self.replace(&[var], &[earlier]);
             }
         }
         self.keep(&[var]);
