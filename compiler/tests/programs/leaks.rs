@@ -19,6 +19,7 @@ crate::trials! {
     a_stack_that_is_popped_and_pushed_leaks, filling_and_walking_lose_nothing,
     refilling_an_array_leaks, recursion_repeats_as_loops_do, the_guide_shows_what_is_printed, a_comment_at_the_loop_silences, profile_explains_its_top_site,
     an_exception_that_is_never_raised_leaks, a_payload_made_for_its_raise_is_no_leak, a_threaded_state_leaks,
+    the_history_changes_neither_code_nor_leaks,
     a_threaded_accumulator_is_no_leak, a_long_chain_keeps_the_steps_that_matter, the_text_is_true_of_the_build,
     a_global_region_says_what_holds_it, the_tutorial_shows_what_is_printed,
     a_payload_stays_apart_from_constants,
@@ -303,6 +304,22 @@ fn the_text_is_true_of_the_build(sandbox: &Sandbox) {
         let places: Vec<_> = regions::leak_places(&term, reclaim).iter().map(|place| place.span).collect();
         assert_eq!(places, [warnings[0].span]);
     }
+}
+
+/// `build` infers regions without their history, and `check` with it. They must speak of one program.
+fn the_history_changes_neither_code_nor_leaks(sandbox: &Sandbox) {
+    let (mut session, with) = compiled(sandbox, NEVER_RAISED);
+    let program = session.translate(&Input { files: vec![sandbox.path("main.sml")], ..Input::default() });
+    let form = Form::Compiled(Level::Full);
+    let without = session.annotate_without_history(program.unwrap(), form, Reclaim::Compaction).unwrap();
+    assert!(!with.history.unions.is_empty() && without.history.unions.is_empty());
+    let [with, without] = [with, without].map(|term| {
+        let places = regions::leak_places(&term, Reclaim::Compaction);
+        let places: Vec<_> = places.iter().map(|place| (place.span.start, place.span.end)).collect();
+        (places, session.lower(&term, false).to_string())
+    });
+    assert_eq!(with.0.len(), 1);
+    assert_eq!(with, without);
 }
 
 fn a_global_region_says_what_holds_it(sandbox: &Sandbox) {

@@ -186,7 +186,10 @@ fn compile(
         Way::Unoptimized | Way::RegionsOnly => Reclaim::RegionsOnly,
         _ => Reclaim::Compaction,
     };
-    let term = session.annotate_for(program, form, reclaim)?;
+    let term = match way {
+        Way::Target | Way::OptimizedTarget => session.annotate_for(program, form, reclaim)?,
+        _ => session.annotate_without_history(program, form, reclaim)?,
+    };
     if reclaim == Reclaim::Compaction && !term.lost_tail_calls.is_empty() {
         return Err(session.fault_at(term.lost_tail_calls[0], "a tail call on a cycle is lost"));
     }
