@@ -62,15 +62,16 @@ pub fn propagate<const SUBTRACT: bool>(out: &mut [Limb], mut carry: bool) -> boo
 /// `out = a ± b`, where `out` is as long as `a`, and `b` is no longer. Gives the carry or borrow.
 pub fn add<const SUBTRACT: bool>(out: &mut [Limb], a: &[Limb], b: &[Limb]) -> bool {
     let ((out, out_high), (a, a_high)) = (out.split_at_mut(b.len()), a.split_at(b.len()));
-    let (out, a, b) = (out.as_chunks_mut::<BLOCK>(), a.as_chunks::<BLOCK>(), b.as_chunks::<BLOCK>());
-    let mut carry = false;
-    for ((out, a), b) in out.0.iter_mut().zip(a.0).zip(b.0) {
-        (0..BLOCK).for_each(|index| out[index] = step::<SUBTRACT>(a[index], b[index], &mut carry));
-    }
-    for ((out, &a), &b) in out.1.iter_mut().zip(a.1).zip(b.1) {
+    let (done, mut carry) = cfg_select! {
+        target_arch = "x86_64" => super::x86::add::<SUBTRACT>(out, a, b),
+        _ => (0, false),
+    };
+    for ((out, &a), &b) in out[done..].iter_mut().zip(&a[done..]).zip(&b[done..]) {
         *out = step::<SUBTRACT>(a, b, &mut carry);
     }
-    out_high.copy_from_slice(a_high);
+    if !a_high.is_empty() {
+        out_high.copy_from_slice(a_high);
+    }
     propagate::<SUBTRACT>(out_high, carry)
 }
 
