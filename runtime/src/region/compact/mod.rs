@@ -4,10 +4,11 @@
 //! region that may grow. When the budget is spent, the poll saves its live pointers in its frame and
 //! calls `rhoml_compact`. Then:
 //!
-//! 1. `roots` walks the stack, and `trace` marks what is reachable, in the side tables of `marks`.
+//! 1. `roots` walks the stack, and `trace` and `blocks` mark what is reachable, in the side tables of `marks`.
 //! 2. `slide` packs each region's live words into fewer chunks, and frees the others.
 //! 3. `trigger` sets the next budget.
 
+mod blocks;
 mod marks;
 mod program;
 mod roots;
@@ -24,6 +25,7 @@ use super::{heap, profile};
 use crate::raise::{self, Frame};
 use crate::start::fail;
 use crate::{stack, system};
+use blocks::Nodes;
 use marks::Marks;
 use program::Program;
 use slide::{Policy, Slide};
@@ -38,6 +40,8 @@ static mut COMPACTOR: Option<Box<Compactor>> = None;
 
 struct Compactor {
     program: Program,
+    /// Made for the first compaction.
+    nodes: Option<Nodes>,
     spaces: Spaces,
     /// If not 0, every so many polls compact.
     stress: usize,
@@ -54,7 +58,7 @@ unsafe extern "C" fn rhoml_compaction_start(tables: *mut Tables) {
         let heap = heap();
         heap.keep_budget(&raw mut (*tables).budget);
         heap.set_threshold((stress == 0).then(|| trigger::FIRST.min(available(heap))));
-        COMPACTOR = Some(Box::new(Compactor { program, spaces, stress, polls: 0 }));
+        COMPACTOR = Some(Box::new(Compactor { program, nodes: None, spaces, stress, polls: 0 }));
     }
 }
 
@@ -145,10 +149,11 @@ impl Compactor {
         self.spaces.pool.cover(heap.pool.range());
         self.spaces.stack.cover(top - system::stack_in_use()..top);
         self.spaces.data.cover(self.program.data.clone());
+        let nodes = self.nodes.get_or_insert_with(|| Nodes::new(&self.program));
 
         // SAFETY: the program is stopped at a poll, where its tables tell of every root and region.
         let live = unsafe {
-            let mut tracer = Tracer::new(&mut self.program, &mut self.spaces, heap);
+            let mut tracer = Tracer::new(&mut self.program, nodes, &mut self.spaces, heap);
             tracer.trace(frame, address);
             let Tracer { regions, mut large_pointers, marked, .. } = tracer;
             // A field may be a root as well as a part of its block, and must be updated once.

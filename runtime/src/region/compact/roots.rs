@@ -22,7 +22,7 @@ impl Tracer<'_> {
     /// # Safety
     /// `frame` must be that of a compiled function, stopped in the poll that returns to `address`.
     pub unsafe fn trace(&mut self, mut frame: *const Frame, mut address: usize) {
-        self.lists.push(self.program.globals);
+        self.work.reach_statics(self.program.globals);
         // SAFETY: every frame from here outwards is of compiled code, and is stopped at a safepoint.
         unsafe {
             while !frame.is_null() {
@@ -33,23 +33,16 @@ impl Tracer<'_> {
                     self.root(frame as usize - safepoint.frame_start as usize, root);
                     next = root.next;
                 }
-                self.reach_statics(safepoint.statics);
+                self.work.reach_statics(safepoint.statics);
                 self.drain();
                 (frame, address) = ((*frame).caller, (*frame).return_address);
             }
-            while let Some(list) = self.lists.pop() {
+            while let Some(list) = self.work.lists.pop() {
                 self.static_roots(list);
                 self.drain();
             }
         }
         self.mark_shells();
-    }
-
-    #[inline(always)]
-    pub fn reach_statics(&mut self, list: u32) {
-        if list != 0 && !self.listed[list as usize] && self.lists.last() != Some(&list) {
-            self.lists.push(list);
-        }
     }
 
     unsafe fn static_roots(&mut self, mut next: u32) {
@@ -70,7 +63,7 @@ impl Tracer<'_> {
                 Place::Slot => self.slot(address, root.layout),
                 Place::Object => self.push(address, root.layout),
                 Place::Field => self.slot(read(address) + root.index as usize * WORD, root.layout),
-                Place::List => self.reach_statics(root.index),
+                Place::List => self.work.reach_statics(root.index),
                 Place::Region => {
                     let descriptor = address as *mut Descriptor;
                     if (*descriptor).chunk().is_some() {

@@ -1,15 +1,16 @@
 //! Marks the objects that are reachable, by their layouts and with a stack of its own.
 //!
 //! An object lies in a chunk of the pool, in a frame, in the program's data, or in a large block.
-//! The first three have [`Marks`]. A large block is marked in its header.
+//! The first three have [`Marks`]. A large block is marked in its header. `blocks` does the common case.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::blocks::{Nodes, Work};
 use super::marks::Marks;
 use super::program::Program;
 use super::roots::Filled;
-use super::tables::{Form, LOWEST_ADDRESS, Layout, SMALL_BLOCK};
+use super::tables::{Form, LOWEST_ADDRESS, Layout};
 use super::{WORD, internal_error, read};
 use crate::region::Chunk;
 use crate::region::heap::Heap;
@@ -27,12 +28,11 @@ pub struct Tracer<'a> {
     pub program: &'a mut Program,
     spaces: &'a mut Spaces,
     heap: &'a mut Heap,
-    /// Values that are still to be visited, with their layouts.
-    pending: Vec<(usize, u32)>,
+    nodes: &'a Nodes,
+    pub work: Work,
     /// The elements of arrays that are still to be visited.
     elements: Vec<(Range<usize>, u32)>,
-    /// The same for lists of roots in the data, and the links that have been.
-    pub lists: Vec<u32>,
+    /// The links of lists of roots in the data that have been visited.
     pub listed: Vec<bool>,
     /// For the name of a local exception, the payloads that wait for it to prove live. `None` once it has.
     names: BTreeMap<usize, Option<Vec<usize>>>,
@@ -45,15 +45,20 @@ pub struct Tracer<'a> {
 }
 
 impl<'a> Tracer<'a> {
-    pub fn new(program: &'a mut Program, spaces: &'a mut Spaces, heap: &'a mut Heap) -> Self {
+    pub fn new(
+        program: &'a mut Program,
+        nodes: &'a Nodes,
+        spaces: &'a mut Spaces,
+        heap: &'a mut Heap,
+    ) -> Self {
         Tracer {
             listed: vec![false; program.roots.len()],
+            work: Work::new(program),
             program,
+            nodes,
             spaces,
             heap,
-            pending: Vec::new(),
             elements: Vec::new(),
-            lists: Vec::new(),
             names: BTreeMap::new(),
             shells: Vec::new(),
             regions: Vec::new(),
@@ -64,10 +69,7 @@ impl<'a> Tracer<'a> {
 
     #[inline(always)]
     pub fn push(&mut self, value: usize, layout: u32) {
-        if value >= LOWEST_ADDRESS {
-            self.spaces.pool.prefetch(value);
-            self.pending.push((value, layout));
-        }
+        self.work.push(value, layout, self.nodes);
     }
 
     /// Notes that the word at `address` holds a live value.
@@ -85,8 +87,11 @@ impl<'a> Tracer<'a> {
         // SAFETY: the promises of those who made it pending.
         unsafe {
             loop {
-                while let Some((value, layout)) = self.pending.pop() {
-                    self.visit(value, layout);
+                while self.work.has_values() {
+                    self.marked += self.work.mark(self.nodes, &mut self.spaces.pool, self.program);
+                    while let Some((object, layout)) = self.work.others.pop() {
+                        self.visit(object, &self.program.layouts[layout as usize]);
+                    }
                 }
                 let Some((words, layout)) = self.elements.last_mut() else { return };
                 let (batch, layout) = (words.start..words.end.min(words.start + BATCH), *layout);
@@ -99,51 +104,7 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Nearly all objects are small blocks in the pool, so this loop follows those itself.
-    #[inline(always)]
-    unsafe fn visit(&mut self, mut value: usize, mut number: u32) {
-        let layouts = self.program.layouts;
-        // SAFETY: the caller's promise, which the layouts pass on to the fields.
-        unsafe {
-            loop {
-                let mut layout = &layouts[number as usize];
-                if layout.form == Form::Tagged {
-                    layout = &layouts[self.program.parts(layout)[value % WORD].layout as usize];
-                    value -= value % WORD;
-                }
-                if layout.form == Form::Headed {
-                    layout = &layouts[self.program.parts(layout)[read(value)].layout as usize];
-                } else if layout.form == Form::Closure {
-                    let code = self.program.closure(read(value));
-                    self.reach_statics(code.statics);
-                    layout = &layouts[code.layout as usize];
-                }
-                if layout.form != Form::Block
-                    || layout.words > SMALL_BLOCK
-                    || !self.spaces.pool.contains(value)
-                {
-                    return self.visit_other(value, layout);
-                }
-                if !self.spaces.pool.mark_small(value, layout.words, layout.pointers) {
-                    return;
-                }
-                self.marked += layout.words as usize * WORD;
-                let mut last = None;
-                for part in self.program.parts(layout) {
-                    let field = read(value + part.index as usize * WORD);
-                    if field >= LOWEST_ADDRESS
-                        && let Some((earlier, layout)) = last.replace((field, part.layout))
-                    {
-                        self.push(earlier, layout);
-                    }
-                }
-                let Some(field) = last else { return };
-                (value, number) = field;
-            }
-        }
-    }
-
-    unsafe fn visit_other(&mut self, value: usize, layout: &Layout) {
+    unsafe fn visit(&mut self, value: usize, layout: &Layout) {
         let words = |count: usize| value..value + count * WORD;
         // SAFETY: the caller's promise.
         unsafe {
