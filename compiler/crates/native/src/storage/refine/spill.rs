@@ -4,6 +4,7 @@
 //! length of the code. A list literal of computed elements has thousands of both.
 //! It also grows with the square of the number of jumps that pass values to one block.
 
+use std::collections::BTreeMap;
 use std::mem;
 
 use cranelift_entity::SecondaryMap;
@@ -14,37 +15,47 @@ use crate::storage::{
 
 /// A use is far if it comes this many statements after the definition.
 const FAR: usize = 200;
-/// The register allocator copes with this many values that have far uses.
-const MOST_IN_REGISTERS: usize = 64;
+/// The register allocator copes with this many such values at once.
+const MOST_IN_REGISTERS: i32 = 64;
 /// And with this many jumps that pass values to one block.
 const MOST_JUMPS: usize = 3000;
 
 pub fn far_values(function: &mut Function) {
     let mut births: SecondaryMap<Temp, usize> = SecondaryMap::new();
-    let (mut far, mut time) = (Vec::new(), 0);
+    // The time of each value's last use, if that is far.
+    let (mut far, mut time) = (BTreeMap::new(), 0);
     for &id in &function.order {
         let block = &mut function.blocks[id];
-        let mut note = |operand: &Operand, age: &dyn Fn(Temp) -> usize| match *operand {
-            Operand::Temp(temp) if age(temp) > FAR => far.push(temp),
+        let mut note = |operand: &Operand, births: &SecondaryMap<Temp, usize>, time: usize| match *operand {
+            Operand::Temp(temp) if time - births[temp] > FAR => _ = far.insert(temp.as_u32(), time),
             _ => {}
         };
         block.params.iter().for_each(|&param| births[param] = time);
         for statement in &mut block.statements {
-            statement.each_operand(&mut |operand| note(operand, &|temp| time - births[temp]));
+            statement.each_operand(&mut |operand| note(operand, &births, time));
             statement.results().iter().for_each(|&result| births[result] = time);
             time += 1;
         }
-        block.transfer.each_operand(&mut |operand| note(operand, &|temp| time - births[temp]));
+        block.transfer.each_operand(&mut |operand| note(operand, &births, time));
     }
-    far.sort_unstable_by_key(|temp| temp.as_u32());
-    far.dedup();
-    if far.len() > MOST_IN_REGISTERS {
+    let lives = far.iter().flat_map(|(&temp, &last)| [(births[Temp::from_u32(temp)], 1), (last, -1)]);
+    if most_at_once(lives.collect()) > MOST_IN_REGISTERS {
         let mut slots = SecondaryMap::new();
-        for temp in far {
+        for temp in far.into_keys().map(Temp::from_u32) {
             slots[temp] = Some(new_slot(function));
         }
         rewrite(function, &slots);
     }
+}
+
+/// `changes` are times, each with 1 or -1 for a life that starts or ends then.
+fn most_at_once(mut changes: Vec<(usize, i32)>) -> i32 {
+    changes.sort_unstable();
+    let counts = changes.into_iter().scan(0, |count, (_, change)| {
+        *count += change;
+        Some(*count)
+    });
+    counts.max().unwrap_or(0)
 }
 
 /// The jumps to a crowded block store their arguments, and go by way of one block that loads them.

@@ -5,6 +5,9 @@ use rustc_hash::FxHashSet;
 use super::{Keeper, State};
 use crate::storage::{Block, BlockId, Kind, Operand, Operands, Temp, Transfer};
 
+/// More roots than this would not all get registers, and would be copied from one slot to another.
+const MOST_PASSED: usize = 8;
+
 #[derive(Clone)]
 pub struct Edge {
     /// Code at the end of this block runs before the edge is taken.
@@ -51,7 +54,6 @@ impl Keeper<'_> {
     }
 
     fn choose_entries(&self, id: BlockId, edges: &[Edge]) -> Vec<Entry> {
-        let is_head = self.flow.latches(id).next().is_some();
         let can_pass = edges.iter().all(|edge| edge.is_jump);
         // A loop without calls keeps in registers the roots that it uses. Any other leaves them in their slots.
         let body = self.flow.body(id, |block| !self.has_call[block]);
@@ -63,7 +65,7 @@ impl Keeper<'_> {
             let (name, is_saved) = (edges[0].states[index].name, states().all(|state| state.is_saved));
             if !self.is_movable(root) {
                 Entry::Agreed(State::default())
-            } else if !is_head && name.is_some() && states().all(|state| state.name == name) {
+            } else if !has_safepoint && name.is_some() && states().all(|state| state.name == name) {
                 Entry::Agreed(State { name, is_saved })
             } else if can_pass && (used.contains(&root) || !is_saved && !has_safepoint) {
                 Entry::Passed { is_saved }
@@ -71,7 +73,15 @@ impl Keeper<'_> {
                 Entry::InSlot
             }
         };
-        self.liveness.entering[id].iter().enumerate().map(choose).collect()
+        let mut entries: Vec<Entry> = self.liveness.entering[id].iter().enumerate().map(choose).collect();
+        let is_passed = |entry: &Entry| matches!(entry, Entry::Passed { .. });
+        if entries.iter().filter(|entry| is_passed(entry)).count() > MOST_PASSED {
+            let roots = entries.iter_mut().zip(&self.liveness.entering[id]);
+            roots
+                .filter(|(entry, root)| is_passed(entry) && (has_safepoint || !used.contains(root)))
+                .for_each(|(entry, _)| *entry = Entry::InSlot);
+        }
+        entries
     }
 
     /// Adds to the end of an edge what its target expects.
