@@ -9,37 +9,43 @@ use std::mem::offset_of;
 use std::ptr::null_mut;
 
 const TRAILS: usize = 32;
+/// The bits of a name that choose its trail.
+pub const NAME_BITS: usize = (TRAILS - 1) * size_of::<usize>();
 /// Once a trail is this long, further addresses are dropped.
-pub(super) const LONGEST: usize = 249;
+pub const LONGEST: usize = 249;
 
 #[repr(C)]
 pub struct Trail {
     pub name: u64,
     pub payload: u64,
-    length: u32,
+    pub length: u32,
     /// Not 0 if a payload whose [`Life`](super::tables::Life) is `TopLevel` may have been freed or moved since the raise.
     pub(super) is_stale: u32,
     /// The low halves of the addresses. The last entry receives those that are dropped.
-    addresses: [u32; LONGEST + 1],
+    pub addresses: [u32; LONGEST + 1],
 }
 
 /// Compiled code knows this as `rhoml_raising`.
 #[repr(C)]
 pub struct Raising {
-    /// Not 0 while an exception travels by returns. The caller of a function that can raise so looks here.
-    pub returning: usize,
-    /// That of the latest raise.
+    /// That of the exception which is travelling by returns, or null. The caller of a function that can
+    /// raise so looks here.
+    pub returning: *mut Trail,
+    /// That of the latest raise, once it no longer travels so.
     pub trail: *mut Trail,
 }
 
 // An executable has one thread, and interpreters leave no trails.
 #[unsafe(export_name = "rhoml_raising")]
-pub(crate) static mut RAISING: Raising = Raising { returning: 0, trail: null_mut() };
+pub(crate) static mut RAISING: Raising = Raising { returning: null_mut(), trail: null_mut() };
+#[unsafe(export_name = "rhoml_trails")]
 pub(crate) static mut ALL: [Trail; TRAILS] =
     [const { Trail { name: 0, payload: 0, length: 0, is_stale: 0, addresses: [0; LONGEST + 1] } }; TRAILS];
 
 // The assembly below counts on these.
-const _: () = assert!(size_of::<Trail>() == 1024 && offset_of!(Trail, addresses) == 24 && LONGEST == 249);
+const _: () = assert!(
+    size_of::<Trail>() == 1024 && offset_of!(Trail, addresses) == 24 && LONGEST == 249 && NAME_BITS == 0xf8
+);
 
 impl Trail {
     #[inline(always)]
@@ -112,8 +118,4 @@ note! {
 note! {
     /// An exception is raised that may have been caught before.
     rhoml_note_raise_again(name, payload): part!(choose), part!(resume); all = ALL, raising = RAISING
-}
-note! {
-    /// A call has returned with an exception.
-    rhoml_note_call(): "mov rax, [rip + {raising} + 8]"; raising = RAISING
 }

@@ -3,9 +3,9 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{
-    self, AbiParam, AliasRegionData, BlockArg, ExtFuncData, ExternalName, FuncRef, GlobalValueData, Inst,
-    InstBuilder, MemFlagsData, SigRef, Signature, StackSlot, StackSlotData, StackSlotKind, TrapCode,
-    UserExternalName, Value,
+    self, AbiParam, AliasRegionData, BlockArg, ExtFuncData, ExternalName, FuncRef, Inst, InstBuilder,
+    MemFlagsData, SigRef, Signature, StackSlot, StackSlotData, StackSlotKind, TrapCode, UserExternalName,
+    Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_entity::{EntitySet, SecondaryMap};
@@ -14,10 +14,11 @@ use rhoml_source::Span;
 use rustc_hash::FxHashMap;
 
 use super::machine::{Job, Note, Role, Symbol};
+use super::polish::{Kept, Passing};
 use super::raise::Exit;
 use super::returning::Raising;
 use super::streams::ByteAccess;
-use super::{Options, rotation};
+use super::{Options, remainder, rotation};
 use crate::storage::{
     Binary, BlockId, Checked, Comparison, Function, Kind, Operand, SafepointId, Statement, Temp, Transfer,
     Unary,
@@ -38,7 +39,6 @@ pub struct Translator<'a> {
     pub objects: MemFlagsData,
     pub elements: MemFlagsData,
     frame: StackSlot,
-    data: ir::GlobalValue,
     blocks: SecondaryMap<BlockId, Option<ir::Block>>,
     pub temps: SecondaryMap<Temp, Option<Value>>,
     /// The heads of loops that are copied to each jump. What they define is kept in `variables`.
@@ -50,7 +50,7 @@ pub struct Translator<'a> {
     current_note: usize,
     /// The safepoint that has been announced for the next call.
     pub safepoint: Option<SafepointId>,
-    legend: Legend,
+    pub legend: Legend,
     imports: FxHashMap<(Symbol, SigRef), FuncRef>,
     signatures: FxHashMap<Signature, SigRef>,
 }
@@ -59,6 +59,10 @@ pub struct Translator<'a> {
 pub struct Legend {
     /// What its external names index.
     pub symbols: Vec<Symbol>,
+    /// The indices of those that have a window in `far`.
+    pub far: Vec<u32>,
+    /// What the function gives back to its caller.
+    pub returning: Passing,
     /// Its `Transfer::Branch`es.
     pub branches: Vec<Inst>,
     /// What its source locations index. Cranelift carries those through to machine code.
@@ -82,11 +86,9 @@ pub fn translate(
             MemFlagsData::trusted().with_alias_region(Some(region))
         });
     let frame = StackSlotData::new(StackSlotKind::ExplicitSlot, function.frame_size, 3);
-    let name = ExternalName::user(target.declare_imported_user_function(UserExternalName::new(0, 0)));
-    let data = GlobalValueData::Symbol { name, offset: 0.into(), colocated: true, tls: false };
+    let returning = Passing::of(function.results.iter().map(|&kind| type_of(kind)), Kept::None);
     let mut translator = Translator {
         frame: target.create_sized_stack_slot(frame),
-        data: target.create_global_value(data),
         builder: FunctionBuilder::new(target, context),
         options,
         descriptors,
@@ -103,11 +105,18 @@ pub fn translate(
         exits: FxHashMap::default(),
         unwritten_exits: Vec::new(),
         current_note: 0,
-        legend: Legend { symbols: vec![Symbol::Data], branches: Vec::new(), notes: vec![Note::default()] },
+        legend: Legend {
+            symbols: vec![Symbol::Data],
+            far: Vec::new(),
+            returning,
+            branches: Vec::new(),
+            notes: vec![Note::default()],
+        },
         safepoint: None,
         imports: FxHashMap::default(),
         signatures: FxHashMap::default(),
     };
+    translator.builder.set_srcloc(ir::SourceLoc::new(0));
     rotation::heads(function).into_iter().for_each(|head| translator.rotate(head));
     for &id in &function.order {
         if translator.rotated.contains(id) {
@@ -173,8 +182,7 @@ impl Translator<'_> {
     fn locate(&mut self, span: Option<Span>) {
         if span.is_some() && span != self.note().span {
             self.legend.notes.push(Note { span, ..Note::default() });
-            self.current_note = self.legend.notes.len() - 1;
-            self.builder.set_srcloc(ir::SourceLoc::new(self.current_note as u32));
+            self.use_note(self.legend.notes.len() - 1);
         }
     }
 
@@ -184,11 +192,23 @@ impl Translator<'_> {
 
     /// Gives a note of their own to the instructions that `write` writes.
     pub fn noted<T>(&mut self, note: Note, write: impl FnOnce(&mut Self) -> T) -> T {
-        self.builder.set_srcloc(ir::SourceLoc::new(self.legend.notes.len() as u32));
+        let outer = self.current_note;
         self.legend.notes.push(note);
+        self.use_note(self.legend.notes.len() - 1);
         let result = write(self);
-        self.builder.set_srcloc(ir::SourceLoc::new(self.current_note as u32));
+        self.use_note(outer);
         result
+    }
+
+    fn use_note(&mut self, index: usize) {
+        self.current_note = index;
+        self.builder.set_srcloc(ir::SourceLoc::new(index as u32));
+    }
+
+    /// The current note, for a call with `args`.
+    pub fn call_note(&self, args: &[Value], kept: Kept) -> Note {
+        let passing = Passing::of(args.iter().map(|&arg| self.builder.func.dfg.value_type(arg)), kept);
+        Note { passing, ..self.note() }
     }
 
     fn define(&mut self, temp: Temp, value: Value) {
@@ -220,10 +240,7 @@ impl Translator<'_> {
             Operand::Temp(temp) => self.temps[temp].expect("a definition precedes its uses"),
             Operand::Word(word) => self.builder.ins().iconst(I64, word),
             Operand::Real(bits) => self.builder.ins().f64const(ir::immediates::Ieee64::with_bits(bits)),
-            Operand::Data(offset) => {
-                let data = self.builder.ins().symbol_value(I64, self.data);
-                self.builder.ins().iadd_imm_s(data, i64::from(offset))
-            }
+            Operand::Data(offset) => self.data(offset),
             Operand::Frame(offset) => self.builder.ins().stack_addr(I64, self.frame, offset as i32),
             Operand::Code(function) => {
                 let signature = self.signature(CallConv::Tail, &[], &[]);
@@ -252,13 +269,6 @@ impl Translator<'_> {
         })
     }
 
-    /// The address of a variable of the runtime.
-    pub fn runtime_data(&mut self, name: &'static str) -> Value {
-        let signature = self.signature(CallConv::SystemV, &[], &[]);
-        let variable = self.import(Symbol::RuntimeData(name), signature);
-        self.builder.ins().func_addr(I64, variable)
-    }
-
     pub fn call_import(
         &mut self,
         name: &str,
@@ -268,12 +278,19 @@ impl Translator<'_> {
     ) -> Inst {
         let signature = self.signature(convention, args, results);
         let function = self.import(Symbol::Import(name.into()), signature);
-        self.builder.ins().call(function, args)
+        let kept = if convention == CallConv::PreserveAll { Kept::All } else { Kept::Some };
+        self.noted(self.call_note(args, kept), |this| this.builder.ins().call(function, args))
     }
 
     fn statement(&mut self, statement: &Statement) {
         let (result, value) = match *statement {
             Statement::Unary(result, op, operand) => (result, self.unary(op, operand)),
+            Statement::Binary(result, Binary::WordMod, left, Operand::Word(divisor))
+                if remainder::suits(divisor) =>
+            {
+                let dividend = self.operand(left);
+                (result, self.remainder(dividend, divisor))
+            }
             Statement::Binary(result, op, left, right) => (result, self.binary(op, left, right)),
             Statement::Compare(result, op, left, right) => {
                 let truth = self.compare(op, left, right);
@@ -317,7 +334,7 @@ impl Translator<'_> {
             Statement::Safepoint(safepoint) => return self.safepoint = Some(safepoint),
             Statement::Compact(request) => {
                 let request = self.operand(request);
-                let note = Note { safepoint: self.safepoint.take(), ..self.note() };
+                let note = Note { role: Role::Detour, safepoint: self.safepoint.take(), ..self.note() };
                 self.noted(note, |this| {
                     this.call_import("rhoml_compact", CallConv::PreserveAll, &[request], &[])
                 });
@@ -408,16 +425,13 @@ impl Translator<'_> {
 
     fn checked(&mut self, op: Checked, left: Operand, right: Operand, raise: BlockId) -> Value {
         let (left, right) = (self.operand(left), self.operand(right));
-        let (result, overflowed) =
-            self.noted(Note { role: Role::Arithmetic, ..self.note() }, |this| match op {
-                Checked::Add => this.builder.ins().sadd_overflow(left, right),
-                Checked::Sub => this.builder.ins().ssub_overflow(left, right),
-                Checked::Mul => this.builder.ins().smul_overflow(left, right),
-            });
+        let (result, overflowed) = match op {
+            Checked::Add => self.builder.ins().sadd_overflow(left, right),
+            Checked::Sub => self.builder.ins().ssub_overflow(left, right),
+            Checked::Mul => self.builder.ins().smul_overflow(left, right),
+        };
         let (raise, next) = (self.block(raise), self.builder.create_block());
-        self.noted(Note { role: Role::OverflowBranch, ..self.note() }, |this| {
-            this.builder.ins().brif(overflowed, raise, &[], next, &[])
-        });
+        self.builder.ins().brif(overflowed, raise, &[], next, &[]);
         self.builder.switch_to_block(next);
         result
     }
@@ -457,7 +471,9 @@ impl Translator<'_> {
                 let table = self.builder.create_jump_table(ir::JumpTableData::new(default, &targets));
                 let index = self.operand(index);
                 let index = self.builder.ins().ireduce(I32, index);
-                self.builder.ins().br_table(index, table);
+                self.noted(Note { role: Role::Table, ..self.note() }, |this| {
+                    this.builder.ins().br_table(index, table)
+                });
             }
             Transfer::Return(ref results) => {
                 let results = self.operands(results);

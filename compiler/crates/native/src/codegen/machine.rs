@@ -1,18 +1,16 @@
 //! Runs Cranelift on one function, and collects what the object file needs to know of the result.
 
+use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{ExternalName, StackSlot};
-use cranelift_codegen::isa::unwind::{UnwindInfo, systemv};
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_codegen::{CompiledCode, Context, FinalizedMachExceptionHandler, FinalizedRelocTarget};
-use cranelift_entity::EntityRef;
 use cranelift_frontend::FunctionBuilderContext;
 use rhoml_runtime::start::PROBE_INTERVAL;
 use rhoml_source::Span;
 
+use super::polish::{self, Passing};
 use super::returning::Raising;
-use super::{Options, alignment, cpu, function, layout, overflow};
+use super::{Options, cpu, function, layout};
 use crate::storage::{CleanupId, Function, FunctionId, SafepointId};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -44,6 +42,8 @@ pub struct Reference {
 pub struct Note {
     pub span: Option<Span>,
     pub role: Role,
+    /// Of a call or a tail call.
+    pub passing: Passing,
     /// Of a call: what the runtime frees when it unwinds there, and where a compaction finds its roots.
     pub cleanup: Option<CleanupId>,
     pub safepoint: Option<SafepointId>,
@@ -56,16 +56,10 @@ pub enum Role {
     /// A call whose return address may be in a backtrace, as that of a call in the source or of a raise.
     Call,
     Raise,
-    /// The two halves of a check for overflow.
-    Arithmetic,
-    OverflowBranch,
-}
-
-/// The instructions that have one note. Here and below, addresses count from the start of the function.
-pub struct Stretch {
-    pub start: u32,
-    pub end: u32,
-    pub note: Note,
+    /// A call of the runtime in a cold block, which then goes back to where it came from.
+    Detour,
+    /// A jump through a table that has an entry for every index.
+    Table,
 }
 
 /// A call that the runtime needs to know of.
@@ -85,15 +79,31 @@ pub struct Job<'a> {
     pub can_round: bool,
 }
 
+/// How much of the function's frame there is.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum FrameState {
+    #[default]
+    Absent,
+    /// The caller's frame pointer is on the stack.
+    Pushed,
+    /// And the frame pointer points to it.
+    Linked,
+}
+
+/// Addresses count from the start of the function.
+#[derive(Default)]
 pub struct Compiled {
     pub code: Vec<u8>,
     pub references: Vec<Reference>,
+    /// All that the function has named, even in code that has proved dead.
+    pub symbols: Vec<Symbol>,
     pub sites: Vec<CallSite>,
     /// Where the code of each place in the source starts, in order.
     pub spans: Vec<(u32, Span)>,
-    pub unwind: systemv::UnwindInfo,
-    /// Where in a cache line the code should start, if that matters.
-    pub phase: Option<u32>,
+    /// Where each change of the frame's state comes, in order.
+    pub frame_states: Vec<(u32, FrameState)>,
+    /// Whether it has loops that count on its starting a cache line.
+    pub has_loops: bool,
     /// How far below the frame pointer the stack pointer is.
     pub frame_size: u32,
     /// How far below the frame pointer `Operand::Frame(0)` is.
@@ -108,9 +118,8 @@ pub fn isa(opt_level: &str, options: Options, features: usize) -> OwnedTargetIsa
         ("enable_verifier", if options.verify { "true" } else { "false" }),
         // A raise follows the frame pointers.
         ("preserve_frame_pointers", "true"),
-        // `alignment` needs to know where the loops are.
-        ("machine_code_cfg_info", "true"),
-        ("unwind_info", "true"),
+        // `polish` changes the code, and so describes its frame itself.
+        ("unwind_info", "false"),
         // A large frame must not reach past the stack's guard.
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
@@ -122,6 +131,14 @@ pub fn isa(opt_level: &str, options: Options, features: usize) -> OwnedTargetIsa
     let mut processor = isa::lookup_by_name("x86_64-unknown-linux-gnu").expect("Cranelift supports x86-64");
     cpu::settings(features).for_each(|name| processor.enable(name).expect("Cranelift has the setting"));
     processor.finish(settings::Flags::new(flags)).expect("the settings agree")
+}
+
+impl Compiled {
+    pub fn note_frame(&mut self, address: u32, state: FrameState) {
+        if self.frame_states.last().map_or(FrameState::Absent, |last| last.1) != state {
+            self.frame_states.push((address, state));
+        }
+    }
 }
 
 impl CallSite {
@@ -145,59 +162,12 @@ impl Compiler {
     pub fn compile(&mut self, isa: &dyn TargetIsa, job: Job) -> Compiled {
         let (context, function) = (&mut self.context, job.function);
         context.clear();
-        let function::Legend { symbols, branches, notes } =
-            function::translate(job, &mut context.func, &mut self.builder, isa);
-        layout::keep_loops_together(context, &branches);
+        let legend = function::translate(job, &mut context.func, &mut self.builder, isa);
+        layout::keep_loops_together(context, &legend.branches);
         if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
             panic!("Cranelift refused {}: {:?}", function.name, error.inner);
         }
-        let compiled = context.compiled_code().expect("compilation succeeded");
-        let references = compiled.buffer.relocs().iter().map(|reloc| {
-            let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = reloc.target else {
-                panic!("{} refers to {:?}", function.name, reloc.target);
-            };
-            let symbol = symbols[context.func.params.user_named_funcs()[name].index as usize].clone();
-            Reference { offset: reloc.offset, symbol, addend: reloc.addend }
-        });
-        let references: Vec<_> = references.collect();
-        let layout = compiled.buffer.frame_layout().expect("every function has a frame");
-        let mut code = compiled.code_buffer().to_vec();
-        let ranges = compiled.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-        let stretches: Vec<_> = ranges
-            .map(|range| Stretch {
-                start: range.start,
-                end: range.end,
-                note: notes[range.loc.bits() as usize],
-            })
-            .collect();
-        overflow::fuse(&mut code, &stretches);
-        let Ok(Some(UnwindInfo::SystemV(unwind))) = compiled.create_unwind_info(isa) else {
-            panic!("Cranelift has no unwind entry for {}", function.name);
-        };
-        Compiled {
-            code,
-            phase: alignment::phase(compiled, &references),
-            references,
-            sites: call_sites(compiled, &stretches),
-            spans: stretches.iter().filter_map(|stretch| Some((stretch.start, stretch.note.span?))).collect(),
-            unwind,
-            frame_size: layout.frame_to_fp_offset,
-            frame_start: layout.frame_to_fp_offset - layout.stackslots[StackSlot::new(0)].offset,
-        }
+        let compiled = polish::polish(context, &legend);
+        Compiled { symbols: legend.symbols, ..compiled }
     }
-}
-
-fn call_sites(compiled: &CompiledCode, stretches: &[Stretch]) -> Vec<CallSite> {
-    let sites = compiled.buffer.call_sites().map(|site| {
-        let stretch = stretches.get(stretches.partition_point(|stretch| stretch.end < site.ret_addr));
-        let note = stretch
-            .filter(|stretch| stretch.start < site.ret_addr)
-            .map_or_else(Note::default, |stretch| stretch.note);
-        let handler = site.exception_handlers.iter().find_map(|handler| match handler {
-            FinalizedMachExceptionHandler::Default(address) => Some(*address),
-            _ => None,
-        });
-        CallSite { return_address: site.ret_addr, handler, note }
-    });
-    sites.filter(|site| site.note.role != Role::Other || site.note.safepoint.is_some()).collect()
 }

@@ -3,10 +3,10 @@
 //! Input: a `storage::Program`. Output: an ELF object for x86-64, the same for the same input, that
 //! defines `rhoml_image`, for linking with the runtime.
 
-mod alignment;
 mod call;
 mod cpu;
 mod debug;
+mod far;
 mod foreign;
 mod function;
 mod image;
@@ -15,9 +15,10 @@ mod machine;
 mod memory;
 mod narrow;
 mod object;
-mod overflow;
+mod polish;
 mod raise;
 mod region;
+mod remainder;
 mod returning;
 mod rotation;
 mod rounding;

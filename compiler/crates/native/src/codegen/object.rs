@@ -10,10 +10,10 @@ use cranelift_module::{
 };
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
-use super::alignment::LINE;
 use super::debug::{Sources, dwarf};
 use super::image;
 use super::machine::{Compiled, Reference, Symbol};
+use super::polish::LINE;
 use crate::storage::{Function, FunctionId, Operand, Program, WORD};
 
 const CODE_ALIGNMENT: u32 = 32;
@@ -88,10 +88,7 @@ fn any_signature() -> Signature {
 fn place<'a>(program: &'a Program, compiled: &'a [Compiled]) -> Vec<Placed<'a>> {
     let mut end = 1u32;
     let place = |(source, compiled): (&'a Function, &'a Compiled)| {
-        let start = match compiled.phase {
-            Some(phase) => end.saturating_sub(phase).next_multiple_of(LINE) + phase,
-            None => end.next_multiple_of(CODE_ALIGNMENT),
-        };
+        let start = end.next_multiple_of(if compiled.has_loops { LINE } else { CODE_ALIGNMENT });
         end = start + compiled.code.len() as u32;
         Placed { source, compiled, start }
     };
@@ -99,8 +96,7 @@ fn place<'a>(program: &'a Program, compiled: &'a [Compiled]) -> Vec<Placed<'a>> 
 }
 
 impl Writer<'_> {
-    /// A module can align a function, but cannot start it part of the way into a cache line. So each one
-    /// is filled up to the start of the next.
+    /// The tables count on the places that `place` has chosen, so each function is filled up to the next.
     fn define_code(&mut self, placed: &[Placed]) -> ModuleResult<()> {
         self.module.define_function_bytes(
             self.code,
@@ -152,8 +148,8 @@ impl Writer<'_> {
 
     /// The variables that the program has C share with it, each a word of zeros.
     fn define_c_variables(&mut self, compiled: &[Compiled]) -> ModuleResult<()> {
-        for reference in compiled.iter().flat_map(|function| &function.references) {
-            if let Symbol::TableEntry { name, defines: true } = &reference.symbol
+        for symbol in compiled.iter().flat_map(|function| &function.symbols) {
+            if let Symbol::TableEntry { name, defines: true } = symbol
                 && self.module.get_name(name).is_none()
             {
                 let variable = self.module.declare_data(name, Linkage::Export, true, false)?;

@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
 
 use super::function::Translator;
+use super::machine::{Note, Role};
 use crate::storage::{DESCRIPTOR, FrameRegion, Operand, WORD};
 
 /// The offsets of a descriptor's fields.
@@ -53,7 +54,7 @@ impl Translator<'_> {
         self.builder.set_cold_block(grow);
         self.builder.switch_to_block(grow);
         let args = [self.operand(handle), self.operand(size)];
-        self.call_runtime("rhoml_grow", &args);
+        self.noted(Note { role: Role::Detour, ..self.note() }, |this| this.call_runtime("rhoml_grow", &args));
         let object = self.get(handle, NEXT);
         self.builder.ins().jump(done, &[object.into()]);
         self.builder.switch_to_block(done);

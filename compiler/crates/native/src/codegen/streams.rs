@@ -37,11 +37,10 @@ impl Translator<'_> {
         let [call, done] = [(); 2].map(|()| self.builder.create_block());
         let result = self.builder.append_block_param(done, I64);
         let flags = MemFlagsData::trusted();
-        let windows = self.runtime_data(if access == ByteAccess::Put {
-            "rhoml_output_windows"
-        } else {
-            "rhoml_input_windows"
-        });
+        let windows = self.runtime_data(
+            if access == ByteAccess::Put { "rhoml_output_windows" } else { "rhoml_input_windows" },
+            0,
+        );
         let index = self.builder.ins().band_imm_u(args[0], WINDOWS as i64 - 1);
         let offset = self.builder.ins().ishl_imm_u(index, i64::from(size_of::<Window>().ilog2()));
         let window = self.builder.ins().iadd(windows, offset);

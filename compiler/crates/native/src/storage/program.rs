@@ -240,7 +240,8 @@ pub enum Transfer {
     /// Goes to the first block if the comparison holds.
     Branch(Comparison, Operand, Operand, [BlockId; 2]),
     Switch(Operand, Vec<(i64, BlockId)>, BlockId),
-    /// Goes to the block at an index below 2³², or else to the last field.
+    /// Goes to the block at an index, which is within the table. The last field is the block of all
+    /// the indices that have none of their own.
     Table(Operand, Vec<BlockId>, BlockId),
     Return(Operands),
     TailCall(Callee, Vec<Operand>),

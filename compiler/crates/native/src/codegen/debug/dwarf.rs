@@ -6,14 +6,16 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_object::object::write::{self, Object, StandardSection, SymbolId};
 use cranelift_object::object::{RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 use gimli::write::{
-    Address, AttributeValue, DwarfUnit, EhFrame, EndianVec, FileId, FrameTable, LineProgram, LineString,
-    RelocateWriter, Relocation, RelocationTarget, Sections,
+    Address, AttributeValue, CallFrameInstruction, DwarfUnit, EhFrame, EndianVec, FileId,
+    FrameDescriptionEntry, FrameTable, LineProgram, LineString, RelocateWriter, Relocation, RelocationTarget,
+    Sections,
 };
-use gimli::{Encoding, Format, LineEncoding, LittleEndian, SectionId};
+use gimli::{Encoding, Format, LineEncoding, LittleEndian, SectionId, X86_64};
 use rhoml_source::Span;
 use rustc_hash::FxHashMap;
 
 use super::{Positions, Sources};
+use crate::codegen::machine::FrameState;
 use crate::codegen::object::Placed;
 
 const ENCODING: Encoding = Encoding { address_size: 8, format: Format::Dwarf32, version: 4 };
@@ -93,11 +95,26 @@ fn frames(functions: &[Placed], isa: &dyn TargetIsa) -> EhFrame<Section> {
     let mut table = FrameTable::default();
     let common = table.add_cie(common);
     for function in functions {
-        table.add_fde(common, function.compiled.unwind.to_fde(address(function.start)));
+        let mut entry =
+            FrameDescriptionEntry::new(address(function.start), function.compiled.code.len() as u32);
+        for &(offset, state) in &function.compiled.frame_states {
+            frame_rules(state).into_iter().for_each(|rule| entry.add_instruction(offset, rule));
+        }
+        table.add_fde(common, entry);
     }
     let mut section = EhFrame(Section::new());
     table.write_eh_frame(&mut section).expect("the entries are well formed");
     section
+}
+
+/// Where the caller's stack pointer and frame pointer are. Its other registers are not described.
+fn frame_rules(state: FrameState) -> [CallFrameInstruction; 2] {
+    use CallFrameInstruction::{Cfa, Offset, Restore};
+    match state {
+        FrameState::Absent => [Cfa(X86_64::RSP, 8), Restore(X86_64::RBP)],
+        FrameState::Pushed => [Cfa(X86_64::RSP, 16), Offset(X86_64::RBP, -16)],
+        FrameState::Linked => [Cfa(X86_64::RBP, 16), Offset(X86_64::RBP, -16)],
+    }
 }
 
 /// The whole program is one unit, named after its last file.

@@ -190,9 +190,10 @@ impl<'a> Lowering<'a> {
         self.code.finish(Transfer::Jump(otherwise, Operands::new()));
     }
 
-    /// As `choose`. Tags are small, so a table needs no test of their range.
-    fn choose_tag(&mut self, tag: Operand, cases: &[(i64, BlockId)], otherwise: BlockId) {
-        let size = cases.iter().map(|case| case.0 as usize + 1).max().unwrap_or(0);
+    /// As `choose`, for a tag of the datatype `ty`. A table of all its tags needs no test of their range.
+    fn choose_tag(&mut self, tag: Operand, ty: Type, cases: &[(i64, BlockId)], otherwise: BlockId) {
+        let TypeKind::Data(data, _) = self.source.types.kind(ty) else { panic!("{ty} is not a datatype") };
+        let size = self.source.types.datatypes[*data].constructors.len();
         if cases.len() <= MOST_COMPARISONS || size > MOST_PER_CASE * cases.len() {
             return self.choose(tag, cases, otherwise);
         }
@@ -231,7 +232,7 @@ impl<'a> Lowering<'a> {
                 Tagging::LowBits => self.code.binary(Binary::And, value, Operand::Word((1 << TAG_BITS) - 1)),
                 Tagging::Header => self.code.load(Kind::Word, Memory::Object, value, 0),
             };
-            self.choose_tag(tag, &cases, otherwise);
+            self.choose_tag(tag, subject.ty.ty, &cases, otherwise);
         }
         for (arm, block) in arms.iter().zip(blocks) {
             self.code.enter(block);
