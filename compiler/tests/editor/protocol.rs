@@ -76,7 +76,8 @@ fn resident_kib(editor: &Editor) -> u64 {
 fn small_library() -> TempDir {
     let (basis, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("basis"), TempDir::new().unwrap());
     let order = fs::read_to_string(basis.join("order.txt")).unwrap();
-    let files: Vec<&str> = order.lines().filter_map(|line| line.strip_suffix(": *")).collect();
+    let always = order.lines().filter_map(|line| line.strip_suffix(": *"));
+    let files: Vec<&str> = always.filter(|file| !file.contains('/')).collect();
     for file in &files {
         fs::copy(basis.join(file), folder.path().join(file)).unwrap();
     }
