@@ -113,8 +113,8 @@ impl Work {
         }
     }
 
-    pub fn has_values(&self) -> bool {
-        !self.values.is_empty()
+    pub fn count(&self) -> usize {
+        self.values.len()
     }
 
     /// Visits values and what they lead to, until none is left or `others` is long. Gives the bytes that it has marked.

@@ -9,6 +9,9 @@ use super::{WORD, read};
 use crate::raise::Frame;
 use crate::region::Descriptor;
 
+/// The roots of several frames are visited together, so that their objects are fetched side by side.
+const BATCH: usize = 64;
+
 /// A region that has chunks.
 #[derive(Clone, Copy)]
 pub struct Filled {
@@ -34,9 +37,12 @@ impl Tracer<'_> {
                     next = root.next;
                 }
                 self.work.reach_statics(safepoint.statics);
-                self.drain();
+                if self.work.count() > BATCH {
+                    self.drain();
+                }
                 (frame, address) = ((*frame).caller, (*frame).return_address);
             }
+            self.drain();
             while let Some(list) = self.work.lists.pop() {
                 self.static_roots(list);
                 self.drain();

@@ -87,7 +87,7 @@ impl<'a> Tracer<'a> {
         // SAFETY: the promises of those who made it pending.
         unsafe {
             loop {
-                while self.work.has_values() {
+                while self.work.count() > 0 {
                     self.marked += self.work.mark(self.nodes, &mut self.spaces.pool, self.program);
                     while let Some((object, layout)) = self.work.others.pop() {
                         self.visit(object, &self.program.layouts[layout as usize]);
