@@ -7,6 +7,7 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 
+use super::fixed;
 use super::usage::{Mention, Size, Unit, Usage};
 use rhoml_ir::lambda::Var;
 use rhoml_ir::target::{Function, Region};
@@ -25,13 +26,14 @@ pub enum Capture {
 #[derive(Default)]
 pub struct Captures {
     handles: EntitySet<Region>,
+    fixed: SecondaryMap<Region, Option<Region>>,
     captured: SecondaryMap<Unit, Vec<Capture>>,
     records: EntitySet<Unit>,
 }
 
 impl Captures {
     pub fn of(usage: &Usage) -> Captures {
-        let mut captures = Captures { handles: handles(usage, |_| true), ..Captures::default() };
+        let mut captures = Captures { handles: handles(usage, |_| true), fixed: fixed::regions(usage), ..Captures::default() };
         captures.close(usage, true);
         captures.handles = handles(usage, |size| captures.words(usage, size) != Some(0));
         captures.close(usage, false);
@@ -40,6 +42,16 @@ impl Captures {
 
     pub fn has_handle(&self, region: Region) -> bool {
         self.handles.contains(region)
+    }
+
+    /// Whether calls pass the region's handle, and closures capture it.
+    pub fn travels(&self, region: Region) -> bool {
+        self.has_handle(region) && self.fixed[region].is_none()
+    }
+
+    /// The other regions with handles, each with the unique region that it always is.
+    pub fn fixed(&self) -> impl Iterator<Item = (Region, Region)> {
+        self.handles.iter().filter_map(|region| Some((region, self.fixed[region]?)))
     }
 
     /// What the unit's closure, record or extra arguments hold.
@@ -59,7 +71,7 @@ impl Captures {
 
     /// The formal regions that the function gets handles for.
     pub fn formals(&self, function: &Function) -> impl Iterator<Item = Region> {
-        function.regions.iter().copied().filter(|&region| self.has_handle(region))
+        function.regions.iter().copied().filter(|&region| self.travels(region))
     }
 
     /// The most words that a put takes, if that is known.
@@ -87,7 +99,7 @@ impl Captures {
                 match mention {
                     Mention::Var(var) => captured.push(Capture::Var(var)),
                     Mention::Group(group) => captured.extend(self.extras(group)),
-                    Mention::Handle { region, cause } if self.has_handle(cause) => {
+                    Mention::Handle { region, cause } if self.has_handle(cause) && self.fixed[region].is_none() => {
                         captured.push(Capture::Handle(region));
                     }
                     Mention::Handle { .. } => {}

@@ -9,6 +9,7 @@
 //! compaction needs. `docs/runtime.md` describes the representations.
 
 mod captures;
+mod fixed;
 mod library_calls;
 mod lower;
 mod multiplicity;

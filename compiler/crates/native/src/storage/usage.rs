@@ -83,6 +83,8 @@ pub struct Usage<'a> {
     pub transfers: Vec<Transfer>,
     /// The regions that are global or belong to a loop.
     pub lasting: Vec<Region>,
+    /// The regions that are global, or that the top level binds outside all loops.
+    pub unique: Vec<Region>,
     pub taggings: Taggings,
 }
 
@@ -92,6 +94,7 @@ impl<'a> Usage<'a> {
             program,
             usage: Usage {
                 lasting: program.globals.clone(),
+                unique: program.globals.clone(),
                 taggings: Taggings::new(&program.types),
                 ..Usage::default()
             },
@@ -151,6 +154,9 @@ impl<'a> Walk<'a> {
         self.clock += 1;
         let binding = Binding { level: self.level(), repetitions: self.repetitions, time: self.clock };
         regions.iter().for_each(|&region| self.regions[region] = binding);
+        if self.repetitions == 0 {
+            self.usage.unique.extend(regions);
+        }
     }
 
     /// Adds `mention` to each unit between here and its binding at `level`.

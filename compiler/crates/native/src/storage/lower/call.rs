@@ -65,7 +65,7 @@ impl<'a> Lowering<'a> {
             let given = instance.gives.contains(formal) && captures.has_handle(actual);
             (given || !function.gifts.contains(formal)).then_some(Capture::Handle(actual))
         };
-        let handles = regions.filter(|pair| captures.has_handle(*pair.0)).map(handle);
+        let handles = regions.filter(|pair| captures.travels(*pair.0)).map(handle);
         // A gift that is not given has a null handle.
         let all = handles.chain(captures.extras(group).into_iter().map(Some));
         all.map(|capture| capture.map_or(Operand::Word(0), |capture| self.fetch(capture))).collect()

@@ -72,6 +72,8 @@ struct Lowering<'a> {
     labels: FxHashMap<Label, Target>,
     /// The next unused slot of each region with `Multiplicity::Slots`.
     slots: FxHashMap<Region, u32>,
+    /// Where in the data the top level leaves the handle of each region that it binds once.
+    published: FxHashMap<Region, u32>,
     code: Builder,
     scopes: Vec<Scope>,
     /// For each region, its index in `scopes` when it was last bound. That scope may have ended since.
@@ -113,6 +115,7 @@ pub fn program(
         locations: FxHashMap::default(),
         labels: FxHashMap::default(),
         slots: FxHashMap::default(),
+        published: FxHashMap::default(),
         code: Builder::default(),
         scopes: Vec::new(),
         depths: FxHashMap::default(),
@@ -132,6 +135,7 @@ pub fn program(
     let parts = lowering.top_level();
     let entry = lowering.entry(&parts);
     (lowering.once, lowering.in_top_level) = (false, false);
+    lowering.locate_fixed_handles();
     while let Some((id, pending)) = lowering.pending.pop_front() {
         let span = match pending {
             Pending::Named(var) | Pending::Adapter(var) => source.vars[var].span,
@@ -202,6 +206,17 @@ impl<'a> Lowering<'a> {
         let slot = Operand::Data(start);
         self.code.store(Memory::Object, slot, 0, value);
         Some((Capture::Var(var), Location::Field(slot, 0, self.kind(var))))
+    }
+
+    /// Tells all functions where the handles are that they are not given.
+    fn locate_fixed_handles(&mut self) {
+        for (region, unique) in self.captures.fixed() {
+            let location = match self.published.get(&unique) {
+                Some(&word) => Some(Location::Field(Operand::Data(word), 0, Kind::Word)),
+                None => self.locations.get(&Capture::Handle(unique)).copied(),
+            };
+            self.locations.extend(location.map(|location| (Capture::Handle(region), location)));
+        }
     }
 
     fn entry(&mut self, parts: &[FunctionId]) -> FunctionId {
