@@ -1,8 +1,4 @@
 //! Calls of compiled functions.
-//!
-//! They keep no register. Most values that outlive a call are roots, which wait in the frame anyway,
-//! and a callee that saved registers would do so on its shortest ways too. Cranelift still writes the
-//! code that saves five of them, and `polish` finds it dead.
 
 use cranelift_codegen::ir::{
     self, BlockArg, ExceptionTableData, ExceptionTableItem, FuncRef, InstBuilder, SigRef, Value,
@@ -30,16 +26,29 @@ impl Translator<'_> {
         let signature = self.signature(CallConv::Tail, &args, &kinds);
         let Unwind { cleanup, handler } =
             if self.raising.may_unwind(callee) { unwind } else { Unwind::default() };
-        // To Cranelift, only a call with an exception table keeps no register, so each call has one.
-        let (table, next) = self.exception_table(signature, &kinds, handler);
-        let note = self.passing(&args, &kinds);
+        // The runtime restores no registers for a handler, so a call that it may unwind keeps none.
+        let kept = if handler.is_some() { Kept::None } else { self.saving.kept(callee) };
+        let note = self.passing(&args, &kinds, kept);
         let note = Note { role: Role::Call, cleanup, safepoint: self.safepoint.take(), ..note };
-        self.noted(note, |this| match this.callee(callee, signature) {
-            Target::Direct(function) => this.builder.ins().try_call(function, &args, table),
-            Target::Indirect(code) => this.builder.ins().try_call_indirect(code, &args, table),
+        // To Cranelift, only a call with an exception table keeps none. It still has every function save
+        // registers, and `polish` drops that code where the callers do not count on it.
+        let next = (kept == Kept::None).then(|| self.exception_table(signature, &kinds, handler));
+        let call = self.noted(note, |this| match (this.callee(callee, signature), next) {
+            (Target::Direct(function), None) => this.builder.ins().call(function, &args),
+            (Target::Direct(function), Some((table, _))) => {
+                this.builder.ins().try_call(function, &args, table)
+            }
+            (Target::Indirect(code), next) => {
+                let (table, _) = next.expect("a closure keeps no register");
+                this.builder.ins().try_call_indirect(code, &args, table)
+            }
         });
-        self.builder.switch_to_block(next);
-        let values = self.builder.block_params(next);
+        let values = if let Some((_, next)) = next {
+            self.builder.switch_to_block(next);
+            self.builder.block_params(next)
+        } else {
+            self.builder.inst_results(call)
+        };
         results.iter().zip(values).for_each(|(&result, &value)| self.temps[result] = Some(value));
         if self.raising.may_return_raising(callee) {
             self.test_for_exception((unwind.cleanup, unwind.handler));
@@ -49,15 +58,15 @@ impl Translator<'_> {
     pub(super) fn tail_call(&mut self, callee: Callee, args: &[Operand]) {
         let args = self.operands(args);
         let signature = self.signature(CallConv::Tail, &args, &self.function.results);
-        let note = self.passing(&args, &self.function.results);
+        let note = self.passing(&args, &self.function.results, Kept::None);
         self.noted(note, |this| match this.callee(callee, signature) {
             Target::Direct(function) => this.builder.ins().return_call(function, &args),
             Target::Indirect(code) => this.builder.ins().return_call_indirect(signature, code, &args),
         });
     }
 
-    fn passing(&self, args: &[Value], results: &[Kind]) -> Note {
-        let mut note = self.call_note(args, Kept::None);
+    fn passing(&self, args: &[Value], results: &[Kind], kept: Kept) -> Note {
+        let mut note = self.call_note(args, kept);
         // Results that fit in no register go where a further argument says.
         note.passing.words = note.passing.words.saturating_add((results.len() > MOST_RESULTS).into());
         note

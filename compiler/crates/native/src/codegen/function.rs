@@ -17,11 +17,12 @@ use super::machine::{Job, Note, Role, Symbol};
 use super::polish::{Kept, Passing};
 use super::raise::Exit;
 use super::returning::Raising;
+use super::saving::Saving;
 use super::streams::ByteAccess;
 use super::{Options, remainder, rotation};
 use crate::storage::{
-    Binary, BlockId, Checked, Comparison, Function, Kind, Operand, SafepointId, Statement, Temp, Transfer,
-    Unary,
+    Binary, BlockId, Callee, Checked, Comparison, Function, Kind, Operand, SafepointId, Statement, Temp,
+    Transfer, Unary,
 };
 
 pub const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
@@ -31,6 +32,7 @@ pub struct Translator<'a> {
     pub options: Options,
     pub function: &'a Function,
     pub raising: &'a Raising,
+    pub saving: &'a Saving,
     pub raises_by_returning: bool,
     /// Whether the processor has an instruction that rounds reals.
     can_round: bool,
@@ -76,7 +78,7 @@ pub fn translate(
     context: &mut FunctionBuilderContext,
     isa: &dyn TargetIsa,
 ) -> Legend {
-    let Job { id, function, raising, options, can_round } = job;
+    let Job { id, function, raising, saving, options, can_round } = job;
     let params = function.blocks[function.order[0]].params.iter().map(|&temp| function.temps[temp]);
     target.signature = signature(CallConv::Tail, params.map(type_of), &function.results);
     let [descriptors, objects, elements] =
@@ -86,7 +88,8 @@ pub fn translate(
             MemFlagsData::trusted().with_alias_region(Some(region))
         });
     let frame = StackSlotData::new(StackSlotKind::ExplicitSlot, function.frame_size, 3);
-    let returning = Passing::of(function.results.iter().map(|&kind| type_of(kind)), Kept::None);
+    let returning =
+        Passing::of(function.results.iter().map(|&kind| type_of(kind)), saving.kept(Callee::Direct(id)));
     let mut translator = Translator {
         frame: target.create_sized_stack_slot(frame),
         builder: FunctionBuilder::new(target, context),
@@ -94,6 +97,7 @@ pub fn translate(
         descriptors,
         function,
         raising,
+        saving,
         raises_by_returning: raising.returning.contains(id),
         can_round,
         objects,
@@ -451,6 +455,9 @@ impl Translator<'_> {
             }
             Transfer::Branch(op, left, right, targets) => {
                 let (holds, [yes, no]) = (self.compare(op, left, right), targets.map(|id| self.block(id)));
+                if remainder::tests_sign(self.function, transfer) {
+                    self.builder.set_cold_block(yes);
+                }
                 self.legend.branches.push(self.builder.ins().brif(holds, yes, &[], no, &[]));
             }
             Transfer::Switch(subject, ref arms, default) => {

@@ -10,6 +10,7 @@ use rhoml_source::Span;
 
 use super::polish::{self, Passing};
 use super::returning::Raising;
+use super::saving::Saving;
 use super::{Options, cpu, function, layout};
 use crate::storage::{CleanupId, Function, FunctionId, SafepointId};
 
@@ -75,6 +76,7 @@ pub struct Job<'a> {
     pub id: FunctionId,
     pub function: &'a Function,
     pub raising: &'a Raising,
+    pub saving: &'a Saving,
     pub options: Options,
     pub can_round: bool,
 }

@@ -22,6 +22,7 @@ mod remainder;
 mod returning;
 mod rotation;
 mod rounding;
+mod saving;
 mod streams;
 
 use rayon::prelude::*;
@@ -53,10 +54,12 @@ pub fn object_for(program: &Program, options: Options, cpu: Cpu, sources: Source
     let [optimizing, plain] = ["speed", "none"].map(|level| machine::isa(level, options, features));
     let isa = |function: &Function| if function.size() > LARGEST_OPTIMIZED { &*plain } else { &*optimizing };
     let (raising, can_round) = (&returning::Raising::of(program), cpu::can_round(features));
+    let saving = &saving::Saving::of(program);
     let jobs = program.functions.iter().map(|(id, function)| machine::Job {
         id,
         function,
         raising,
+        saving,
         options,
         can_round,
     });

@@ -9,12 +9,21 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::function::Translator;
+use crate::storage::{Binary, Comparison, Function, Operand, Statement, Transfer};
 
 /// The dividends of a larger divisor would seldom be small enough.
 const LARGEST: i64 = 1 << 24;
 
 pub fn suits(divisor: i64) -> bool {
     (3..LARGEST).contains(&divisor) && divisor.count_ones() > 1
+}
+
+/// Whether this is the test that the optimiser's `modulo` puts before a remainder. It seldom holds.
+pub fn tests_sign(function: &Function, transfer: &Transfer) -> bool {
+    let Transfer::Branch(Comparison::Lt, tested, Operand::Word(0), [_, natural]) = *transfer else {
+        return false;
+    };
+    matches!(function.blocks[natural].statements[..], [Statement::Binary(_, Binary::WordMod, dividend, _)] if dividend == tested)
 }
 
 impl Translator<'_> {

@@ -33,7 +33,11 @@ pub struct Captures {
 
 impl Captures {
     pub fn of(usage: &Usage) -> Captures {
-        let mut captures = Captures { handles: handles(usage, |_| true), fixed: fixed::regions(usage), ..Captures::default() };
+        let mut captures = Captures {
+            handles: handles(usage, |_| true),
+            fixed: fixed::regions(usage),
+            ..Captures::default()
+        };
         captures.close(usage, true);
         captures.handles = handles(usage, |size| captures.words(usage, size) != Some(0));
         captures.close(usage, false);
@@ -99,7 +103,9 @@ impl Captures {
                 match mention {
                     Mention::Var(var) => captured.push(Capture::Var(var)),
                     Mention::Group(group) => captured.extend(self.extras(group)),
-                    Mention::Handle { region, cause } if self.has_handle(cause) && self.fixed[region].is_none() => {
+                    Mention::Handle { region, cause }
+                        if self.has_handle(cause) && self.fixed[region].is_none() =>
+                    {
                         captured.push(Capture::Handle(region));
                     }
                     Mention::Handle { .. } => {}

@@ -173,9 +173,9 @@ impl<'a> Effects<'a> {
                 effect.replaces = (REGISTERS & !passing.kept.registers()) | bit(FLAGS);
                 effect.writes = effect.replaces;
             }
-            FlowControl::Return => effect.reads |= own.among(&RESULTS),
+            FlowControl::Return => effect.reads |= own.among(&RESULTS) | own.kept.registers(),
             FlowControl::UnconditionalBranch | FlowControl::IndirectBranch if step.is_framing => {
-                effect.reads |= passing.among(&ARGUMENTS);
+                effect.reads |= passing.among(&ARGUMENTS) | own.kept.registers();
             }
             _ => {}
         }

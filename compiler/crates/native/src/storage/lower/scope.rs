@@ -4,7 +4,8 @@ use super::Lowering;
 use crate::storage::Operands;
 use crate::storage::captures::Capture;
 use crate::storage::{
-    BlockId, Cleanup, DESCRIPTOR, FrameRegion, Memory, Multiplicity, Operand, Raised, Statement, Transfer, Unwind, WORD,
+    BlockId, Cleanup, DESCRIPTOR, FrameRegion, Memory, Multiplicity, Operand, Raised, Statement, Transfer,
+    Unwind, WORD,
 };
 use rhoml_ir::lambda::BuiltinExn;
 use rhoml_ir::target::{Exp, Region, Splice};
@@ -102,7 +103,12 @@ impl<'a> Lowering<'a> {
                 self.label(region, Operand::Frame(descriptor.offset));
                 if !self.captures.travels(region) {
                     let word = self.data.reserve(WORD as usize);
-                    self.code.store(Memory::Object, Operand::Data(word), 0, Operand::Frame(descriptor.offset));
+                    self.code.store(
+                        Memory::Object,
+                        Operand::Data(word),
+                        0,
+                        Operand::Frame(descriptor.offset),
+                    );
                     self.published.insert(region, word);
                 }
             }
