@@ -11,8 +11,10 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use crate::system;
 
 const MIB: usize = 1 << 20;
-/// Far from where the system puts anything, so there is room below.
-const PLACE: usize = 1 << 45;
+/// Far from where the system puts anything, so there is room below. It is no round number, as the start of
+/// the pool is: AMD's caches tell lines apart by the low 28 bits of their addresses, and the first frames
+/// and the first chunks would keep evicting each other.
+const PLACE: usize = (1 << 45) - 0xa5 * system::PAGE;
 /// Enough for ten million frames of 200 bytes.
 const LARGEST: usize = 2048 * MIB;
 /// The first part has small pages, so that a shallow program stays small.
