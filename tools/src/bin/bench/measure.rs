@@ -43,7 +43,7 @@ impl Bench {
             }
         }
         let from_peer = entrants[1..].iter().find_map(|peer| Some(&peer.runs.as_ref().ok()?.first()?.stdout));
-        let expected = program.expected.as_ref().or(from_peer);
+        let expected = program.expected.as_ref().or(from_peer).filter(|_| !program.varies);
         Ok(Row {
             name: program.name.clone(),
             held_out: program.held_out,

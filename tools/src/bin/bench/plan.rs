@@ -21,6 +21,7 @@ struct Entry {
     stdin: Option<PathBuf>,
     inputs: Vec<PathBuf>,
     expected: Option<PathBuf>,
+    varies: bool,
 }
 
 pub struct Program {
@@ -35,6 +36,8 @@ pub struct Program {
     /// Files and folders, relative to `folder`, of which each run gets a fresh copy.
     pub inputs: Vec<PathBuf>,
     pub expected: Option<Vec<u8>>,
+    /// Whether its output differs from run to run, and so cannot be checked.
+    pub varies: bool,
     pub held_out: bool,
 }
 
@@ -103,6 +106,7 @@ impl Entry {
             stdin: self.stdin.map(|path| folder.join(path)),
             inputs: self.inputs,
             expected: expected.as_deref().map(files::read).transpose()?,
+            varies: self.varies,
             held_out,
         })
     }
