@@ -27,8 +27,12 @@ pub fn trials() -> Vec<Trial> {
     let cases = groups.flat_map(|group| entries(&group)).filter_map(Case::at);
     let trials = cases.flat_map(|case| {
         case.tests().into_iter().map(move |(mode, test)| {
-            let case = case.clone();
-            crate::trial(format!("{}/{}::{mode}", case.group, case.name), move |sandbox| test(&case, sandbox))
+            let (name, own) = (format!("{}/{}::{mode}", case.group, case.name), case.clone());
+            let run = move |sandbox: &Sandbox| test(&own, sandbox);
+            match case.text.lines().find_map(|line| line.strip_prefix("# needs: ")) {
+                Some(probe) => crate::system::needing(probe, &name, run),
+                None => crate::trial(name, run),
+            }
         })
     });
     trials.collect()

@@ -22,7 +22,7 @@ pub fn tool_trials() -> Vec<Trial> {
 }
 
 /// A trial that is listed as ignored, with the tool in its name, unless the command `probe` works.
-pub fn needing(probe: &str, name: &str, test: fn(&Sandbox)) -> Trial {
+pub fn needing(probe: &str, name: &str, test: impl FnOnce(&Sandbox) + Send + 'static) -> Trial {
     let present = Command::new("sh").args(["-c", probe]).output().is_ok_and(|output| output.status.success());
     let tool = probe.split(' ').next().unwrap();
     crate::trial(format!("{name} (needs {tool})"), test).with_ignored_flag(!present)
