@@ -3,6 +3,7 @@
 //! Input: a `storage::Program`. Output: an ELF object for x86-64, the same for the same input, that
 //! defines `rhoml_image`, for linking with the runtime.
 
+mod arithmetic;
 mod call;
 mod cpu;
 mod debug;

@@ -16,6 +16,7 @@ use crate::codegen::machine::Role;
 
 const STACK_ALIGNMENT: u32 = 16;
 
+/// Gives `None`, and changes nothing, if no way can do without the frame.
 pub fn postpone(code: &mut Code, live: &Live, legend: &Legend) -> Option<()> {
     let opening = opening(code)?;
     let closing = code.order.iter().find_map(|&id| closing(&code.blocks[id], code.frame_size))?.to_vec();

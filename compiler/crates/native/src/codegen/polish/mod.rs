@@ -8,6 +8,9 @@
 //!    `pairs` make one instruction of two.
 //! 3. `frame` sets up the frame only on the ways that need it, and no larger than needed.
 //! 4. `jumps` shortens the ways between blocks, and `encode` writes them, with `alignment` for loops.
+//!
+//! `decode` and `frame` know the shape of Cranelift's frames and jump tables, so read them again when its
+//! version changes.
 
 mod alignment;
 mod copies;
