@@ -6,6 +6,7 @@
 
 use std::arch::naked_asm;
 
+use super::heap::SMALLEST;
 use super::{Chunk, Descriptor, HEAP, POISON, heap};
 
 /// Defines `$name`, which calls the C function `$target` and preserves every register.
@@ -63,6 +64,21 @@ unsafe extern "C" fn poison(start: *mut u8, size: usize) {
 #[unsafe(no_mangle)]
 pub(super) unsafe extern "C" fn rhoml_grow(region: *mut Descriptor, size: usize) {
     naked_asm!(
+        // Most calls are for the first chunk of a region that has no buffer.
+        "cmp qword ptr [rdi + 8], 0", "jne 8f",
+        "cmp rsi, {smallest}", "ja 8f",
+        "push rax", "push rcx",
+        "mov rax, [rip + {heap}]",
+        "test rax, rax", "jz 7f",
+        "mov rcx, [rax]", "mov [rip + {heap}], rcx",
+        "mov [rax], rax",
+        "lea rcx, [rax + 16]", "mov [rdi + 8], rcx",
+        "add rax, 16 + {smallest}", "sub rax, rsi", "mov [rdi], rax",
+        "pop rcx", "pop rax",
+        "ret",
+        "7:",
+        "pop rcx", "pop rax",
+        "8:",
         "push rax", "push rcx", "push rdx",
         "lea rcx, [rip + {heap}]",  // rcx: the class, at first the smallest
         "mov rdx, [rdi + 8]",       // rdx: the limit, or 0 if the region has no chunk
@@ -94,6 +110,7 @@ pub(super) unsafe extern "C" fn rhoml_grow(region: *mut Descriptor, size: usize)
         "pop rdx", "pop rcx", "pop rax",
         "jmp {slowly}",
         heap = sym HEAP,
+        smallest = const SMALLEST,
         slowly = sym grow_slowly,
     )
 }

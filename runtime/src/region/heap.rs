@@ -8,9 +8,12 @@ use super::{Chunk, Class, Descriptor, POISON};
 use crate::start::out_of_memory;
 use crate::system;
 
-pub(super) const HEADER: usize = size_of::<Chunk>();
+/// The bytes of a chunk's link and class.
+pub const HEADER: usize = size_of::<Chunk>();
 /// The sizes of a region's successive chunks, headers included. The last repeats.
 const SIZES: [usize; 7] = [128, 512, 2 << 10, 4 << 10, 8 << 10, 16 << 10, 32 << 10];
+/// What a chunk of the first size holds.
+pub(super) const SMALLEST: usize = SIZES[0] - HEADER;
 /// A larger object gets a block of its own from `malloc`, which gives big ones back to the system.
 const LARGEST_IN_CHUNK: usize = 8 << 10;
 /// How many freed bytes `--checked` holds back.

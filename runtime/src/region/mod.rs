@@ -13,6 +13,7 @@ mod tests;
 
 use std::iter;
 
+pub use heap::HEADER;
 use heap::Heap;
 
 /// Allocation moves `next` down towards `limit`. Both are 0 in an empty region, unless it starts
@@ -47,6 +48,8 @@ struct Class {
 const POISON: u8 = 0xdb;
 
 /// An executable has one thread, and the heap calls no compiled code, so no two uses overlap.
+/// Compiled code takes its address for that of the smallest class, and of that class's free list.
+#[unsafe(export_name = "rhoml_heap")]
 static mut HEAP: Heap = Heap::new();
 
 impl Descriptor {

@@ -34,6 +34,7 @@ pub struct Translator<'a> {
     pub raises_by_returning: bool,
     /// Whether the processor has an instruction that rounds reals.
     pub can_round: bool,
+    pub watches_chunks: bool,
     /// For accesses to the descriptors of regions, to fields, and to the elements of arrays.
     pub descriptors: MemFlagsData,
     pub objects: MemFlagsData,
@@ -76,7 +77,7 @@ pub fn translate(
     context: &mut FunctionBuilderContext,
     isa: &dyn TargetIsa,
 ) -> Legend {
-    let Job { id, function, raising, saving, options, can_round } = job;
+    let Job { id, function, raising, saving, options, can_round, watches_chunks } = job;
     let params = function.blocks[function.order[0]].params.iter().map(|&temp| function.temps[temp]);
     target.signature = signature(CallConv::Tail, params.map(type_of), &function.results);
     let [descriptors, objects, elements] =
@@ -98,6 +99,7 @@ pub fn translate(
         saving,
         raises_by_returning: raising.returning.contains(id),
         can_round,
+        watches_chunks,
         objects,
         elements,
         blocks: SecondaryMap::new(),
@@ -186,6 +188,10 @@ impl Translator<'_> {
             self.legend.notes.push(Note { span, ..Note::default() });
             self.use_note(self.legend.notes.len() - 1);
         }
+    }
+
+    fn is_cold(&self) -> bool {
+        self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block))
     }
 
     pub fn note(&self) -> Note {
@@ -329,6 +335,9 @@ impl Translator<'_> {
             Statement::Allocate { result, handle, size, .. } => (result, self.allocate(handle, size)),
             Statement::Open(region) => return self.open(region),
             Statement::Empty(handle) => return self.empty(handle),
+            Statement::Free(region) if region.buffer == 0 && !self.watches_chunks && !self.is_cold() => {
+                return self.free_in_place(region);
+            }
             Statement::Free(region) => return self.free(region),
             Statement::Discard { offset, size } => return self.discard(offset, size),
             Statement::Move(ref moves) => return self.move_regions(moves),

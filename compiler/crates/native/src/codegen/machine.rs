@@ -79,6 +79,8 @@ pub struct Job<'a> {
     pub saving: &'a Saving,
     pub options: Options,
     pub can_round: bool,
+    /// Whether the runtime must see every chunk that is taken or freed, to poison it or to count it.
+    pub watches_chunks: bool,
 }
 
 /// How much of the function's frame there is.

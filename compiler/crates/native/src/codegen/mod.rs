@@ -63,6 +63,7 @@ pub fn object_for(program: &Program, options: Options, cpu: Cpu, sources: Source
         saving,
         options,
         can_round,
+        watches_chunks: options.checked || program.instruments.is_some(),
     });
     let compiled: Vec<_> = jobs
         .collect::<Vec<_>>()

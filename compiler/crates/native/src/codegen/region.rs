@@ -4,6 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
+use rhoml_runtime::region::HEADER;
 
 use super::function::Translator;
 use super::machine::{Note, Role};
@@ -84,6 +85,33 @@ impl Translator<'_> {
 
     pub(super) fn free(&mut self, region: FrameRegion) {
         self.if_chunks(region, Self::release);
+    }
+
+    /// As `free`. A region without a buffer mostly has one chunk of the smallest size, which needs no call.
+    pub(super) fn free_in_place(&mut self, region: FrameRegion) {
+        self.if_chunks(region, |this, limit| {
+            let [alone, smallest, call, done] = [(); 4].map(|()| this.builder.create_block());
+            let (flags, chunk) = (this.descriptors, this.builder.ins().iadd_imm_s(limit, -(HEADER as i64)));
+            let [next, class] =
+                [0, WORD as i32].map(|field| this.builder.ins().load(I64, flags, chunk, field));
+            let is_alone = this.builder.ins().icmp(IntCC::Equal, next, chunk);
+            this.builder.ins().brif(is_alone, alone, &[], call, &[]);
+            this.builder.switch_to_block(alone);
+            let list = this.runtime_data("rhoml_heap", 0);
+            let is_smallest = this.builder.ins().icmp(IntCC::Equal, class, list);
+            this.builder.ins().brif(is_smallest, smallest, &[], call, &[]);
+            this.builder.switch_to_block(smallest);
+            let first = this.builder.ins().load(I64, flags, list, 0);
+            this.builder.ins().store(flags, first, chunk, 0);
+            this.builder.ins().store(flags, chunk, list, 0);
+            this.builder.ins().jump(done, &[]);
+
+            this.builder.set_cold_block(call);
+            this.builder.switch_to_block(call);
+            this.release(limit);
+            this.builder.ins().jump(done, &[]);
+            this.builder.switch_to_block(done);
+        });
     }
 
     fn release(&mut self, limit: Value) {
