@@ -7,7 +7,7 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 
 use super::polish::Kept;
-use crate::storage::{Callee, Function, FunctionId, Program, Statement, Transfer};
+use crate::storage::{Callee, FunctionId, Program};
 
 pub struct Saving(EntitySet<FunctionId>);
 
@@ -18,7 +18,7 @@ impl Saving {
         let mut doubts: SecondaryMap<FunctionId, usize> = SecondaryMap::new();
         for (id, function) in &program.functions {
             doubts[id] = usize::from(function.is_closure);
-            for callee in callees(function) {
+            for callee in function.order.iter().flat_map(|&block| function.blocks[block].callees()) {
                 doubts[id] += 1;
                 if let Callee::Direct(callee) = callee {
                     callers[callee].push(id);
@@ -40,14 +40,4 @@ impl Saving {
     pub fn kept(&self, callee: Callee) -> Kept {
         if matches!(callee, Callee::Direct(id) if self.0.contains(id)) { Kept::Some } else { Kept::None }
     }
-}
-
-fn callees(function: &Function) -> impl Iterator<Item = Callee> {
-    function.order.iter().map(|&id| &function.blocks[id]).flat_map(|block| {
-        let called = |statement: &Statement| {
-            if let Statement::Call { callee, .. } = *statement { Some(callee) } else { None }
-        };
-        let last = if let Transfer::TailCall(callee, _) = block.transfer { Some(callee) } else { None };
-        block.statements.iter().filter_map(called).chain(last)
-    })
 }

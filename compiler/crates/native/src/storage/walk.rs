@@ -5,6 +5,15 @@ use std::slice;
 use super::{Block, BlockId, Callee, Operand, Statement, Temp, Transfer};
 
 impl Block {
+    /// What it calls, also by a tail call.
+    pub(crate) fn callees(&self) -> impl Iterator<Item = Callee> {
+        let called = |statement: &Statement| {
+            if let Statement::Call { callee, .. } = *statement { Some(callee) } else { None }
+        };
+        let last = if let Transfer::TailCall(callee, _) = self.transfer { Some(callee) } else { None };
+        self.statements.iter().filter_map(called).chain(last)
+    }
+
     /// Visits the blocks that it can leave for, handlers included.
     pub fn each_successor(&self, mut visit: impl FnMut(BlockId)) {
         self.statements.iter().filter_map(Statement::side_exit).for_each(&mut visit);

@@ -9,7 +9,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rayon::prelude::*;
 
 use super::flow::Flow;
-use crate::storage::{BlockId, Callee, Function, Operand, Program, Statement, Transfer};
+use crate::storage::{BlockId, Callee, Function, Operand, Program, Statement};
 
 /// The call graph has a node for each function, and a last one for whatever a closure may call.
 pub struct MayCompact(Vec<bool>);
@@ -54,15 +54,12 @@ fn call_graph(program: &Program) -> (DiGraph<(), ()>, Vec<bool>) {
         for block in function.order.iter().map(|&block| &function.blocks[block]) {
             for statement in &block.statements {
                 match *statement {
-                    Statement::Call { callee, .. } => edges.push((id.index(), node(callee, unknown))),
                     Statement::Store(_, value) => edges.extend(closure(value)),
                     Statement::Poll { .. } => polls[id.index()] = true,
                     _ => {}
                 }
             }
-            if let Transfer::TailCall(callee, _) = block.transfer {
-                edges.push((id.index(), node(callee, unknown)));
-            }
+            edges.extend(block.callees().map(|callee| (id.index(), node(callee, unknown))));
         }
     }
     let mut graph = DiGraph::with_capacity(unknown + 1, edges.len());
