@@ -1,5 +1,6 @@
 //! Translates one function to Cranelift's language.
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{
     self, AbiParam, AliasRegionData, BlockArg, ExtFuncData, ExternalName, FuncRef, Inst, InstBuilder,
@@ -238,6 +239,13 @@ impl Translator<'_> {
             }
             block
         })
+    }
+
+    /// Goes on in a new block if the test holds.
+    pub fn leave_unless(&mut self, test: IntCC, left: Value, right: Value, otherwise: ir::Block) {
+        let (holds, next) = (self.builder.ins().icmp(test, left, right), self.builder.create_block());
+        self.builder.ins().brif(holds, next, &[], otherwise, &[]);
+        self.builder.switch_to_block(next);
     }
 
     pub fn operand(&mut self, operand: Operand) -> Value {

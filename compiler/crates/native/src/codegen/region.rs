@@ -90,17 +90,13 @@ impl Translator<'_> {
     /// As `free`. A region without a buffer mostly has one chunk of the smallest size, which needs no call.
     pub(super) fn free_in_place(&mut self, region: FrameRegion) {
         self.if_chunks(region, |this, limit| {
-            let [alone, smallest, call, done] = [(); 4].map(|()| this.builder.create_block());
+            let [call, done] = [(); 2].map(|()| this.builder.create_block());
             let (flags, chunk) = (this.descriptors, this.builder.ins().iadd_imm_s(limit, -(HEADER as i64)));
             let [next, class] =
                 [0, WORD as i32].map(|field| this.builder.ins().load(I64, flags, chunk, field));
-            let is_alone = this.builder.ins().icmp(IntCC::Equal, next, chunk);
-            this.builder.ins().brif(is_alone, alone, &[], call, &[]);
-            this.builder.switch_to_block(alone);
+            this.leave_unless(IntCC::Equal, next, chunk, call);
             let list = this.runtime_data("rhoml_heap", 0);
-            let is_smallest = this.builder.ins().icmp(IntCC::Equal, class, list);
-            this.builder.ins().brif(is_smallest, smallest, &[], call, &[]);
-            this.builder.switch_to_block(smallest);
+            this.leave_unless(IntCC::Equal, class, list, call);
             let first = this.builder.ins().load(I64, flags, list, 0);
             this.builder.ins().store(flags, first, chunk, 0);
             this.builder.ins().store(flags, chunk, list, 0);

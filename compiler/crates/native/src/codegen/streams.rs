@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use rhoml_runtime::foreign::window::{WINDOWS, Window};
 
 use super::function::Translator;
@@ -68,11 +68,5 @@ impl Translator<'_> {
         self.builder.ins().jump(done, &[value.into()]);
         self.builder.switch_to_block(done);
         result
-    }
-
-    fn leave_unless(&mut self, test: IntCC, left: Value, right: Value, otherwise: Block) {
-        let (holds, next) = (self.builder.ins().icmp(test, left, right), self.builder.create_block());
-        self.builder.ins().brif(holds, next, &[], otherwise, &[]);
-        self.builder.switch_to_block(next);
     }
 }
