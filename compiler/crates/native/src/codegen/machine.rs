@@ -34,7 +34,8 @@ pub enum Symbol {
 /// Four bytes of code that hold the distance from themselves to `symbol + addend`.
 pub struct Reference {
     pub offset: u32,
-    pub symbol: Symbol,
+    /// An index of `Compiled::symbols`.
+    pub symbol: u32,
     pub addend: i64,
 }
 

@@ -109,7 +109,8 @@ impl Writer<'_> {
             if let Some(next) = placed.get(index + 1) {
                 bytes.resize((next.start - start) as usize, FILLER);
             }
-            let relocations = compiled.references.iter().map(|reference| self.relocation(reference));
+            let relocations =
+                compiled.references.iter().map(|reference| self.relocation(reference, &compiled.symbols));
             let relocations = relocations.collect::<Result<Vec<_>, _>>()?;
             self.module.define_function_bytes(
                 self.functions[FunctionId::new(index)],
@@ -123,9 +124,10 @@ impl Writer<'_> {
 
     fn relocation(
         &mut self,
-        &Reference { offset, ref symbol, addend }: &Reference,
+        &Reference { offset, symbol, addend }: &Reference,
+        symbols: &[Symbol],
     ) -> ModuleResult<ModuleReloc> {
-        let (kind, name) = match symbol {
+        let (kind, name) = match &symbols[symbol as usize] {
             Symbol::Function(id) => (Reloc::X86CallPCRel4, self.functions[*id].into()),
             Symbol::Data => (Reloc::X86PCRel4, self.data.into()),
             Symbol::Import(name) => (Reloc::X86CallPCRel4, self.import(entry_point(name, self.program))?),

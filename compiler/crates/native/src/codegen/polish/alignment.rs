@@ -3,16 +3,18 @@
 
 use std::ops::Range;
 
-use super::Code;
+use cranelift_entity::SecondaryMap;
+
+use super::{BlockId, Code};
 
 pub const LINE: u32 = 64;
 const MOST_BLOCKS: usize = 24;
 const LARGEST: u32 = 3 * LINE;
 
 /// The positions in `code.order` of the innermost loops of a few blocks. `positions` gives each block's.
-pub fn small_loops(code: &Code, positions: &impl Fn(super::BlockId) -> usize) -> Vec<Range<usize>> {
+pub fn small_loops(code: &Code, positions: &SecondaryMap<BlockId, usize>) -> Vec<Range<usize>> {
     let targets =
-        |position: usize| code.blocks[code.order[position]].exit.targets().iter().map(|&id| positions(id));
+        |position: usize| code.blocks[code.order[position]].exit.targets().iter().map(|&id| positions[id]);
     let mut loops: Vec<Range<usize>> = Vec::new();
     for last in 0..code.order.len() {
         let heads = targets(last).filter(|&head| head <= last && last - head < MOST_BLOCKS);

@@ -7,13 +7,11 @@ use iced_x86::{Code as Opcode, Decoder, DecoderOptions, FlowControl, Instruction
 use rustc_hash::FxHashMap;
 
 use super::effect::{Effect, Effects, FIRST_SLOT, PLACES, Place};
-use super::{Block, BlockId, Code, Exit, Step, Target};
+use super::{Block, BlockId, CONSTANT_ALIGNMENT, Code, Exit, Step, Target};
 use crate::codegen::far::{self, Far};
 use crate::codegen::function::Legend;
 use crate::storage::WORD;
 
-/// The constants keep their alignment.
-const CONSTANT_ALIGNMENT: usize = 16;
 /// A function whose tail calls need room for arguments moves its frame pointer and return address so.
 const MOVES_OF_FRAME: usize = 4;
 

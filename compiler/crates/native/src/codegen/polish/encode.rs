@@ -5,11 +5,10 @@ use std::ops::Range;
 use cranelift_entity::SecondaryMap;
 use iced_x86::{Code as Opcode, Encoder, Instruction, OpKind, Register};
 
-use super::{BlockId, Code, Exit, Step, Target, alignment};
+use super::{BlockId, CONSTANT_ALIGNMENT, Code, Exit, Step, Target, alignment};
 use crate::codegen::function::Legend;
 use crate::codegen::machine::{CallSite, Compiled, FrameState, Reference, Role};
 
-const CONSTANT_ALIGNMENT: usize = 16;
 const TRAP: u8 = 0xcc;
 
 /// Where an encoded step ends among the bodies, and how far before that its distance field starts.
@@ -37,7 +36,7 @@ struct Piece {
 pub fn code(code: &Code, legend: &Legend) -> Compiled {
     let (bodies, steps, mut pieces) = encode_bodies(code);
     let positions: SecondaryMap<BlockId, usize> = code.order.iter().copied().zip(0..).collect();
-    let loops = alignment::small_loops(code, &|id| positions[id]);
+    let loops = alignment::small_loops(code, &positions);
     while place(&mut pieces, &loops, &positions) {}
     let start_of = |id: BlockId| pieces[positions[id]].start;
 
@@ -63,11 +62,7 @@ pub fn code(code: &Code, legend: &Legend) -> Compiled {
                 Some(Target::Symbol(symbol)) => {
                     let addend =
                         if step.has_memory() { step.displacement() } else { 0 } - i64::from(encoded.field);
-                    out.references.push(Reference {
-                        offset,
-                        symbol: legend.symbols[symbol as usize].clone(),
-                        addend,
-                    });
+                    out.references.push(Reference { offset, symbol, addend });
                 }
                 Some(Target::Constants | Target::Table) => waiting.push((offset, end, id, step)),
                 Some(Target::Here) | None => {}

@@ -40,6 +40,8 @@ struct BlockId(u32);
 entity_impl!(BlockId);
 
 const ENTRY: BlockId = BlockId(0);
+/// The constants keep the alignment that Cranelift has given them.
+const CONSTANT_ALIGNMENT: usize = 16;
 
 struct Code {
     blocks: PrimaryMap<BlockId, Block>,
