@@ -93,6 +93,10 @@ impl Translator<'_> {
             Checked::Sub => self.builder.ins().ssub_overflow(left, right),
             Checked::Mul => self.builder.ins().smul_overflow(left, right),
         };
+        if let Some(failure) = self.failure(raise) {
+            self.fail_if(overflowed, true, failure);
+            return result;
+        }
         let (raise, next) = (self.block(raise), self.builder.create_block());
         self.builder.ins().brif(overflowed, raise, &[], next, &[]);
         self.builder.switch_to_block(next);

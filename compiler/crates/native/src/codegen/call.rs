@@ -13,6 +13,9 @@ use crate::storage::{BlockId, Callee, Kind, Operand, Temp, Unwind};
 /// So many results of either kind come back in registers.
 const MOST_RESULTS: usize = 7;
 
+/// With so many arguments and one result, the conventions `Winch` and `Tail` use the same registers.
+const MOST_WINCH_ARGUMENTS: usize = 6;
+
 enum Target {
     Direct(FuncRef),
     Indirect(Value),
@@ -23,16 +26,24 @@ impl Translator<'_> {
         let unwind = Unwind { cleanup: self.due(unwind), ..unwind };
         let args = self.operands(args);
         let kinds: Vec<Kind> = results.iter().map(|&result| self.function.temps[result]).collect();
-        let signature = self.signature(CallConv::Tail, &args, &kinds);
         let Unwind { cleanup, handler } =
             if self.raising.may_unwind(callee) { unwind } else { Unwind::default() };
         // The runtime restores no registers for a handler, so a call that it may unwind keeps none.
         let kept = if handler.is_some() { Kept::None } else { self.saving.kept(callee) };
         let note = self.passing(&args, &kinds, kept);
         let note = Note { role: Role::Call, cleanup, safepoint: self.safepoint.take(), ..note };
-        // To Cranelift, only a call with an exception table keeps none. It still has every function save
-        // registers, and `polish` drops that code where the callers do not count on it.
-        let next = (kept == Kept::None).then(|| self.exception_table(signature, &kinds, handler));
+        // To Cranelift, a call keeps none only if it has an exception table, which costs a block, or is in
+        // the convention `Winch`. It still has every function save registers, and `polish` drops that code
+        // where the callers do not count on it.
+        let is_plain = kept == Kept::None
+            && handler.is_none()
+            && matches!(callee, Callee::Direct(_))
+            && args.len() <= MOST_WINCH_ARGUMENTS
+            && kinds.len() <= 1;
+        let signature =
+            self.signature(if is_plain { CallConv::Winch } else { CallConv::Tail }, &args, &kinds);
+        let next =
+            (kept == Kept::None && !is_plain).then(|| self.exception_table(signature, &kinds, handler));
         let call = self.noted(note, |this| match (this.callee(callee, signature), next) {
             (Target::Direct(function), None) => this.builder.ins().call(function, &args),
             (Target::Direct(function), Some((table, _))) => {

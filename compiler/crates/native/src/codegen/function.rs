@@ -3,23 +3,23 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{
-    self, AbiParam, AliasRegionData, BlockArg, ExtFuncData, ExternalName, FuncRef, Inst, InstBuilder,
-    MemFlagsData, SigRef, Signature, StackSlot, StackSlotData, StackSlotKind, TrapCode, UserExternalName,
-    Value,
+    self, AbiParam, AliasRegionData, ExtFuncData, ExternalName, FuncRef, Inst, InstBuilder, MemFlagsData,
+    SigRef, Signature, StackSlot, StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
 };
-use cranelift_codegen::isa::{CallConv, TargetIsa};
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_codegen::isa::CallConv;
+use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
 use rhoml_source::Span;
 use rustc_hash::FxHashMap;
 
+use super::blocks::Blocks;
 use super::machine::{Job, Note, Role, Symbol};
 use super::polish::{Kept, Passing};
 use super::raise::Exit;
 use super::returning::Raising;
 use super::saving::Saving;
 use super::streams::ByteAccess;
-use super::{Options, remainder, rotation};
+use super::{Options, remainder};
 use crate::storage::{
     Binary, BlockId, Callee, Function, Kind, Operand, SafepointId, Statement, Temp, Transfer,
 };
@@ -41,11 +41,10 @@ pub struct Translator<'a> {
     pub objects: MemFlagsData,
     pub elements: MemFlagsData,
     frame: StackSlot,
-    blocks: SecondaryMap<BlockId, Option<ir::Block>>,
+    pub blocks: Blocks,
     pub temps: SecondaryMap<Temp, Option<Value>>,
-    /// The heads of loops that are copied to each jump. What they define is kept in `variables`.
-    rotated: EntitySet<BlockId>,
-    variables: SecondaryMap<Temp, Option<Variable>>,
+    /// What the heads of rotated loops define, since each of those is written several times.
+    pub variables: SecondaryMap<Temp, Option<Variable>>,
     pub exits: FxHashMap<Exit, ir::Block>,
     pub unwritten_exits: Vec<(Exit, ir::Block)>,
     /// The index in `legend.notes` of the note on the code that is being written.
@@ -58,6 +57,7 @@ pub struct Translator<'a> {
 }
 
 /// What is needed to make sense of the compiled function.
+#[derive(PartialEq)]
 pub struct Legend {
     /// What its external names index.
     pub symbols: Vec<Symbol>,
@@ -65,20 +65,26 @@ pub struct Legend {
     pub far: Vec<u32>,
     /// What the function gives back to its caller.
     pub returning: Passing,
-    /// Its `Transfer::Branch`es.
+    /// Its `Transfer::Branch`es, unless it has no loop.
     pub branches: Vec<Inst>,
     /// What its source locations index. Cranelift carries those through to machine code.
     pub notes: Vec<Note>,
 }
 
+impl Legend {
+    /// The index of a symbol that no instruction of Cranelift's names.
+    pub fn index(&mut self, symbol: Symbol) -> u32 {
+        let known = self.symbols.iter().position(|known| *known == symbol);
+        known.unwrap_or_else(|| {
+            self.symbols.push(symbol);
+            self.symbols.len() - 1
+        }) as u32
+    }
+}
+
 /// Fills `target`.
-pub fn translate(
-    job: Job,
-    target: &mut ir::Function,
-    context: &mut FunctionBuilderContext,
-    isa: &dyn TargetIsa,
-) -> Legend {
-    let Job { id, function, raising, saving, options, can_round, watches_chunks } = job;
+pub fn translate(job: Job, target: &mut ir::Function, context: &mut FunctionBuilderContext) -> Legend {
+    let Job { id, function, isa, raising, saving, options, can_round, watches_chunks } = job;
     let params = function.blocks[function.order[0]].params.iter().map(|&temp| function.temps[temp]);
     target.signature = signature(CallConv::Tail, params.map(type_of), &function.results);
     let [descriptors, objects, elements] =
@@ -103,9 +109,8 @@ pub fn translate(
         watches_chunks,
         objects,
         elements,
-        blocks: SecondaryMap::new(),
+        blocks: Blocks::of(function),
         temps: SecondaryMap::new(),
-        rotated: EntitySet::new(),
         variables: SecondaryMap::new(),
         exits: FxHashMap::default(),
         unwritten_exits: Vec::new(),
@@ -122,16 +127,7 @@ pub fn translate(
         signatures: FxHashMap::default(),
     };
     translator.builder.set_srcloc(ir::SourceLoc::new(0));
-    rotation::heads(function).into_iter().for_each(|head| translator.rotate(head));
-    for &id in &function.order {
-        if translator.rotated.contains(id) {
-            continue;
-        }
-        let block = translator.block(id);
-        translator.builder.switch_to_block(block);
-        translator.contents(id);
-    }
-    translator.write_exits();
+    translator.write_blocks();
     translator.builder.seal_all_blocks();
     translator.builder.finalize(isa.frontend_config());
     translator.legend
@@ -150,15 +146,8 @@ fn signature(call_conv: CallConv, params: impl Iterator<Item = ir::Type>, result
 }
 
 impl Translator<'_> {
-    fn rotate(&mut self, head: BlockId) {
-        self.rotated.insert(head);
-        let block = &self.function.blocks[head];
-        for &temp in block.params.iter().chain(block.statements.iter().flat_map(Statement::results)) {
-            self.variables[temp] = Some(self.builder.declare_var(type_of(self.function.temps[temp])));
-        }
-    }
-
-    fn contents(&mut self, id: BlockId) {
+    /// Writes a block. Gives the block that is to be written straight after it, if there is one.
+    pub fn contents(&mut self, id: BlockId) -> Option<BlockId> {
         let block = &self.function.blocks[id];
         let (mut statements, mut unnoted) = (&block.statements[..], None);
         // One call of the runtime can both note a raise and unwind.
@@ -179,8 +168,14 @@ impl Translator<'_> {
             Transfer::Raise(exception, cleanup) => {
                 self.raise(exception, cleanup, unnoted.map(|(raised, _)| raised))
             }
+            Transfer::Jump(target, ref args) => return self.jump(id, target, args),
+            Transfer::Branch(op, left, right, targets) => {
+                let holds = self.compare(op, left, right);
+                return self.branch(id, holds, targets);
+            }
             ref transfer => self.transfer(transfer),
         }
+        None
     }
 
     /// Says where in the source the following code comes from, if that is known.
@@ -191,7 +186,7 @@ impl Translator<'_> {
         }
     }
 
-    fn is_cold(&self) -> bool {
+    pub fn is_cold(&self) -> bool {
         self.builder.current_block().is_some_and(|block| self.builder.func.layout.is_cold(block))
     }
 
@@ -220,25 +215,11 @@ impl Translator<'_> {
         Note { passing, ..self.note() }
     }
 
-    fn define(&mut self, temp: Temp, value: Value) {
+    pub fn define(&mut self, temp: Temp, value: Value) {
         match self.variables[temp] {
             Some(variable) => self.builder.def_var(variable, value),
             None => self.temps[temp] = Some(value),
         }
-    }
-
-    pub fn block(&mut self, id: BlockId) -> ir::Block {
-        *self.blocks[id].get_or_insert_with(|| {
-            let (block, source) = (self.builder.create_block(), &self.function.blocks[id]);
-            for &param in &source.params {
-                let ty = type_of(self.function.temps[param]);
-                self.temps[param] = Some(self.builder.append_block_param(block, ty));
-            }
-            if source.cold {
-                self.builder.set_cold_block(block);
-            }
-            block
-        })
     }
 
     /// Goes on in a new block if the test holds.
@@ -343,9 +324,6 @@ impl Translator<'_> {
             Statement::Allocate { result, handle, size, .. } => (result, self.allocate(handle, size)),
             Statement::Open(region) => return self.open(region),
             Statement::Empty(handle) => return self.empty(handle),
-            Statement::Free(region) if region.buffer == 0 && !self.watches_chunks && !self.is_cold() => {
-                return self.free_in_place(region);
-            }
             Statement::Free(region) => return self.free(region),
             Statement::Discard { offset, size } => return self.discard(offset, size),
             Statement::Move(ref moves) => return self.move_regions(moves),
@@ -366,24 +344,6 @@ impl Translator<'_> {
 
     fn transfer(&mut self, transfer: &Transfer) {
         match *transfer {
-            Transfer::Jump(head, ref args) if self.rotated.contains(head) => {
-                for (&param, value) in self.function.blocks[head].params.iter().zip(self.operands(args)) {
-                    self.define(param, value);
-                }
-                self.contents(head);
-            }
-            Transfer::Jump(block, ref args) => {
-                let args: Vec<BlockArg> = args.iter().map(|&arg| self.operand(arg).into()).collect();
-                let block = self.block(block);
-                self.builder.ins().jump(block, &args);
-            }
-            Transfer::Branch(op, left, right, targets) => {
-                let (holds, [yes, no]) = (self.compare(op, left, right), targets.map(|id| self.block(id)));
-                if remainder::tests_sign(self.function, transfer) {
-                    self.builder.set_cold_block(yes);
-                }
-                self.legend.branches.push(self.builder.ins().brif(holds, yes, &[], no, &[]));
-            }
             Transfer::Switch(subject, ref arms, default) => {
                 let mut switch = Switch::new();
                 for &(value, block) in arms {
@@ -411,7 +371,9 @@ impl Translator<'_> {
                 self.builder.ins().return_(&results);
             }
             Transfer::TailCall(callee, ref args) => self.tail_call(callee, args),
-            Transfer::Raise(..) => unreachable!("`contents` takes a raise together with its note"),
+            Transfer::Jump(..) | Transfer::Branch(..) | Transfer::Raise(..) => {
+                unreachable!("`contents` writes these")
+            }
             Transfer::Unreachable => {
                 self.builder.ins().trap(UNREACHABLE);
             }

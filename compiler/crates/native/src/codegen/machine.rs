@@ -1,16 +1,20 @@
 //! Runs Cranelift on one function, and collects what the object file needs to know of the result.
 
-use cranelift_codegen::Context;
+use std::mem;
+
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{Context, ir};
 use cranelift_frontend::FunctionBuilderContext;
 use rhoml_runtime::start::PROBE_INTERVAL;
 use rhoml_source::Span;
 
+use super::function::Legend;
 use super::polish::{self, Passing};
 use super::returning::Raising;
 use super::saving::Saving;
+use super::shorthand::Shorthand;
 use super::{Options, cpu, function, layout};
 use crate::storage::{CleanupId, Function, FunctionId, SafepointId};
 
@@ -32,6 +36,7 @@ pub enum Symbol {
 }
 
 /// Four bytes of code that hold the distance from themselves to `symbol + addend`.
+#[derive(Clone)]
 pub struct Reference {
     pub offset: u32,
     /// An index of `Compiled::symbols`.
@@ -40,7 +45,7 @@ pub struct Reference {
 }
 
 /// What is known of some instructions.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Note {
     pub span: Option<Span>,
     pub role: Role,
@@ -49,6 +54,7 @@ pub struct Note {
     /// Of a call: what the runtime frees when it unwinds there, and where a compaction finds its roots.
     pub cleanup: Option<CleanupId>,
     pub safepoint: Option<SafepointId>,
+    pub shorthand: Option<Shorthand>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,6 +71,7 @@ pub enum Role {
 }
 
 /// A call that the runtime needs to know of.
+#[derive(Clone)]
 pub struct CallSite {
     pub return_address: u32,
     pub handler: Option<u32>,
@@ -76,6 +83,7 @@ pub struct CallSite {
 pub struct Job<'a> {
     pub id: FunctionId,
     pub function: &'a Function,
+    pub isa: &'a dyn TargetIsa,
     pub raising: &'a Raising,
     pub saving: &'a Saving,
     pub options: Options,
@@ -96,7 +104,7 @@ pub enum FrameState {
 }
 
 /// Addresses count from the start of the function.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Compiled {
     pub code: Vec<u8>,
     pub references: Vec<Reference>,
@@ -164,15 +172,38 @@ impl Compiler {
         Compiler { context: Context::new(), builder: FunctionBuilderContext::new() }
     }
 
-    pub fn compile(&mut self, isa: &dyn TargetIsa, job: Job) -> Compiled {
-        let (context, function) = (&mut self.context, job.function);
-        context.clear();
-        let legend = function::translate(job, &mut context.func, &mut self.builder, isa);
-        layout::keep_loops_together(context, &legend.branches);
-        if let Err(error) = context.compile(isa, &mut ControlPlane::default()) {
-            panic!("Cranelift refused {}: {:?}", function.name, error.inner);
+    /// Functions that differ only in their symbols get copies of one code.
+    pub fn compile_alike<'a>(
+        &mut self,
+        mut jobs: impl ExactSizeIterator<Item = Job<'a>>,
+    ) -> Vec<(FunctionId, Compiled)> {
+        let mut done: Vec<(FunctionId, Compiled)> = Vec::new();
+        // All that Cranelift and `polish` were given, with the index of the result.
+        let mut originals: Vec<(ir::Function, Legend, usize)> = Vec::new();
+        while let Some(job) = jobs.next() {
+            self.context.clear();
+            let mut legend = function::translate(job, &mut self.context.func, &mut self.builder);
+            let (symbols, function) = (mem::take(&mut legend.symbols), &self.context.func);
+            let code = match originals.iter().find(|original| original.1 == legend && original.0 == *function)
+            {
+                Some(&(.., index)) => done[index].1.clone(),
+                None => {
+                    let original = (jobs.len() > 0).then(|| function.clone());
+                    let code = self.compile(job, &legend);
+                    originals.extend(original.map(|function| (function, legend, done.len())));
+                    code
+                }
+            };
+            done.push((job.id, Compiled { symbols, ..code }));
         }
-        let compiled = polish::polish(context, &legend);
-        Compiled { symbols: legend.symbols, ..compiled }
+        done
+    }
+
+    fn compile(&mut self, job: Job, legend: &Legend) -> Compiled {
+        layout::keep_loops_together(&mut self.context, &legend.branches);
+        if let Err(error) = self.context.compile(job.isa, &mut ControlPlane::default()) {
+            panic!("Cranelift refused {}: {:?}", job.function.name, error.inner);
+        }
+        polish::polish(&self.context, legend)
     }
 }

@@ -3,7 +3,9 @@
 //! Input: a `storage::Program`. Output: an ELF object for x86-64, the same for the same input, that
 //! defines `rhoml_image`, for linking with the runtime.
 
+mod alike;
 mod arithmetic;
+mod blocks;
 mod call;
 mod cpu;
 mod debug;
@@ -24,12 +26,13 @@ mod returning;
 mod rotation;
 mod rounding;
 mod saving;
+mod shorthand;
 mod streams;
 
 use rayon::prelude::*;
 use rhoml_source::SourceMap;
 
-use crate::storage::{Function, Program};
+use crate::storage::{FunctionId, Program};
 pub use cpu::Cpu;
 pub use debug::{Outline, Sources};
 
@@ -53,24 +56,26 @@ pub fn object(program: &Program, options: Options) -> Vec<u8> {
 pub fn object_for(program: &Program, options: Options, cpu: Cpu, sources: Sources) -> Vec<u8> {
     let features = cpu.features();
     let [optimizing, plain] = ["speed", "none"].map(|level| machine::isa(level, options, features));
-    let isa = |function: &Function| if function.size() > LARGEST_OPTIMIZED { &*plain } else { &*optimizing };
     let (raising, can_round) = (&returning::Raising::of(program), cpu::can_round(features));
     let saving = &saving::Saving::of(program);
-    let jobs = program.functions.iter().map(|(id, function)| machine::Job {
+    let job = |id: FunctionId| machine::Job {
         id,
-        function,
+        function: &program.functions[id],
+        isa: if program.functions[id].size() > LARGEST_OPTIMIZED { &*plain } else { &*optimizing },
         raising,
         saving,
         options,
         can_round,
         watches_chunks: options.checked || program.instruments.is_some(),
-    });
-    let compiled: Vec<_> = jobs
-        .collect::<Vec<_>>()
-        .into_par_iter()
-        .with_max_len(8)
-        .map_init(machine::Compiler::new, |compiler, job| compiler.compile(isa(job.function), job))
+    };
+    let mut compiled: Vec<_> = (alike::batches(program).into_iter().par_bridge())
+        .map_init(machine::Compiler::new, |compiler, batch| {
+            compiler.compile_alike(batch.into_iter().map(job))
+        })
+        .flatten_iter()
         .collect();
+    compiled.sort_unstable_by_key(|(id, _)| id.as_u32());
+    let compiled: Vec<_> = compiled.into_iter().map(|(_, code)| code).collect();
     let settings = image::Settings { checked: options.checked, features };
     object::write(program, &compiled, &optimizing, settings, sources).expect("each name is defined once")
 }

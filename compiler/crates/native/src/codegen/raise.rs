@@ -34,7 +34,7 @@ impl Translator<'_> {
             return self.set_state(CURRENT, trail);
         }
         let name = if raised == Raised::Again { "rhoml_note_raise_again" } else { "rhoml_note_raise" };
-        self.raising_call(name, CallConv::PreserveAll, exception, None);
+        self.raising_call(name, exception, None);
     }
 
     /// Does in place what `rhoml_note_raise` does, for the exceptions that a program raises itself.
@@ -96,20 +96,15 @@ impl Translator<'_> {
             Some(_) => "rhoml_raise",
             None => "rhoml_unwind",
         };
-        self.raising_call(name, CallConv::SystemV, exception, cleanup);
+        self.raising_call(name, exception, cleanup);
         self.builder.ins().trap(UNREACHABLE);
     }
 
-    fn raising_call(
-        &mut self,
-        name: &str,
-        convention: CallConv,
-        exception: [Operand; 2],
-        cleanup: Option<CleanupId>,
-    ) {
+    /// The call keeps all registers, or else does not return. Cranelift pays for each that a call may change.
+    fn raising_call(&mut self, name: &str, exception: [Operand; 2], cleanup: Option<CleanupId>) {
         let args = exception.map(|part| self.operand(part));
         self.noted(Note { role: Role::Raise, cleanup, ..self.note() }, |this| {
-            this.call_import(name, convention, &args, &[])
+            this.call_import(name, CallConv::PreserveAll, &args, &[])
         });
     }
 
@@ -159,7 +154,7 @@ impl Translator<'_> {
                 }
                 (None, None) => {
                     let exception = self.catch();
-                    self.call_import("rhoml_unwind", CallConv::SystemV, &exception, &[]);
+                    self.call_import("rhoml_unwind", CallConv::PreserveAll, &exception, &[]);
                     self.builder.ins().trap(UNREACHABLE);
                 }
             }

@@ -4,15 +4,14 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
-use rhoml_runtime::region::HEADER;
 
 use super::function::Translator;
 use super::machine::{Note, Role};
 use crate::storage::{DESCRIPTOR, FrameRegion, Operand, WORD};
 
 /// The offsets of a descriptor's fields.
-const NEXT: i32 = 0;
-const LIMIT: i32 = WORD as i32;
+pub const NEXT: i32 = 0;
+pub const LIMIT: i32 = WORD as i32;
 
 /// The limit of a region that has no chunks.
 fn first_limit(region: FrameRegion) -> Operand {
@@ -83,38 +82,9 @@ impl Translator<'_> {
         self.builder.switch_to_block(done);
     }
 
-    pub(super) fn free(&mut self, region: FrameRegion) {
-        self.if_chunks(region, Self::release);
-    }
-
-    /// As `free`. A region without a buffer mostly has one chunk of the smallest size, which needs no call.
-    pub(super) fn free_in_place(&mut self, region: FrameRegion) {
-        self.if_chunks(region, |this, limit| {
-            let [call, done] = [(); 2].map(|()| this.builder.create_block());
-            let (flags, chunk) = (this.descriptors, this.builder.ins().iadd_imm_s(limit, -(HEADER as i64)));
-            let [next, class] =
-                [0, WORD as i32].map(|field| this.builder.ins().load(I64, flags, chunk, field));
-            this.leave_unless(IntCC::Equal, next, chunk, call);
-            let list = this.runtime_data("rhoml_heap", 0);
-            this.leave_unless(IntCC::Equal, class, list, call);
-            let first = this.builder.ins().load(I64, flags, list, 0);
-            this.builder.ins().store(flags, first, chunk, 0);
-            this.builder.ins().store(flags, chunk, list, 0);
-            this.builder.ins().jump(done, &[]);
-
-            this.builder.set_cold_block(call);
-            this.builder.switch_to_block(call);
-            this.release(limit);
-            this.builder.ins().jump(done, &[]);
-            this.builder.switch_to_block(done);
-        });
-    }
-
-    fn release(&mut self, limit: Value) {
-        self.call_runtime(
-            if self.options.checked { "rhoml_release_slowly" } else { "rhoml_release" },
-            &[limit],
-        );
+    /// The function of the runtime that frees a region's chunks.
+    pub(super) fn releaser(&self) -> &'static str {
+        if self.options.checked { "rhoml_release_slowly" } else { "rhoml_release" }
     }
 
     pub(super) fn empty(&mut self, handle: Operand) {
@@ -125,7 +95,7 @@ impl Translator<'_> {
         let limit = self.get(handle, LIMIT);
         self.builder.ins().brif(limit, filled, &[], done, &[]);
         self.builder.switch_to_block(filled);
-        self.release(limit);
+        self.call_runtime(self.releaser(), &[limit]);
         let zero = self.operand(Operand::Word(0));
         self.set(handle, NEXT, zero);
         self.set(handle, LIMIT, zero);

@@ -51,6 +51,6 @@ fn in_targets(block: &Block, live: &Live) -> Places {
     block.exit.targets().iter().fold(0, |places, &target| places | live[target])
 }
 
-fn at_end(block: &Block, live: &Live) -> Places {
+pub fn at_end(block: &Block, live: &Live) -> Places {
     in_targets(block, live) | if matches!(block.exit, Exit::Branch(..)) { bit(FLAGS) } else { 0 }
 }

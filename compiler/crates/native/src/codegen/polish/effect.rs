@@ -43,7 +43,7 @@ pub enum Kept {
 }
 
 /// What crosses a call or a return.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Passing {
     /// The most arguments or results that are no reals.
     pub words: u8,

@@ -36,7 +36,8 @@ pub fn postpone(code: &mut Code, live: &Live, legend: &Legend) -> Option<()> {
     (code.follows_all_slots && !needs_frame(ENTRY)).then_some(())?;
 
     let needing = code.order.iter().copied().filter(|&id| needs_frame(id));
-    let (detours, mut pending): (Vec<_>, Vec<_>) = needing.partition(|&id| is_detour(&code.blocks[id]));
+    let (mut detours, mut pending): (Vec<_>, Vec<_>) = needing.partition(|&id| is_detour(&code.blocks[id]));
+    detours.sort_unstable();
     let mut framed = EntitySet::new();
     while let Some(id) = pending.pop() {
         if framed.insert(id) {

@@ -6,8 +6,9 @@
 //! 1. `decode` reads the code back as blocks of instructions, and `effect` says what each one touches.
 //! 2. `copies` reads values where they already are, and `dead` drops what is then unused, and has
 //!    `pairs` make one instruction of two.
-//! 3. `frame` sets up the frame only on the ways that need it, and no larger than needed.
-//! 4. `jumps` shortens the ways between blocks, and `encode` writes them, with `alignment` for loops.
+//! 3. `expand` writes out the code that was hidden from Cranelift.
+//! 4. `frame` sets up the frame only on the ways that need it, and no larger than needed.
+//! 5. `jumps` shortens the ways between blocks, and `encode` writes them, with `alignment` for loops.
 //!
 //! `decode` and `frame` know the shape of Cranelift's frames and jump tables, so read them again when its
 //! version changes.
@@ -18,6 +19,7 @@ mod dead;
 mod decode;
 mod effect;
 mod encode;
+mod expand;
 mod frame;
 mod jumps;
 mod pairs;
@@ -108,7 +110,8 @@ pub fn polish(context: &Context, legend: &Legend) -> Compiled {
     let mut effects = Effects::new(legend);
     let mut code = decode::code(context, legend, &mut effects);
     copies::propagate(&mut code, &mut effects);
-    let live = dead::remove(&mut code, &mut effects);
+    let mut live = dead::remove(&mut code, &mut effects);
+    expand::shorthands(&mut code, &mut live, &mut effects);
     frame::postpone(&mut code, &live, legend);
     frame::shrink(&mut code);
     jumps::shorten(&mut code);
