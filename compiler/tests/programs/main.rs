@@ -9,6 +9,7 @@ mod explanations;
 mod leaks;
 mod limits;
 mod mutations;
+mod optimizer;
 mod overlay;
 mod profiles;
 mod projects;
@@ -49,6 +50,7 @@ fn main() -> std::process::ExitCode {
         exhaustion::trials(),
         explanations::trials(),
         explanations::page_trials(),
+        optimizer::trials(),
         profiles::trials(),
         leaks::trials(),
         limits::trials(),

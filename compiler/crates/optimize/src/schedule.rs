@@ -6,7 +6,7 @@ use crate::emit;
 use crate::ir::{Program, renumber};
 use crate::passes::{
     callees, cells, closures, contify, handlers, isolate, loops, modulo, nest, params, refs, simplify, sink,
-    sums, thread, uncurry, unroll,
+    sums, thread, uncurry, unread, unroll,
 };
 use rhoml_ir::lambda;
 
@@ -40,10 +40,12 @@ const ROUND: [(&str, Pass); 8] = [
 
 pub fn improve(program: &mut Program, checked: bool) {
     let size = program.main.size();
-    let negligible = if size > LARGE { size / 100 } else { size / 2000 };
-    let mut schedule = Schedule { program, checked, census: None, fuel: 3 * size + 20_000, negligible, size };
+    let is_large = size > LARGE;
+    let negligible = if is_large { size / 10 } else { size / 2000 };
+    let mut schedule =
+        Schedule { program, checked, is_large, census: None, fuel: 3 * size + 20_000, negligible, size };
     schedule.run("uncurry", Pass::Counting(uncurry::run));
-    let unfinished = schedule.rounds(EARLY_ROUNDS - usize::from(size > LARGE));
+    let unfinished = schedule.rounds(if is_large { EARLY_ROUNDS / 2 } else { EARLY_ROUNDS });
     let changes =
         schedule.run("callees", Pass::Plain(callees::run)) + schedule.run("cells", Pass::Plain(cells::run));
     if changes > 0 || unfinished {
@@ -52,12 +54,16 @@ pub fn improve(program: &mut Program, checked: bool) {
     if schedule.run("closures", Pass::Plain(closures::run)) > 0 {
         schedule.rounds(EARLY_ROUNDS);
     }
+    if !is_large && schedule.run("unread", Pass::Plain(unread::run)) > 0 {
+        schedule.rounds(EARLY_ROUNDS);
+    }
     schedule.finish();
 }
 
 struct Schedule<'a> {
     program: &'a mut Program,
     checked: bool,
+    is_large: bool,
     /// The census, while it is up to date.
     census: Option<Census>,
     /// The amount of code that inlining may still copy.
@@ -95,7 +101,7 @@ impl Schedule<'_> {
 
     fn simplify(&mut self) -> usize {
         groups::run(self.program);
-        let progress = simplify::run(self.program, &mut self.fuel);
+        let progress = simplify::run(self.program, &mut self.fuel, self.is_large);
         if self.program.tables.vars.len() > 2 * self.size {
             renumber::run(self.program);
             self.size = self.program.tables.vars.len();

@@ -1,5 +1,5 @@
-//! Finds the variables that can hold only one function, in nearly linear time (Steensgaard, *Points-to
-//! Analysis in Almost Linear Time*, 1996).
+//! Follows functions and arrays of numbers through the program, in nearly linear time (Steensgaard,
+//! *Points-to Analysis in Almost Linear Time*, 1996).
 //!
 //! Variables between which a value may flow are in one *class*. A class has *parts*, which are classes
 //! too: a tuple's fields, a cell's contents, a function's parameters and results. Each field of a
@@ -13,10 +13,10 @@ use smallvec::SmallVec;
 use crate::ir::{Atom, Block, Body, Op, Program, Stmt, Tables, Tail, Vars, atoms};
 use rhoml_ir::lambda::{Label, Prim, Type, TypeKind, Var};
 
-type Class = usize;
+pub type Class = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Part {
+pub enum Part {
     Field(usize),
     Contents,
     Param(usize),
@@ -52,7 +52,7 @@ pub struct Flow<'a> {
     /// Under a datatype, a tag and a field's number; or under an exception's payload type and no field.
     stored: FxHashMap<(Type, Option<(i64, usize)>), Class>,
     receivers: FxHashMap<Label, Receiver>,
-    holds_functions: SecondaryMap<Type, Option<bool>>,
+    followed: SecondaryMap<Type, Option<bool>>,
 }
 
 impl<'a> Flow<'a> {
@@ -64,7 +64,7 @@ impl<'a> Flow<'a> {
             of_var: SecondaryMap::new(),
             stored: FxHashMap::default(),
             receivers: FxHashMap::default(),
-            holds_functions: SecondaryMap::new(),
+            followed: SecondaryMap::new(),
         };
         program.main.walk(&mut |body| flow.body(body));
         flow
@@ -78,18 +78,25 @@ impl<'a> Flow<'a> {
         }
     }
 
-    /// Whether a value of `ty` can hold a function other than inside a datatype or an exception.
+    /// The class of `var`, if the analysis has followed it anywhere.
+    pub fn class_of(&self, var: Var) -> Option<Class> {
+        Some(self.classes.find(self.of_var[var]?))
+    }
+
+    /// Whether a value of `ty` can hold what is followed, other than inside a datatype or an exception.
     fn matters(&mut self, ty: Type) -> bool {
         let tables = self.tables;
-        let matters = self.holds_functions[ty].unwrap_or_else(|| match tables.types.kind(ty) {
-            TypeKind::Arrow(..) => true,
+        let matters = self.followed[ty].unwrap_or_else(|| match tables.types.kind(ty) {
+            TypeKind::Arrow(..)
+            | TypeKind::Array(Type::INT | Type::REAL)
+            | TypeKind::Vector(Type::INT | Type::REAL) => true,
             TypeKind::Tuple(fields) => fields.iter().any(|&field| self.matters(field)),
             TypeKind::Ref(contents) | TypeKind::Array(contents) | TypeKind::Vector(contents) => {
                 self.matters(*contents)
             }
             _ => false,
         });
-        *self.holds_functions[ty].insert(matters)
+        *self.followed[ty].insert(matters)
     }
 
     fn fresh(&mut self) -> Class {
@@ -97,7 +104,7 @@ impl<'a> Flow<'a> {
         self.classes.new_set()
     }
 
-    /// A constant has no class, since it holds no function.
+    /// A constant has no class, since it holds no function and no array.
     fn class(&mut self, atom: Atom) -> Option<Class> {
         let var = atom.var().filter(|&var| self.matters(self.tables.vars[var].ty))?;
         let class = self.of_var[var].unwrap_or_else(|| self.fresh());
@@ -218,6 +225,7 @@ impl<'a> Flow<'a> {
             (Op::Select(index), &[tuple]) => _ = self.is_part(result, Part::Field(*index as usize), tuple),
             (Op::Construct(tag), _) => self.are_fields(args, self.tables.type_of(result), (*tag).into()),
             (Op::Prim(RefNew), &[value]) => _ = self.is_part(value, Part::Contents, result),
+            (Op::Prim(ArrayNew), _) => _ = self.class(result),
             (Op::Prim(RefGet | Sub), &[cell, ..]) => _ = self.is_part(result, Part::Contents, cell),
             (Op::Prim(RefSet | Update), &[cell, .., value]) => _ = self.is_part(value, Part::Contents, cell),
             (Op::Prim(Copy), &[from, _, to, ..]) => _ = self.same(from, to),

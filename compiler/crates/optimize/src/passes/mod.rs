@@ -21,4 +21,5 @@ pub mod sums;
 pub mod thread;
 pub mod toplevel;
 pub mod uncurry;
+pub mod unread;
 pub mod unroll;

@@ -19,6 +19,11 @@ const SMALL: usize = 16;
 const MEDIUM: usize = 48;
 const HIGHER_ORDER: usize = 300;
 const ONLY_CALL: usize = 4000;
+/// In a large program most calls are in some recursive function, and few of them matter. There a function
+/// whose copies would come to over `ALL_COPIES` is inlined only up to `COSTLY`, or into a loop of up to `TIGHT`.
+const ALL_COPIES: usize = 100;
+const COSTLY: usize = 12;
+const TIGHT: usize = 40;
 
 /// A simplified function, kept to be copied.
 struct Template {
@@ -29,12 +34,16 @@ struct Template {
     /// same in recursive calls.
     functional: Vec<bool>,
     only_call: bool,
+    /// Whether a copy for each use would add much code.
+    is_costly: bool,
     /// The parameters that are boxed, and that it may return as they came.
     returned: Vec<bool>,
 }
 
 pub struct Inliner {
     pub fuel: usize,
+    /// Whether the program is large.
+    thrifty: bool,
     /// The functions that alone keep a reference in memory.
     captors: EntitySet<Var>,
     /// The parameters of loops, and what calls make of them.
@@ -46,9 +55,10 @@ pub struct Inliner {
 }
 
 impl Inliner {
-    pub fn new(fuel: usize, captors: EntitySet<Var>) -> Inliner {
+    pub fn new(fuel: usize, thrifty: bool, captors: EntitySet<Var>) -> Inliner {
         Inliner {
             fuel,
+            thrifty,
             captors,
             state: EntitySet::new(),
             functions: EntitySet::new(),
@@ -91,6 +101,25 @@ fn weight(body: &Body) -> usize {
 }
 
 impl Simplifier<'_> {
+    /// Whether a loop of these `bodies` is so small that a call is much of its cost.
+    pub(super) fn is_tight<'a>(&self, bodies: impl IntoIterator<Item = &'a Body>) -> bool {
+        bodies.into_iter().try_fold(TIGHT, |room, body| self.room_after(body, room)).is_some()
+    }
+
+    /// What is left of `room` by `body` and the functions that only it calls.
+    fn room_after(&self, body: &Body, room: usize) -> Option<usize> {
+        let mut room = room.checked_sub(body.stmts.len() + 1);
+        for stmt in &body.stmts {
+            if let Stmt::Call { callee: Atom::Var(callee), .. } = stmt
+                && let Some(function) = self.inliner.waiting.get(callee)
+            {
+                room = self.room_after(&function.body, room?);
+            }
+        }
+        body.each_child(|child| room = room.and_then(|room| self.room_after(child, room)));
+        room
+    }
+
     /// Such a function runs as often as its declaration. The parts of a long table are of this kind.
     pub(super) fn is_called_only_next(&self, group: &[Function], rest: &Rest) -> bool {
         matches!((group, rest.stmts.as_slice()), ([function], [Stmt::Call { callee, .. }, ..])
@@ -117,7 +146,8 @@ impl Simplifier<'_> {
         for function in &mut kept {
             let outer = self.place;
             let hot = mutual || self.census.recursive.contains(function.var);
-            self.place = Place { function: Some(function.var), repeats, hot: hot || outer.hot };
+            let tight = if hot { self.is_tight([&function.body]) } else { outer.tight };
+            self.place = Place { function: Some(function.var), repeats, hot: hot || outer.hot, tight };
             self.keep(&function.params);
             function.body = self.body(function.body.take());
             self.place = outer;
@@ -170,8 +200,9 @@ impl Simplifier<'_> {
         let mut copy = Copier::new(self.tables, Span::GENERATED).recursive_function(function);
         self.census.add(copy.exit, &mut copy.body);
         let (size, only_call) = (weight(&copy.body), uses <= own_uses + 1);
+        let (recursive, is_costly) = (own_uses > 0, size * uses as usize > ALL_COPIES);
         let template =
-            Template { function: copy, size, recursive: own_uses > 0, functional, only_call, returned };
+            Template { function: copy, size, recursive, functional, only_call, is_costly, returned };
         self.inliner.templates.insert(function.var, (Rc::new(template), 4 * uses + 16));
     }
 
@@ -247,6 +278,7 @@ impl Simplifier<'_> {
             _ if self.inliner.captors.contains(callee) => ONLY_CALL,
             Place { hot: true, .. } if keeps_state => HIGHER_ORDER,
             _ if matches!(rest.tail, Tail::Raise(_)) => TINY,
+            Place { repeats: true, tight: false, .. } if self.inliner.thrifty && template.is_costly => COSTLY,
             Place { hot: true, .. } => MEDIUM,
             // A constant argument is likely to decide the function's tests.
             Place { repeats: true, .. } if args.iter().any(|&arg| self.int(arg).is_some()) => 2 * SMALL,

@@ -26,9 +26,9 @@ use range::Range;
 use rhoml_ir::lambda::{Label, Type, Var};
 use rhoml_source::Span;
 
-/// `fuel` is the amount of code that may still be copied. Gives the number of rewrites that may
-/// have made room for others.
-pub fn run(program: &mut Program, fuel: &mut usize) -> usize {
+/// `fuel` is the amount of code that may still be copied, and a `thrifty` run copies less. Gives the
+/// number of rewrites that may have made room for others.
+pub fn run(program: &mut Program, fuel: &mut usize, thrifty: bool) -> usize {
     let census = Census::take(program);
     let captors = if *fuel > 0 { refs::captors(program, &census) } else { EntitySet::new() };
     let mut simplifier = Simplifier {
@@ -36,7 +36,7 @@ pub fn run(program: &mut Program, fuel: &mut usize) -> usize {
         census,
         replaced: SecondaryMap::new(),
         facts: Facts::default(),
-        inliner: Inliner::new(*fuel, captors),
+        inliner: Inliner::new(*fuel, thrifty, captors),
         aliases: SecondaryMap::new(),
         waiting: FxHashMap::default(),
         arrivals: FxHashMap::default(),
@@ -76,6 +76,8 @@ struct Place {
     repeats: bool,
     /// Whether it is in a loop or a recursive function.
     hot: bool,
+    /// Whether the innermost of those is small.
+    tight: bool,
 }
 
 struct Simplifier<'a> {
@@ -253,8 +255,8 @@ impl Simplifier<'_> {
             return Step::Continue(only.body.take().into());
         }
         let outer = self.place;
-        self.place = Place { repeats: true, hot: true, ..outer };
-
+        let tight = self.is_tight(kept.iter().map(|block| &block.body));
+        self.place = Place { repeats: true, hot: true, tight, ..outer };
         for block in &mut kept {
             self.keep(&block.params);
             self.inliner.state.extend(block.params.iter().copied());
