@@ -165,6 +165,5 @@ impl CauseFinder {
 /// The loops and groups that carry values of the region along. To them it is a result that they
 /// build, though not to the loops around them.
 fn builders(region: Region, log: &EventLog, events: &Events) -> FxHashSet<Context> {
-    let carriers = family(region, events).into_iter().flat_map(|member| &log.carriers[member]);
-    carriers.map(|&context| log.contexts[context].group).collect()
+    family(region, events).into_iter().flat_map(|member| &log.carriers[member]).copied().collect()
 }

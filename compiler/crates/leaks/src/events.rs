@@ -149,7 +149,7 @@ pub struct EventLog<'a> {
     /// The loop of each block.
     pub loops: FxHashMap<Label, Context>,
     pub events: Vec<Event<'a>>,
-    /// The loops and recursions that carry a value in each region to their next round, or into their
+    /// The loops and groups that carry a value in each region to their next round, or into their
     /// result. A closure may reach thousands of regions, so these are too many to be events.
     pub carriers: SecondaryMap<Region, Vec<Context>>,
     pub calls: Vec<Call>,

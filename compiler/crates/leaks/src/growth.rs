@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
-use petgraph::graphmap::DiGraphMap;
+use petgraph::algo::TarjanScc;
+use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::events::{Action, Call, Context, ContextKind, Event, EventLog, Loss, Scope};
@@ -69,11 +70,12 @@ impl<'a, 'p> Growth<'a, 'p> {
     /// Learns the facts of every region from `all` its events.
     pub fn new(program: &Program, log: &'a mut EventLog<'p>, all: &[Event]) -> Self {
         widen_persistent_formals(log);
-        let (repeats, facts, cycles) = (FxHashMap::default(), SecondaryMap::new(), cycles(all));
+        let (repeats, facts, cycles) =
+            (FxHashMap::default(), SecondaryMap::with_capacity(program.region_count), cycles(all));
         let mut growth = Growth { log, repeats, facts, cycles };
         growth.find_reruns(program);
         // A function's own allocations compete before its recursion makes the winner look deeper.
-        let mut calls = SecondaryMap::<Region, Vec<&Event>>::new();
+        let mut calls = SecondaryMap::<Region, Vec<&Event>>::with_capacity(program.region_count);
         for event in all {
             match event.action {
                 Action::Inherit(formal) => calls[formal].push(event),
@@ -81,8 +83,9 @@ impl<'a, 'p> Growth<'a, 'p> {
             }
         }
         // Components are numbered from the callees up, so only a recursion's formals come round again.
+        let formals = calls.keys().filter(|&formal| !calls[formal].is_empty());
         let mut pending: BTreeSet<_> =
-            calls.keys().map(|formal| (growth.cycles[formal], Reverse(formal))).collect();
+            formals.map(|formal| (growth.cycles[formal], Reverse(formal))).collect();
         while let Some((_, Reverse(formal))) = pending.pop_first() {
             for event in &calls[formal] {
                 if growth.learn(event) && !calls[event.region].is_empty() {
@@ -100,22 +103,36 @@ fn cycles(events: &[Event]) -> SecondaryMap<Region, usize> {
         Action::Inherit(formal) => Some((event.region, formal)),
         _ => None,
     });
-    let passes = DiGraphMap::<Region, (), rustc_hash::FxBuildHasher>::from_edges(passes);
-    let mut cycles = SecondaryMap::new();
-    for (number, members) in petgraph::algo::tarjan_scc(&passes).into_iter().enumerate() {
-        members.into_iter().for_each(|region| cycles[region] = number);
-    }
+    let (mut cycles, mut number) = (SecondaryMap::new(), 0);
+    each_component(passes, |members, _| {
+        members.iter().for_each(|&region| cycles[region] = number);
+        number += 1;
+    });
     cycles
+}
+
+/// Visits the strongly connected components, each after those that it leads to and with whether it has a cycle.
+fn each_component(edges: impl Iterator<Item = (Region, Region)>, mut visit: impl FnMut(&[Region], bool)) {
+    let (mut graph, mut nodes) = (DiGraph::<Region, ()>::new(), SecondaryMap::<Region, Option<_>>::new());
+    let mut node = |region| *nodes[region].get_or_insert_with(|| graph.add_node(region));
+    let edges: Vec<_> = edges.map(|(from, to)| (node(from), node(to))).collect();
+    // A search follows the edges that were added last first.
+    edges.into_iter().rev().for_each(|(from, to)| _ = graph.add_edge(from, to, ()));
+    let mut regions = Vec::new();
+    TarjanScc::new().run(&graph, |members| {
+        regions.clear();
+        regions.extend(members.iter().map(|&member| graph[member]));
+        visit(&regions, members.len() > 1 || graph.contains_edge(members[0], members[0]));
+    });
 }
 
 /// A formal that a loop hands back to itself outlives the round, like a region bound outside.
 fn widen_persistent_formals(log: &mut EventLog) {
-    let handed = DiGraphMap::<Region, (), rustc_hash::FxBuildHasher>::from_edges(&log.handed);
-    for family in petgraph::algo::tarjan_scc(&handed) {
-        if family.len() > 1 || handed.contains_edge(family[0], family[0]) {
-            family.into_iter().for_each(|formal| log.scopes[formal].start -= 1);
+    each_component(log.handed.iter().copied(), |family, is_cycle| {
+        if is_cycle {
+            family.iter().for_each(|&formal| log.scopes[formal].start -= 1);
         }
-    }
+    });
 }
 
 impl Growth<'_, '_> {

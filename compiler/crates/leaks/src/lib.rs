@@ -116,7 +116,7 @@ fn space_leaks(program: &Program, Request { wanted, reclaim, focus, explained }:
     if suspects.is_empty() {
         return Vec::new();
     }
-    let mut events = Events::new();
+    let mut events = Events::with_capacity(program.region_count);
     all.iter().for_each(|event| events[event.region].push(event));
     let mut weights = Weights::new(program, Frequencies::estimate(program, growth.log), &events, focus);
     let mut finder = CauseFinder::default();

@@ -62,24 +62,24 @@ impl<'a> Borrowing<'a> {
     /// The outermost targets go first: a source that is unified with one lives longer, and may then
     /// outlive its other targets.
     pub fn unify_short_lived(&mut self, graph: &mut Graph) {
-        let must_unify = |graph: &mut Graph, view: &View, flow: Flow| {
+        let must_unify = |exits: &[Exit], exact: bool, from: Level, to: Level| {
             // An invariant flow out of a loop's region is not unified yet: if its target turns out to live
             // outside the loop, it becomes a splice.
-            let may_leave =
-                flow.exact && view.exits.iter().any(|exit| exit.loop_level == graph.region_level(flow.from));
-            !may_leave && matches!(judge(graph, view, flow), Verdict::MustUnify)
+            let may_leave = || exact && exits.iter().any(|exit| exit.loop_level == from);
+            matches!(judge_levels(exits, exact, from, to), Verdict::MustUnify) && !may_leave()
         };
         loop {
             let mut outermost = Level::UNSEEN;
-            self.views.retain_mut(|view| {
-                view.flows.retain(|flow| graph.region(flow.from) != graph.region(flow.to));
-                for &flow in &view.flows {
-                    let level = graph.region_level(flow.to);
-                    if level < outermost && must_unify(graph, view, flow) {
-                        outermost = level;
+            self.views.retain_mut(|View { flows, exits, .. }| {
+                flows.retain_mut(|flow| {
+                    let ((source, from), (target, to)) =
+                        (graph.settle(&mut flow.from), graph.settle(&mut flow.to));
+                    if source != target && to < outermost && must_unify(exits, flow.exact, from, to) {
+                        outermost = to;
                     }
-                }
-                !view.flows.is_empty()
+                    source != target
+                });
+                !flows.is_empty()
             });
             if outermost == Level::UNSEEN {
                 return;
@@ -87,7 +87,8 @@ impl<'a> Borrowing<'a> {
             // A unification makes a flow's source live as long as its target. Sources come earlier in the
             // text, so a backward pass settles a chain of flows at once.
             for (view, flow) in self.flows().rev() {
-                if graph.region_level(flow.to) <= outermost && must_unify(graph, view, flow) {
+                let to = graph.region_level(flow.to);
+                if to <= outermost && must_unify(&view.exits, flow.exact, graph.region_level(flow.from), to) {
                     graph.unify_regions(flow.from, flow.to, view.reason);
                 }
             }
@@ -109,8 +110,12 @@ impl<'a> Borrowing<'a> {
                     graph.lower(Slot::Region(param.region), looped.outside);
                 }
             }
-            merge_aliased_formals(graph, looped);
-            disown_never_freed(graph, looped);
+            // Most loops own no region, or no longer do.
+            if looped.blocks.iter().flatten().any(|param| graph.region_level(param.region) == looped.level())
+            {
+                merge_aliased_formals(graph, looped);
+                disown_never_freed(graph, looped);
+            }
         }
     }
 
@@ -312,16 +317,19 @@ fn filled(graph: &mut Graph, passes: &[Vec<Pass>]) -> FxHashSet<Region> {
 #[inline]
 fn judge(graph: &mut Graph, view: &View, flow: Flow) -> Verdict {
     let ((source, from), (target, to)) = (graph.region_and_level(flow.from), graph.region_and_level(flow.to));
-    if source == target {
-        return Verdict::Same;
-    }
-    if !flow.exact && (from == Level::GLOBAL || from < to && !to.is_scheme()) {
+    if source == target { Verdict::Same } else { judge_levels(&view.exits, flow.exact, from, to) }
+}
+
+/// For a flow whose ends differ.
+#[inline]
+fn judge_levels(exits: &[Exit], exact: bool, from: Level, to: Level) -> Verdict {
+    if !exact && (from == Level::GLOBAL || from < to && !to.is_scheme()) {
         return Verdict::Outlives;
     }
-    if !flow.exact && from <= to {
+    if !exact && from <= to {
         return if to.is_scheme() { Verdict::Loan } else { Verdict::MustUnify };
     }
-    match view.exits.iter().find(|exit| exit.loop_level == from) {
+    match exits.iter().find(|exit| exit.loop_level == from) {
         Some(&exit) if to < from => Verdict::Leaves(exit),
         _ => Verdict::MustUnify,
     }

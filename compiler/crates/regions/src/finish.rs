@@ -9,12 +9,12 @@ use super::resolve::Solver;
 use super::scheme::Scheme;
 use rhoml_ir::lambda::{Label, Var};
 use rhoml_ir::target::{
-    Atom, Block, Callee, Decl, Draft, Effect, Exp, ExpKind, Function, History, Instance, Loan, Placed,
-    Program, Region, Slot,
+    Atom, Block, Callee, Decl, Draft, Effect, Exp, ExpKind, Function, History, Instance, Placed, Program,
+    Region, Slot,
 };
 
 pub struct Solved {
-    /// Lacks only its `Letregion`s, which `place` adds. So far it has just the empty ones that mark the
+    /// Lacks only its `Letregion`s and its loans, which `place` adds. So far it has just the empty ones that mark the
     /// exits of loops.
     pub program: Program,
     pub levels: PrimaryMap<Region, Level>,
@@ -46,11 +46,12 @@ pub fn program(mut program: Program, mut solver: Solver) -> Solved {
     for (effect, summary) in solver.schemes.values().flat_map(Scheme::summaries) {
         summaries.entry(solver.graph.effect(effect)).or_default().push(summary);
     }
+    let region_count = solver.graph.region_count();
     let mut finisher = Finisher {
         history: solver.graph.unions.take().map(|unions| History { unions, ..History::default() }),
         solver,
         drafts: std::mem::take(&mut program.placed),
-        regions: SecondaryMap::new(),
+        regions: SecondaryMap::with_capacity(region_count),
         levels: PrimaryMap::new(),
         effects: SecondaryMap::new(),
         effect_roots: Vec::new(),
@@ -75,18 +76,15 @@ pub fn program(mut program: Program, mut solver: Solver) -> Solved {
     while let Some(&root) = finisher.effect_roots.get(program.effects.len()) {
         program.effects.push(finisher.atoms(root));
     }
-    let mut borrows = SecondaryMap::<Region, Vec<Region>>::new();
+    let mut borrows = SecondaryMap::<Region, Vec<Region>>::with_capacity(finisher.levels.len());
     for (mut borrower, mut lender) in std::mem::take(&mut finisher.solver.borrows) {
         finisher.region(&mut borrower);
         finisher.region(&mut lender);
         borrows[borrower].push(lender);
     }
-    let mut note_loans = |decl: &mut Decl| note_loans(decl, &borrows, &finisher.levels);
-    program.decls.iter_mut().for_each(&mut note_loans);
-    program.each_exp_mut(&mut |exp| each_decl(exp, &mut note_loans));
     let Finisher { levels, mut solver, history, regions, .. } = finisher;
     if let Some(mut history) = history {
-        for draft in (0..solver.graph.region_count()).map(Region::new) {
+        for draft in (0..region_count).map(Region::new) {
             history.solution[draft] = regions[solver.graph.region(draft)];
         }
         program.history = history;
@@ -101,30 +99,6 @@ pub fn program(mut program: Program, mut solver: Solver) -> Solved {
 fn note_passes(history: &mut Option<History>, passes: impl IntoIterator<Item = (Draft, Draft)>) {
     if let Some(history) = history {
         history.passes.extend(passes);
-    }
-}
-
-fn each_decl(exp: &mut Exp, visit: &mut impl FnMut(&mut Decl)) {
-    if let ExpKind::Let(decls, _) = &mut exp.kind {
-        decls.iter_mut().for_each(&mut *visit);
-    }
-    exp.each_child_mut(&mut |child| each_decl(child, visit));
-}
-
-/// A formal needs a loan for all that it borrows, except from global regions.
-fn note_loans(
-    decl: &mut Decl,
-    borrows: &SecondaryMap<Region, Vec<Region>>,
-    levels: &PrimaryMap<Region, Level>,
-) {
-    let Decl::Fun(functions, _) = decl else { return };
-    for function in functions {
-        for &borrower in &function.regions {
-            let lenders = borrows[borrower].iter().filter(|&&lender| levels[lender] != Level::GLOBAL);
-            function.loans.extend(lenders.map(|&lender| Loan { lender, borrower }));
-        }
-        function.loans.sort_unstable();
-        function.loans.dedup();
     }
 }
 
@@ -280,12 +254,30 @@ impl Finisher {
             _ => {}
         }
         self.placed(&mut exp.ty);
-        let mut scopes = super::place::child_scopes(exp).into_iter();
-        exp.each_child_mut(&mut |child| {
-            if scopes.next() == Some(true) { self.inner(child) } else { self.exp(child) }
-        });
+        self.children(exp);
         if matches!(&exp.kind, ExpKind::View(seen, splices) if seen.ty == exp.ty && splices.is_empty()) {
             exp.unwrap();
+        }
+    }
+
+    /// The scopes are those of `spread`, and `place` finds the same.
+    fn children(&mut self, exp: &mut Exp) {
+        match &mut exp.kind {
+            ExpKind::Lambda(_, body, _) | ExpKind::Letregion(_, body) => self.inner(body),
+            ExpKind::Loop(blocks, entry) => {
+                blocks.iter_mut().for_each(|block| self.inner(&mut block.body));
+                self.exp(entry);
+            }
+            ExpKind::Let(decls, body) => {
+                for decl in decls {
+                    match decl {
+                        Decl::Val(_, value) => self.exp(value),
+                        _ => decl.each_exp_mut(&mut |body| self.inner(body)),
+                    }
+                }
+                self.exp(body);
+            }
+            _ => exp.each_child_mut(&mut |child| self.exp(child)),
         }
     }
 }

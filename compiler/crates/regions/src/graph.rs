@@ -172,14 +172,27 @@ impl Graph {
         self.level_of_root(root)
     }
 
+    #[inline]
     pub fn region_level(&mut self, region: Region) -> Level {
-        self.level(Slot::Region(region))
+        self.region_and_level(region).1
     }
 
     /// The region's representative, and its level.
+    #[inline]
     pub fn region_and_level(&mut self, region: Region) -> (Region, Level) {
         let region = self.region(region);
         (region, self.regions[region].level)
+    }
+
+    /// As `region_and_level`, for a region that is looked up in every round. It is replaced by its
+    /// representative, unless the history needs its own name.
+    #[inline]
+    pub fn settle(&mut self, region: &mut Region) -> (Region, Level) {
+        let found = self.region_and_level(*region);
+        if self.unions.is_none() {
+            *region = found.0;
+        }
+        found
     }
 
     /// The level of a variable that is its own representative.

@@ -92,7 +92,7 @@ impl Options {
 pub fn infer(source: lambda::Program, options: Options) -> target::Program {
     let (program, solver) = spread::program(source, options);
     let mut solved = finish::program(program, solver);
-    place::letregions(&mut solved.program, &solved.levels);
+    place::letregions(&mut solved);
     if options.native {
         release::early(&mut solved.program, &solved.borrows);
     }

@@ -17,9 +17,10 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
+use super::finish::Solved;
 use super::graph::Level;
 use rhoml_ir::lambda::{Label, Var};
-use rhoml_ir::target::{Callee, Decl, Effect, Exp, ExpKind, Instance, Placed, Program, Region, Slot};
+use rhoml_ir::target::{Callee, Decl, Effect, Exp, ExpKind, Instance, Loan, Placed, Region, Slot};
 
 /// An expression, by its number in preorder.
 type NodeId = u32;
@@ -44,12 +45,12 @@ struct Homes<'a> {
 
 const PROGRAM: NodeId = 0;
 
-pub fn letregions(program: &mut Program, levels: &PrimaryMap<Region, Level>) {
+pub fn letregions(Solved { program, levels, borrows }: &mut Solved) {
     let mut homes = Homes {
         placed: &program.placed,
         nodes: vec![Node { parent: PROGRAM, end: NodeId::MAX, level: Level::GLOBAL }],
-        region_homes: SecondaryMap::new(),
-        effect_homes: SecondaryMap::new(),
+        region_homes: SecondaryMap::with_capacity(levels.len()),
+        effect_homes: SecondaryMap::with_capacity(program.effects.len()),
         is_formal: SecondaryMap::new(),
         entering: FxHashMap::default(),
     };
@@ -65,8 +66,8 @@ pub fn letregions(program: &mut Program, levels: &PrimaryMap<Region, Level>) {
         }
     }
 
-    let mut bound = FxHashMap::<NodeId, Vec<Region>>::default();
-    for (region, &level) in levels {
+    let mut bound = Vec::new();
+    for (region, &level) in &*levels {
         let Some(mut home) = homes.region_homes[region] else { continue };
         if level == Level::GLOBAL || level.is_scheme() || homes.is_formal[region] {
             continue;
@@ -74,27 +75,12 @@ pub fn letregions(program: &mut Program, levels: &PrimaryMap<Region, Level>) {
         while homes.nodes[home as usize].level > level {
             home = homes.nodes[home as usize].parent;
         }
-        bound.entry(home).or_default().push(region);
+        bound.push((home, region));
     }
-    let mut next = PROGRAM + 1;
-    program.each_exp_mut(&mut |exp| bind(exp, &mut next, &mut bound));
-}
-
-/// For each child of the expression, in order, whether it is a scope one level deeper. The list may stop
-/// early; the remaining children are not.
-pub fn child_scopes(exp: &Exp) -> Vec<bool> {
-    match &exp.kind {
-        ExpKind::Lambda(..) | ExpKind::Letregion(..) => vec![true],
-        ExpKind::Loop(blocks, _) => vec![true; blocks.len()],
-        ExpKind::Let(decls, _) => {
-            let mut scopes = Vec::new();
-            for decl in decls {
-                decl.each_exp(&mut |_| scopes.push(matches!(decl, Decl::Fun(..))));
-            }
-            scopes
-        }
-        _ => Vec::new(),
-    }
+    bound.sort_unstable();
+    let mut binder = Binder { next: PROGRAM + 1, bound: &bound, levels, borrows };
+    program.decls.iter_mut().for_each(|decl| binder.note_loans(decl));
+    program.each_exp_mut(&mut |exp| binder.exp(exp));
 }
 
 impl Homes<'_> {
@@ -103,14 +89,22 @@ impl Homes<'_> {
         self.nodes.push(Node { parent, end: NodeId::MAX, level });
         self.mention_type(&exp.ty, parent);
         self.annotations(exp, node);
-        let mut scopes = child_scopes(exp).into_iter();
-        exp.each_child(&mut |child| {
-            let deeper = scopes.next() == Some(true);
-            if let (ExpKind::Loop(blocks, _), false) = (&exp.kind, deeper) {
+        match &exp.kind {
+            ExpKind::Lambda(_, body, _) | ExpKind::Letregion(_, body) => self.exp(body, node, level.inner()),
+            ExpKind::Loop(blocks, entry) => {
+                blocks.iter().for_each(|block| self.exp(&block.body, node, level.inner()));
                 self.entering.extend(blocks.iter().map(|block| (block.label, node)));
+                self.exp(entry, node, level);
             }
-            self.exp(child, node, if deeper { level.inner() } else { level });
-        });
+            ExpKind::Let(decls, body) => {
+                for decl in decls {
+                    let level = if matches!(decl, Decl::Fun(..)) { level.inner() } else { level };
+                    decl.each_exp(&mut |child| self.exp(child, node, level));
+                }
+                self.exp(body, node, level);
+            }
+            _ => exp.each_child(&mut |child| self.exp(child, node, level)),
+        }
         self.nodes[node as usize].end = self.nodes.len() as NodeId;
     }
 
@@ -179,15 +173,45 @@ impl Homes<'_> {
     }
 }
 
-fn bind(exp: &mut Exp, next: &mut NodeId, bound: &mut FxHashMap<NodeId, Vec<Region>>) {
-    let node = *next;
-    *next += 1;
-    let marks_exit = matches!(exp.kind, ExpKind::Letregion(..));
-    exp.each_child_mut(&mut |child| bind(child, next, bound));
-    if marks_exit {
-        exp.unwrap();
+/// Writes the `Letregion`s into the term, and on the same walk the loans.
+struct Binder<'a> {
+    next: NodeId,
+    /// Each region with its home, in order, from the next node on.
+    bound: &'a [(NodeId, Region)],
+    levels: &'a PrimaryMap<Region, Level>,
+    borrows: &'a SecondaryMap<Region, Vec<Region>>,
+}
+
+impl Binder<'_> {
+    fn exp(&mut self, exp: &mut Exp) {
+        let (node, passed) = (self.next, self.bound.iter().take_while(|bound| bound.0 <= self.next).count());
+        let own = self.bound[..passed].iter().filter(|bound| bound.0 == node);
+        let regions: Vec<Region> = own.map(|bound| bound.1).collect();
+        (self.next, self.bound) = (node + 1, &self.bound[passed..]);
+        if let ExpKind::Let(decls, _) = &mut exp.kind {
+            decls.iter_mut().for_each(|decl| self.note_loans(decl));
+        }
+        let marks_exit = matches!(exp.kind, ExpKind::Letregion(..));
+        exp.each_child_mut(&mut |child| self.exp(child));
+        if marks_exit {
+            exp.unwrap();
+        }
+        if !regions.is_empty() {
+            exp.wrap(|inner| ExpKind::Letregion(regions, inner));
+        }
     }
-    if let Some(regions) = bound.remove(&node) {
-        exp.wrap(|inner| ExpKind::Letregion(regions, inner));
+
+    /// A formal needs a loan for all that it borrows, except from global regions.
+    fn note_loans(&self, decl: &mut Decl) {
+        let Decl::Fun(functions, _) = decl else { return };
+        for function in functions {
+            for &borrower in &function.regions {
+                let lenders =
+                    self.borrows[borrower].iter().filter(|&&lender| self.levels[lender] != Level::GLOBAL);
+                function.loans.extend(lenders.map(|&lender| Loan { lender, borrower }));
+            }
+            function.loans.sort_unstable();
+            function.loans.dedup();
+        }
     }
 }

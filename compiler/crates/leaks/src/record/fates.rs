@@ -80,10 +80,14 @@ impl<'a> Recorder<'a, '_> {
 
     /// Notes that a loop or recursion carries a value to its next round, or into its result.
     pub(super) fn carry(&mut self, value: &'a Exp, context: Context) {
+        let group = self.log.contexts[context].group;
+        if value.ty.slots.is_empty() || !self.carried.insert((group, value.ty.ty, &value.ty.slots)) {
+            return;
+        }
         for region in self.held_regions(value) {
             let carriers = &mut self.log.carriers[region];
-            if carriers.last() != Some(&context) {
-                carriers.push(context);
+            if carriers.last() != Some(&group) {
+                carriers.push(group);
             }
         }
     }

@@ -9,7 +9,7 @@ use super::events::{Action, Call, Context, ContextInfo, ContextKind, Event, Even
 use super::lineage::Lineage;
 use super::rounds::Rounds;
 use fates::{Stacks, Thread, Visited};
-use rhoml_ir::lambda::{Label, Prim, Var};
+use rhoml_ir::lambda::{Label, Prim, Type, Var};
 use rhoml_ir::target::{
     Arm, Block, Callee, Decl, Exp, ExpKind, Function, Instance, Layouts, Program, Region, Slot,
 };
@@ -34,6 +34,8 @@ struct Recorder<'a, 'l> {
     raisers: EntitySet<Var>,
     /// The regions that have their `Keep` event. One says all.
     kept: EntitySet<Region>,
+    /// The types of what each loop or group has been found to carry.
+    carried: FxHashSet<(Context, Type, &'a [Slot])>,
     visited: Visited,
     stacks: Stacks,
     /// Those of the functions that are being walked.
@@ -65,6 +67,7 @@ pub fn events<'a>(program: &'a Program, layouts: &mut Layouts) -> EventLog<'a> {
         bound_in: SecondaryMap::new(),
         raisers: EntitySet::new(),
         kept: EntitySet::new(),
+        carried: FxHashSet::default(),
         visited: Visited::default(),
         stacks: Stacks::default(),
         threads: Vec::new(),

@@ -24,15 +24,16 @@ fn only_computes(statement: &Statement) -> bool {
 /// Goes backwards, so a statement's users have been seen, and moved, before it.
 pub fn sink(function: &mut Function) {
     let paths = Paths::of(function);
-    let mut users: SecondaryMap<Temp, Blocks> = SecondaryMap::new();
+    let mut users: SecondaryMap<Temp, Blocks> = SecondaryMap::with_capacity(function.temps.len());
     let note = |users: &mut SecondaryMap<Temp, Blocks>, operand: &Operand, block| match *operand {
         Operand::Temp(temp) if users[temp].last() != Some(&block) => users[temp].push(block),
         _ => {}
     };
+    let mut kept = Vec::new();
     for &id in function.order.iter().rev() {
         function.blocks[id].transfer.each_operand(&mut |operand| note(&mut users, operand, id));
-        let (mut kept, mut can_leave) = (Vec::new(), true);
-        for mut statement in std::mem::take(&mut function.blocks[id].statements).into_iter().rev() {
+        let mut can_leave = true;
+        while let Some(mut statement) = function.blocks[id].statements.pop() {
             let destination = match statement {
                 Statement::Load(result, _) | Statement::Unary(result, ..) | Statement::Binary(result, ..)
                     if users[result].is_empty() =>
@@ -51,8 +52,7 @@ pub fn sink(function: &mut Function) {
                 None => kept.push(statement),
             }
         }
-        kept.reverse();
-        function.blocks[id].statements = kept;
+        function.blocks[id].statements.extend(kept.drain(..).rev());
     }
 }
 

@@ -1,6 +1,7 @@
 //! The order of a function's blocks, and its loops.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
+use smallvec::SmallVec;
 
 use crate::storage::{BlockId, Function};
 
@@ -9,13 +10,14 @@ pub struct Flow {
     pub order: Vec<BlockId>,
     pub positions: SecondaryMap<BlockId, usize>,
     /// With an entry for each edge.
-    pub predecessors: SecondaryMap<BlockId, Vec<BlockId>>,
+    pub predecessors: SecondaryMap<BlockId, SmallVec<[BlockId; 4]>>,
 }
 
 impl Flow {
     pub fn of(function: &Function) -> Flow {
-        let mut predecessors: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
-        let (mut order, mut seen) = (Vec::new(), EntitySet::new());
+        let count = function.blocks.len();
+        let mut predecessors = SecondaryMap::<BlockId, SmallVec<_>>::with_capacity(count);
+        let (mut order, mut seen) = (Vec::with_capacity(count), EntitySet::with_capacity(count));
         // The flag marks a block's second visit, after all its successors.
         let mut pending = vec![(function.order[0], false)];
         while let Some((block, is_done)) = pending.pop() {

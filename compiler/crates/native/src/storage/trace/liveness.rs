@@ -98,7 +98,8 @@ impl Liveness {
     ) -> Liveness {
         let mut live =
             Liveness { entering: SecondaryMap::new(), uses: SecondaryMap::new(), roots: EntitySet::new() };
-        let mut users: SecondaryMap<Temp, Vec<BlockId>> = SecondaryMap::new();
+        let mut users: SecondaryMap<Temp, SmallVec<[BlockId; 4]>> =
+            SecondaryMap::with_capacity(function.temps.len());
         let mut defined = Vec::new();
         for &id in &flow.order {
             let (block, uses) = (&mut function.blocks[id], &mut live.uses[id]);
@@ -121,8 +122,9 @@ impl Liveness {
             uses.iter().for_each(|&(temp, _)| users[temp].push(id));
         }
         // A temporary is live on every way from its definition to a use.
+        let mut pending: Vec<BlockId> = Vec::new();
         for (temp, home) in defined {
-            let mut pending = std::mem::take(&mut users[temp]);
+            pending.extend(std::mem::take(&mut users[temp]));
             while let Some(block) = pending.pop() {
                 if block != home && live.entering[block].last() != Some(&temp) {
                     live.entering[block].push(temp);

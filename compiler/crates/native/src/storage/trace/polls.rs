@@ -69,6 +69,10 @@ fn call_graph(program: &Program) -> (DiGraph<(), ()>, Vec<bool>) {
 }
 
 fn drop_covered(function: &mut Function, is_recursive: impl Fn(Callee) -> bool) {
+    let statements = function.blocks.values().flat_map(|block| &block.statements);
+    if statements.filter(|statement| matches!(statement, Statement::Poll { .. })).nth(1).is_none() {
+        return;
+    }
     let flow = Flow::of(function);
     // The source of a jump backwards has not been visited yet, so it is taken to have no poll before it.
     let mut covered_edges: SecondaryMap<BlockId, usize> = SecondaryMap::new();

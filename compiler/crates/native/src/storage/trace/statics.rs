@@ -163,8 +163,9 @@ fn mentions(function: &mut Function, item: &impl Fn(Operand) -> Option<Item>) ->
 /// For each block, the least position of the blocks that can come after it.
 fn earliest_successors(flow: &Flow) -> SecondaryMap<BlockId, Option<usize>> {
     let mut earliest: SecondaryMap<BlockId, Option<usize>> = SecondaryMap::new();
+    let mut pending: Vec<BlockId> = Vec::new();
     for (position, &id) in flow.order.iter().enumerate() {
-        let mut pending = flow.predecessors[id].clone();
+        pending.extend(&flow.predecessors[id]);
         while let Some(block) = pending.pop() {
             if earliest[block].is_none() {
                 earliest[block] = Some(position);

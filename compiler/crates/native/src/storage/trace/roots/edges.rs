@@ -1,6 +1,7 @@
 //! Makes the edges into a block agree on where each root is.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::{Keeper, State};
 use crate::storage::{Block, BlockId, Kind, Operand, Operands, Temp, Transfer};
@@ -111,7 +112,7 @@ impl Keeper<'_> {
     }
 
     pub(super) fn leave(&mut self, transfer: Transfer) {
-        let mut targets = Vec::new();
+        let mut targets = SmallVec::<[BlockId; 4]>::new();
         transfer.each_target(|target| targets.push(target));
         targets.sort_unstable_by_key(|target| target.as_u32());
         targets.dedup();

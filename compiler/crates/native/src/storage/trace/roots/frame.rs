@@ -63,7 +63,7 @@ impl Frame {
     pub fn begin(&mut self, entering: &[Temp]) {
         let same = self.live.iter().zip(entering).take_while(|(old, new)| old == new).count();
         self.lists.truncate(1 + same);
-        self.live = entering.to_vec();
+        entering.clone_into(&mut self.live);
         self.tenants.fill(None);
         for &root in entering {
             if self.needs_slot(root) {

@@ -18,6 +18,7 @@ mod frame;
 use std::mem;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use smallvec::SmallVec;
 
 use super::flow::Flow;
 use super::layouts::Table;
@@ -122,6 +123,7 @@ impl Keeper<'_> {
         let block = &mut self.function.blocks[id];
         let (params, statements) = (block.params.clone(), mem::take(&mut block.statements));
         let mut transfer = mem::take(&mut block.transfer);
+        block.statements.reserve(statements.len());
         self.start(id);
         self.enter(id);
         params.into_iter().for_each(|param| self.define(param, 0));
@@ -144,7 +146,8 @@ impl Keeper<'_> {
 
     fn statement(&mut self, mut statement: Statement, step: usize) {
         statement.each_operand(&mut |operand| self.fetch(operand));
-        let (results, is_safepoint) = (statement.results().to_vec(), self.context.is_call(&statement));
+        let results = SmallVec::<[Temp; 4]>::from_slice(statement.results());
+        let is_safepoint = self.context.is_call(&statement);
         match &mut statement {
             &mut Statement::Poll { request, unwind } => return self.poll(request, unwind, step),
             &mut Statement::Call { unwind, .. } => {
@@ -166,7 +169,7 @@ impl Keeper<'_> {
     }
 
     fn define(&mut self, temp: Temp, step: usize) {
-        let roots: Vec<Temp> =
+        let roots: SmallVec<[Temp; 4]> =
             self.frame.pointers.within(temp).filter(|&each| self.liveness.roots.contains(each)).collect();
         for root in roots {
             self.frame.add(root, |other| self.deaths.is_live(other, step + 1));
