@@ -1,6 +1,5 @@
 local
-  (* A single is held as the double of the same value, which rounding leaves as it is. *)
-  val widen = _prim "real_to_single" : Primitive.real32 -> real
+  val widen = _prim "cast" : Primitive.real32 -> real
   val narrow = _prim "real_to_single" : real -> Primitive.real32
 
   structure SingleMath : MATH =

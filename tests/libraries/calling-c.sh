@@ -17,6 +17,8 @@ void reverse(int32_t *a, int64_t n) {
 }
 double dot(const float *a, const double *b) { return a[0] * b[0] + a[1] * b[1]; }
 void results(int16_t *i, float *f, char *c, int32_t *b, int64_t *l) { *i -= 10; *f *= 2; *c += 1; *b = !*b * 7; *l <<= 40; }
+void mirror(int16_t *to, int16_t *from) { to[0] = from[1]; to[1] = from[0]; from[0] = to[0]; from[1] = to[1]; }
+void flip(int32_t *flags, const int32_t *mask) { for (int i = 0; i < 3; i++) flags[i] = (flags[i] ^ mask[i]) * 256; }
 int16_t counter = -5;
 extern double ours;
 double twice_ours(void) { return 2 * ours; }
@@ -42,6 +44,10 @@ val () = say (map Int32.toString (Array.toList numbers) @ [Real.toString (dot (v
 val (i, f, c, b, l) = (ref 3, ref 1.25, ref #"x", ref false, ref 1)
 val () = (_import "results" : Int16.int ref * Real32.real ref * char ref * bool ref * int ref -> unit;) (i, f, c, b, l)
 val () = say [Int16.toString (!i), Real32.toString (!f), str (!c), Bool.toString (!b = true), Int.toString (!l)]
+val (pair, flags) = (Array.fromList [~1, 2 : Int16.int], Array.fromList [true, false, true])
+val () = (_import "mirror" : Int16.int array * Int16.int array -> unit;) (pair, pair)
+val () = (_import "flip" : bool array * bool vector -> unit;) (flags, vector [true, true, false])
+val () = say (map Int16.toString (Array.toList pair) @ map (fn flag => Bool.toString (flag = true)) (Array.toList flags))
 val (get, set) = _symbol "counter" : (unit -> Int16.int) * (Int16.int -> unit);
 val (_, setOurs) = _symbol "ours" alloc : (unit -> real) * (real -> unit);
 val () = (set (get () * 2); setOurs 1.75)
@@ -62,6 +68,7 @@ cat > expected <<'OUT'
 ~5 2 b true false 191.75
 ~3 ~2 ~1 11
 ~7 2.5 y true 1099511627776
+2 ~1 false true true
 ~10 3.5
 ~2 aB\^@ true
 21

@@ -1,4 +1,4 @@
-(* Integers and words of unusual sizes. Each type is a primitive one, held in 64 bits, so that the
+(* Integers and words of unusual sizes. Each type is a primitive one, so that the
    compiler can check the range of its constants. *)
 
 functor SizedIntFn (eqtype t val bits : int) = NarrowIntFn (

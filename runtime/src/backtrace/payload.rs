@@ -6,6 +6,7 @@ use std::slice;
 
 use super::tables::{Fields, Life, Shape, Tables};
 use super::trail::Trail;
+use crate::foreign::c_data;
 use crate::image::Image;
 use crate::region::compact::tables::{LABEL_BITS, LOWEST_ADDRESS};
 
@@ -93,8 +94,13 @@ impl Printer {
                 self.sequence(["(", ")"], shapes.iter().copied().zip(fields.iter().copied()), depth)
             }
             Shape::Vector => {
-                let elements = &self.block(value, 1 + self.block(value, 1)?[0] as usize)?[1..];
-                self.sequence(["#[", "]"], std::iter::repeat(operand()).zip(elements.iter().copied()), depth)
+                let (length, format) =
+                    (self.block(value, 1)?[0], tables.0[shape as usize + 2].cast_signed().into());
+                let address = |index| (value + 8 + index * c_data::size(format) as u64) as *const u8;
+                // SAFETY: that many elements follow a vector's length.
+                let elements =
+                    (0..length).map(|index| (operand(), unsafe { c_data::load(address(index), format) }));
+                self.sequence(["#[", "]"], elements, depth)
             }
             Shape::List => {
                 let (mut elements, mut rest) = (Vec::new(), value);

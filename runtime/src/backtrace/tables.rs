@@ -68,8 +68,9 @@ codes! {
         Exception,
         /// Then the number of fields, and the shape of each.
         Tuple,
-        /// Then the shape of the elements, as for the next.
+        /// Then the shape of the elements.
         List,
+        /// Then the shape of the elements, and their format in `foreign::c_data`.
         Vector,
         /// Then the number of constructors, and each of them, as for the next two. The value is the
         /// constructor's number, unless there is only one.

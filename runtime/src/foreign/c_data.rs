@@ -1,4 +1,4 @@
-//! Values in C's memory: for `_symbol`, for `MLton.Pointer`, and for the arrays that `_import` packs.
+//! Values in C's memory: for `_symbol`, for `MLton.Pointer`, and for the arrays that `_import` copies.
 //!
 //! Compiled code calls these as it calls any C function. They take addresses on trust, so the
 //! interpreters do not have them.
@@ -8,17 +8,17 @@
 
 use std::ptr;
 
-const FLOAT: i64 = 16;
+pub const FLOAT: i64 = 16;
 const BOOL: i64 = 17;
 
-fn size(format: i64) -> usize {
+pub(crate) fn size(format: i64) -> usize {
     if matches!(format, FLOAT | BOOL) { 4 } else { format.unsigned_abs() as usize }
 }
 
 /// # Safety
 /// `address` must hold a value of the format. It need not be aligned.
 #[unsafe(export_name = "rhoml_c_load")]
-unsafe extern "C" fn load(address: *const u8, format: i64) -> u64 {
+pub(crate) unsafe extern "C" fn load(address: *const u8, format: i64) -> u64 {
     let mut bytes = [0; 8];
     // SAFETY: the caller's promise; no format is larger than `bytes`.
     unsafe { ptr::copy_nonoverlapping(address, bytes.as_mut_ptr(), size(format)) };
@@ -40,19 +40,23 @@ unsafe extern "C" fn store(address: *mut u8, format: i64, word: u64) {
     unsafe { ptr::copy_nonoverlapping(bits.to_le_bytes().as_ptr(), address, size(format)) };
 }
 
-/// A C array with the same elements, which the caller must `free`.
+/// A C array with the same elements, which the caller must `free`. Only a `bool` is wider in C than in ML.
 ///
 /// # Safety
-/// `words` must hold `count` words.
+/// `elements` must be those of an ML array or vector of `count` values of the format.
 #[unsafe(export_name = "rhoml_c_pack")]
-unsafe extern "C" fn pack(words: *const u64, count: usize, format: i64) -> *mut u8 {
+unsafe extern "C" fn pack(elements: *const u8, count: usize, format: i64) -> *mut u8 {
     // SAFETY: the caller's promise, and the block has room for `count` elements.
     unsafe {
         let packed = libc::malloc((count * size(format)).max(1)).cast::<u8>();
         if packed.is_null() {
             crate::start::out_of_memory();
         }
-        (0..count).for_each(|index| store(packed.add(index * size(format)), format, *words.add(index)));
+        if format == BOOL {
+            (0..count).for_each(|index| *packed.cast::<i32>().add(index) = (*elements.add(index)).into());
+        } else {
+            ptr::copy_nonoverlapping(elements, packed, count * size(format));
+        }
         packed
     }
 }
@@ -62,10 +66,16 @@ unsafe extern "C" fn pack(words: *const u64, count: usize, format: i64) -> *mut 
 /// # Safety
 /// Both arrays must hold `count` elements.
 #[unsafe(export_name = "rhoml_c_unpack")]
-unsafe extern "C" fn unpack(words: *mut u64, count: usize, format: i64, packed: *const u8) {
+unsafe extern "C" fn unpack(elements: *mut u8, count: usize, format: i64, packed: *const u8) {
     // SAFETY: the caller's promise.
-    (0..count)
-        .for_each(|index| unsafe { *words.add(index) = load(packed.add(index * size(format)), format) });
+    unsafe {
+        if format == BOOL {
+            (0..count)
+                .for_each(|index| *elements.add(index) = (*packed.cast::<i32>().add(index) != 0).into());
+        } else {
+            ptr::copy_nonoverlapping(packed, elements, count * size(format));
+        }
+    }
 }
 
 /// A double whose low half is the `float`, which is where C looks for one, in a register or on the stack.

@@ -11,7 +11,7 @@
 #[macro_use]
 mod convention;
 mod big_int;
-mod c_data;
+pub(crate) mod c_data;
 mod clock;
 mod descriptor;
 mod error;
@@ -29,6 +29,7 @@ mod text;
 pub mod window;
 
 pub(crate) use big_int::from_bytes as big_from_bytes;
+pub use c_data::FLOAT;
 pub use convention::{Argument, Returned};
 pub use output::flush_all;
 pub(crate) use output::{complain, follow_report_with};

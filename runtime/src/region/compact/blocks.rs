@@ -64,13 +64,14 @@ impl Nodes {
         let (mut plain, mut fields) = (Vec::new(), Vec::new());
         for ((number, layout), own) in (0..).zip(program.layouts).zip(&of_layout) {
             let first = if layout.form == Form::Headed { own + 1 } else { 0 };
-            let node = Node { form: layout.form, layout: number, first, ..Node::default() };
+            let node =
+                Node { form: layout.form, layout: number, words: layout.words, first, ..Node::default() };
             if layout.form != Form::Block {
                 plain.push(node);
                 continue;
             }
             let (first, count) = (fields.len() as u32, layout.part_count);
-            plain.push(Node { words: layout.words, pointers: layout.pointers, first, count, ..node });
+            plain.push(Node { pointers: layout.pointers, first, count, ..node });
             let parts = program.parts(layout).iter();
             fields.extend(parts.map(|part| Field {
                 offset: part.index * WORD as u32,
@@ -156,7 +157,7 @@ impl Work {
                         node = &nodes[of_layout[code.layout as usize] as usize];
                     }
                     words = if node.form == Form::Bytes {
-                        1 + read(object).div_ceil(WORD)
+                        1 + (read(object) * words).div_ceil(WORD)
                     } else {
                         node.words as usize
                     };

@@ -43,7 +43,7 @@ pub enum Form {
     Tagged,
     /// Points to a block that starts with a constructor's number, and that the part of that number describes.
     Headed,
-    /// Points to a length and that many bytes.
+    /// Points to a length and that many numbers, of `words` bytes each.
     Bytes,
     /// Points to a length and that many words, which the one part describes.
     Array,

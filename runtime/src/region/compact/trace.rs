@@ -114,7 +114,7 @@ impl<'a> Tracer<'a> {
                         self.slot(value + part.index as usize * WORD, part.layout);
                     }
                 }
-                Form::Bytes => _ = self.mark(words(1 + read(value).div_ceil(WORD))),
+                Form::Bytes => _ = self.mark(words(1 + (read(value) * layout.words as usize).div_ceil(WORD))),
                 Form::Array if self.mark(words(1 + read(value))) => {
                     let element = self.program.parts(layout)[0].layout;
                     if element != 0 && read(value) > 0 {

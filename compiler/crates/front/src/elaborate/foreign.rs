@@ -1,5 +1,5 @@
 //! The expressions that reach C. Their written types say what C is given, which the lambda
-//! language cannot: it has one type for integers of all sizes.
+//! language cannot: it has one type for several sizes of integers.
 
 use std::rc::Rc;
 
@@ -39,7 +39,7 @@ pub enum Scalar {
     Bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Param {
     Value(Scalar),
     Ref(Scalar),

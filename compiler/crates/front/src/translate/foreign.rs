@@ -2,8 +2,8 @@
 //!
 //! A foreign primitive passes whole registers, so this module converts around it. It narrows an
 //! integer result, whose upper bits C leaves undefined, and it carries a `float` in the low half of
-//! a double. An element of an ML array takes one byte or eight; for elements of other sizes, C
-//! works on a packed copy.
+//! a double. The elements of an ML array are as in C, but for a `bool`, which takes one byte and not
+//! four. C works on a copy of those, and of an array of narrow numbers that it might be given twice.
 
 use super::operation::Argument;
 use super::{Translator, build};
@@ -59,6 +59,11 @@ impl<'a> Translator<'a> {
     }
 }
 
+/// Whether two arrays of such elements never overlap in C, as `docs/calling-c.md` promises.
+fn is_narrow(element: Scalar) -> bool {
+    !matches!(element, Scalar::Unsigned(1 | 8) | Scalar::Signed(8) | Scalar::Double)
+}
+
 impl Glue<'_, '_> {
     fn function(
         &mut self,
@@ -70,9 +75,15 @@ impl Glue<'_, '_> {
     ) -> Exp {
         self.lambda(ty, |glue, argument, ty| {
             let fields = glue.translator.spread(Argument::Whole(argument), &mut glue.decls);
-            let operands = fields.into_iter().zip(params).map(|(field, &param)| glue.operand(field, param));
+            let operands = fields.into_iter().zip(params).map(|(field, &param)| {
+                glue.operand(field, param, params.iter().filter(|&&other| other == param).count() > 1)
+            });
             let operands = address.into_iter().chain(operands).collect();
-            let register = if matches!(ty, Type::UNIT | Type::REAL) { ty } else { Type::INT };
+            let register = match ty {
+                Type::UNIT => ty,
+                _ if ty.is_real() => Type::REAL,
+                _ => Type::INT,
+            };
             let returned = glue.bound(glue.call(callee, operands, register));
             std::mem::take(&mut glue.afterwards).into_iter().for_each(|step| _ = glue.bound(step));
             match result {
@@ -82,21 +93,24 @@ impl Glue<'_, '_> {
         })
     }
 
-    fn operand(&mut self, value: Exp, param: Param) -> Exp {
+    /// `has_twin` if the function has another parameter of the same type.
+    fn operand(&mut self, value: Exp, param: Param, has_twin: bool) -> Exp {
         let value = self.bound(value);
         match param {
             Param::Value(Scalar::Float) => self.helper("rhoml_c_to_float", vec![value], Type::REAL),
             Param::Value(_) => value,
             Param::Vector(element) => self.elements(value, element, false),
+            Param::Array(element) if has_twin && is_narrow(element) => self.copy(value, element, true),
             Param::Array(element) => self.elements(value, element, true),
             Param::Ref(contents) => self.reference(value, contents),
         }
     }
 
     fn elements(&mut self, sequence: Exp, element: Scalar, is_written: bool) -> Exp {
-        if matches!(element, Scalar::Unsigned(1 | 8) | Scalar::Signed(8) | Scalar::Double) {
-            return sequence;
-        }
+        if element == Scalar::Bool { self.copy(sequence, element, is_written) } else { sequence }
+    }
+
+    fn copy(&mut self, sequence: Exp, element: Scalar, is_written: bool) -> Exp {
         let length = self.prim(Prim::Length, vec![sequence.clone()], Type::INT);
         let mut operands = vec![sequence, length, self.format(element)];
         let copy = self.bound(self.helper("rhoml_c_pack", operands.clone(), Type::INT));
@@ -135,8 +149,12 @@ impl Glue<'_, '_> {
             Scalar::Double | Scalar::Signed(8) | Scalar::Unsigned(8) => register,
             Scalar::Float => self.helper("rhoml_c_from_float", vec![register], ty),
             Scalar::Unsigned(1) => self.prim(Prim::Cast, vec![register], ty),
-            Scalar::Unsigned(bytes) => extended(register, bytes, Prim::WordShr),
-            Scalar::Signed(bytes) => extended(register, bytes, Prim::WordSar),
+            Scalar::Unsigned(bytes) => {
+                self.prim(Prim::Cast, vec![extended(register, bytes, Prim::WordShr)], ty)
+            }
+            Scalar::Signed(bytes) => {
+                self.prim(Prim::Cast, vec![extended(register, bytes, Prim::WordSar)], ty)
+            }
             Scalar::Bool => {
                 self.prim(Prim::IntNe, vec![extended(register, 4, Prim::WordShr), self.int(0)], ty)
             }
@@ -152,12 +170,12 @@ impl Glue<'_, '_> {
         let getter = self.lambda(pair[0], |glue, _, ty| {
             let bits = glue.helper("rhoml_c_load", place.clone(), Type::INT);
             match ty {
-                Type::REAL => glue.prim(Prim::RealFromBits, vec![bits], ty),
+                _ if ty.is_real() => glue.prim(Prim::RealFromBits, vec![bits], ty),
                 _ => glue.result(bits, scalar, ty),
             }
         });
         let setter = self.lambda(pair[1], |glue, value, ty| {
-            let is_real = value.ty == Type::REAL;
+            let is_real = value.ty.is_real();
             let bits = if is_real { glue.prim(Prim::RealToBits, vec![value], Type::INT) } else { value };
             glue.helper("rhoml_c_store", [place, vec![bits]].concat(), ty)
         });

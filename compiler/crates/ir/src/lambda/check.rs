@@ -210,7 +210,7 @@ impl<'a> Checker<'a> {
             ExpKind::Case(subject, arms, default) => self.case(subject, arms, default.as_deref(), ty),
             ExpKind::Switch(subject, arms, default) => {
                 self.operand(subject)?;
-                require(is_integer(subject.ty), || format!("a switch on `{}`", self.show(&[subject.ty])))?;
+                require(subject.ty.is_integer(), || format!("a switch on `{}`", self.show(&[subject.ty])))?;
                 require(are_distinct(arms.iter().map(|arm| arm.0)), || "a switch repeats a value".into())?;
                 arms.iter().try_for_each(|(_, body)| self.tail(body, ty))?;
                 self.tail(default, ty)
@@ -256,8 +256,8 @@ impl<'a> Checker<'a> {
 
     fn constant_fits(&self, constant: &Const, ty: Type) -> bool {
         match constant {
-            Const::Int(value) => ty == Type::INT || (ty == Type::BYTE && u8::try_from(*value).is_ok()),
-            Const::Real(_) => ty == Type::REAL,
+            Const::Int(value) => ty.bounds().is_some_and(|bounds| bounds.contains(value)),
+            Const::Real(_) => ty.is_real(),
             Const::String(_) => ty == Type::STRING,
             Const::Exn(_) => *self.types.kind(ty) == TypeKind::ExnName(Type::UNIT),
             Const::Undefined => true,
@@ -320,10 +320,6 @@ fn are_distinct(keys: impl Iterator<Item = i64>) -> bool {
     keys.windows(2).all(|pair| pair[0] != pair[1])
 }
 
-fn is_integer(ty: Type) -> bool {
-    ty == Type::INT || ty == Type::BYTE
-}
-
 /// Whether `prim` takes operands of the types `args` to a `result`.
 pub fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> bool {
     use Prim::*;
@@ -344,16 +340,26 @@ pub fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> boo
         | (WordAdd | WordSub | WordMul | WordDiv | WordMod, [INT, INT], INT)
         | (WordAnd | WordOr | WordXor | WordShl | WordShr | WordSar, [INT, INT], INT)
         | (RealAdd | RealSub | RealMul | RealDiv, [REAL, REAL], REAL)
-        | (RealNeg | RealAbs | RealSqrt | RealToSingle, [REAL], REAL)
+        | (RealNeg | RealAbs | RealSqrt, [REAL], REAL)
+        | (RealToSingle, [REAL], REAL | Type::REAL32)
         | (RealFloor | RealCeil | RealTrunc | RealRound, [REAL], REAL)
         | (RealEq | RealLt | RealLe, [REAL, REAL], BOOL)
-        | (IntToReal | RealFromBits, [INT], REAL)
-        | (RealToInt | RealToBits, [REAL], INT)
+        | (IntToReal, [INT], REAL)
+        | (RealFromBits, [INT], REAL | Type::REAL32)
+        | (RealToInt, [REAL], INT)
+        | (RealToBits, [REAL | Type::REAL32], INT)
         | (ExnLabel, [EXN], Type::STRING) => true,
-        (IntEq | IntNe | IntGt | IntGe | IntLt | IntLe | WordLt | WordLe, &[left, right], BOOL) => {
-            left == right && is_integer(left)
+        (IntAdd | IntSub | IntMul | WordAdd | WordSub | WordMul, _, ty) if ty.is_narrow_int() => {
+            args == [ty, ty]
         }
-        (Cast, &[from], to) => is_integer(from) && is_integer(to),
+        (WordAdd | WordSub | WordMul | WordAnd | WordOr | WordXor, _, ty) if ty.is_narrow_word() => {
+            args == [ty, ty]
+        }
+        (WordShl | WordShr, _, ty) if ty.is_narrow_word() => args == [ty, INT],
+        (IntEq | IntNe | IntGt | IntGe | IntLt | IntLe | WordLt | WordLe, &[left, right], BOOL) => {
+            left == right && left.is_integer()
+        }
+        (Cast, &[from], to) => from.is_integer() && to.is_integer() || from.is_real() && to.is_real(),
         (Equal | Same, [left, right], BOOL) => left == right,
         (Hash, [_, INT], INT) => true,
         (RefNew, &[value], cell) | (RefGet, &[cell], value) | (RefSet, &[cell, value], UNIT) => {
@@ -371,8 +377,8 @@ pub fn prim_fits(types: &Types, prim: &Prim, args: &[Type], result: Type) -> boo
         (ExnMake, &[name, payload], EXN) | (ExnPayload, &[name, EXN], payload) => {
             is(name, TypeKind::ExnName(payload))
         }
-        (Foreign(_), _, INT | REAL | UNIT) => {
-            args.iter().all(|&arg| matches!(element(arg).unwrap_or(arg), INT | Type::BYTE | REAL | BOOL))
+        (Foreign(_), _, INT | REAL | Type::REAL32 | UNIT) => {
+            args.iter().map(|&arg| element(arg).unwrap_or(arg)).all(|ty| ty.is_number() || ty == BOOL)
         }
         _ => false,
     }

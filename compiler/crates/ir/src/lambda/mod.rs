@@ -8,6 +8,7 @@
 
 mod check;
 mod linkage;
+mod narrow;
 mod prim;
 pub mod print;
 pub mod scalar;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Const {
-    /// Of type `Int` or `Byte`. A word is its bit pattern.
+    /// Of kind `Int` or `Byte`. A word is its bit pattern.
     Int(i64),
     /// The bits of a double.
     Real(u64),
@@ -72,7 +72,7 @@ macro_rules! primitives {
 }
 
 primitives! {
-    /// Raises `Overflow`, as do the next two.
+    /// Raises `Overflow` if the result is beyond its type, which may be narrow. So do the next two.
     IntAdd = "int_add",
     IntSub = "int_sub",
     IntMul = "int_mul",
@@ -90,7 +90,7 @@ primitives! {
     IntGe = "int_ge",
     IntLt = "int_lt",
     IntLe = "int_le",
-    /// Wraps around, as do the next two.
+    /// Wraps around, as do the next two, also at a narrow word. At a narrow integer, the result must fit.
     WordAdd = "word_add",
     WordSub = "word_sub",
     WordMul = "word_mul",
@@ -102,11 +102,12 @@ primitives! {
     WordAnd = "word_and",
     WordOr = "word_or",
     WordXor = "word_xor",
-    /// Takes the distance modulo 64, as do the next two.
+    /// Takes the distance modulo 64, as do the next two. It is an `INT`, also beside a narrow word.
     WordShl = "word_shl",
     WordShr = "word_shr",
     WordSar = "word_sar",
-    /// Between `Int` and `Byte` in any direction. A cast to `Byte` keeps the low eight bits.
+    /// Between any two types of integers, or of reals. A cast to `Byte` keeps the low eight bits. Any
+    /// other needs a value that its result's type has.
     Cast = "cast",
     RealAdd = "real_add",
     RealSub = "real_sub",

@@ -25,7 +25,7 @@ pub enum Trap {
 /// Applies `prim`, whose result has type `result`. Gives `None` unless it is a primitive on such numbers.
 pub fn apply(prim: &Prim, operands: &[Scalar], result: Type) -> Option<Result<Scalar, Trap>> {
     match *operands {
-        [Scalar::Int(left), Scalar::Int(right)] => on_integers(prim, left, right),
+        [Scalar::Int(left), Scalar::Int(right)] => on_integers(prim, left, right, result),
         [Scalar::Real(left), Scalar::Real(right)] => on_reals(prim, left, right).map(Ok),
         [Scalar::Int(operand)] => on_integer(prim, operand, result).map(Ok),
         [Scalar::Real(operand)] => on_real(prim, operand).map(Ok),
@@ -33,16 +33,19 @@ pub fn apply(prim: &Prim, operands: &[Scalar], result: Type) -> Option<Result<Sc
     }
 }
 
-fn on_integers(prim: &Prim, left: i64, right: i64) -> Option<Result<Scalar, Trap>> {
-    let int = |value: i64| Ok(Scalar::Int(value));
+fn on_integers(prim: &Prim, left: i64, right: i64, result: Type) -> Option<Result<Scalar, Trap>> {
+    let bounds = result.bounds().unwrap_or(i64::MIN..=i64::MAX);
+    let int =
+        |value: i64| Ok(Scalar::Int(if result.is_narrow_word() { value & bounds.end() } else { value }));
     let bool = |value: bool| Ok(Scalar::Bool(value));
     let checked = |value: Option<i64>, trap: Trap| value.map(Scalar::Int).ok_or(trap);
+    let fitting = |value: Option<i64>| checked(value.filter(|value| bounds.contains(value)), Trap::Overflow);
     let (left_word, right_word) = (left.cast_unsigned(), right.cast_unsigned());
     let distance = (right & 63) as u32;
     Some(match prim {
-        Prim::IntAdd => checked(left.checked_add(right), Trap::Overflow),
-        Prim::IntSub => checked(left.checked_sub(right), Trap::Overflow),
-        Prim::IntMul => checked(left.checked_mul(right), Trap::Overflow),
+        Prim::IntAdd => fitting(left.checked_add(right)),
+        Prim::IntSub => fitting(left.checked_sub(right)),
+        Prim::IntMul => fitting(left.checked_mul(right)),
         Prim::IntQuot => checked(left.checked_div(right), Trap::BadDivisor),
         Prim::IntRem => checked(left.checked_rem(right), Trap::BadDivisor),
         Prim::IntDiv | Prim::IntMod if right == 0 => Err(Trap::Div),
@@ -105,6 +108,7 @@ fn on_integer(prim: &Prim, operand: i64, result: Type) -> Option<Scalar> {
 
 fn on_real(prim: &Prim, operand: f64) -> Option<Scalar> {
     Some(match prim {
+        Prim::Cast => Scalar::Real(operand),
         Prim::RealNeg => Scalar::Real(-operand),
         Prim::RealAbs => Scalar::Real(operand.abs()),
         Prim::RealSqrt => Scalar::Real(operand.sqrt()),

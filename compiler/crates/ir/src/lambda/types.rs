@@ -5,6 +5,8 @@ use std::rc::Rc;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
+use super::narrow::NARROW;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Type(u32);
 entity_impl!(Type, "t");
@@ -21,10 +23,11 @@ entity_impl!(DataId, "data");
 pub enum TypeKind {
     Var(TyVar),
     /// Every integer and word type but `Word8.word`, in 64 bits. The Basis keeps narrow ones in range.
+    /// Besides `Type::INT`, the narrow types such as `Type::INT32` have this kind.
     Int,
     /// `char` and `Word8.word`: 0 to 255, one byte each in an array or vector.
     Byte,
-    /// A double. The Basis keeps a `Real32.real` rounded.
+    /// A double. The Basis keeps a `Type::REAL32` rounded.
     Real,
     /// A tuple, or a record with its fields in label order. The empty one is `unit`.
     Tuple(Rc<[Type]>),
@@ -94,6 +97,13 @@ impl Type {
     pub const BOOL: Type = Type(4);
     pub const STRING: Type = Type(5);
     pub const EXN: Type = Type(6);
+    // The narrow numbers. A size that is not listed, such as that of `Int31`, has the next larger type.
+    pub const INT8: Type = Type(7);
+    pub const INT16: Type = Type(8);
+    pub const INT32: Type = Type(9);
+    pub const WORD16: Type = Type(10);
+    pub const WORD32: Type = Type(11);
+    pub const REAL32: Type = Type(12);
 }
 
 impl DataId {
@@ -134,6 +144,10 @@ impl Default for Types {
             TypeKind::Exn,
         ] {
             types.intern(kind);
+        }
+        for narrow in NARROW {
+            types.kinds.push(if narrow.is_real() { TypeKind::Real } else { TypeKind::Int });
+            types.is_open.push(false);
         }
         let constructor = |name: &str, fields| Constructor { name: name.into(), fields };
         types.datatypes.push(Datatype {

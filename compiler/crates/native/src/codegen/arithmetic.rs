@@ -1,7 +1,7 @@
 //! Operations on words and reals.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F32, F64, I64};
+use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 
 use super::function::Translator;
@@ -22,10 +22,7 @@ impl Translator<'_> {
             Unary::Ceil => ins.ceil(operand),
             Unary::Trunc => ins.trunc(operand),
             Unary::Round => ins.nearest(operand),
-            Unary::ToSingle => {
-                let single = ins.fdemote(F32, operand);
-                self.builder.ins().fpromote(F64, single)
-            }
+            Unary::ToSingle => self.round_to_single(operand),
             Unary::IntToReal => ins.fcvt_from_sint(F64, operand),
             Unary::RealToInt => ins.fcvt_to_sint_sat(I64, operand),
             Unary::Reverse(bytes) => {
@@ -88,11 +85,8 @@ impl Translator<'_> {
 
     pub(super) fn checked(&mut self, op: Checked, left: Operand, right: Operand, raise: BlockId) -> Value {
         let (left, right) = (self.operand(left), self.operand(right));
-        let (result, overflowed) = match op {
-            Checked::Add => self.builder.ins().sadd_overflow(left, right),
-            Checked::Sub => self.builder.ins().ssub_overflow(left, right),
-            Checked::Mul => self.builder.ins().smul_overflow(left, right),
-        };
+        let (result, overflowed) =
+            self.narrow_checked(op, left, right).unwrap_or_else(|| self.overflowing(op, left, right));
         if let Some(failure) = self.failure(raise) {
             self.fail_if(overflowed, true, failure);
             return result;

@@ -4,7 +4,7 @@
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
 
-use super::function::{Translator, type_of};
+use super::function::Translator;
 use super::{remainder, rotation};
 use crate::storage::{Block, BlockId, Function, Operand, Statement, Transfer};
 
@@ -45,7 +45,8 @@ impl Translator<'_> {
         for head in self.blocks.rotated.iter() {
             let block = &self.function.blocks[head];
             for &temp in block.params.iter().chain(block.statements.iter().flat_map(Statement::results)) {
-                self.variables[temp] = Some(self.builder.declare_var(type_of(self.function.temps[temp])));
+                let ty = self.held_type(temp);
+                self.variables[temp] = Some(self.builder.declare_var(ty));
             }
         }
         self.block(self.function.order[0]);
@@ -60,18 +61,19 @@ impl Translator<'_> {
     }
 
     pub(super) fn block(&mut self, id: BlockId) -> ir::Block {
-        *self.blocks.made[id].get_or_insert_with(|| {
-            let (block, source) = (self.builder.create_block(), &self.function.blocks[id]);
-            for &param in &source.params {
-                let ty = type_of(self.function.temps[param]);
-                self.temps[param] = Some(self.builder.append_block_param(block, ty));
-            }
-            if source.cold {
-                self.builder.set_cold_block(block);
-            }
-            self.blocks.unwritten.push(id);
-            block
-        })
+        if let Some(block) = self.blocks.made[id] {
+            return block;
+        }
+        let (block, source) = (self.builder.create_block(), &self.function.blocks[id]);
+        for &param in &source.params {
+            let ty = self.held_type(param);
+            self.temps[param] = Some(self.builder.append_block_param(block, ty));
+        }
+        if source.cold {
+            self.builder.set_cold_block(block);
+        }
+        self.blocks.unwritten.push(id);
+        *self.blocks.made[id].insert(block)
     }
 
     /// Gives `target` if it is to be written in the jump's place.
@@ -82,7 +84,7 @@ impl Translator<'_> {
             blocks[target].params.iter().zip(args).for_each(|(&param, value)| self.define(param, value));
             return Some(target);
         }
-        let (block, args) = (self.block(target), as_arguments(args));
+        let (block, args) = (self.block(target), self.arguments(target, args));
         self.builder.ins().jump(block, &args);
         None
     }
@@ -116,13 +118,15 @@ impl Translator<'_> {
                     && self.blocks.entries[next] > 1
                     && !self.blocks.rotated.contains(next) =>
             {
-                (self.block(next), as_arguments(self.operands(args)))
+                let values = self.operands(args);
+                (self.block(next), self.arguments(next, values))
             }
             _ => (self.block(target), Vec::new()),
         }
     }
-}
 
-fn as_arguments(values: Vec<Value>) -> Vec<BlockArg> {
-    values.into_iter().map(BlockArg::from).collect()
+    fn arguments(&mut self, target: BlockId, values: Vec<Value>) -> Vec<BlockArg> {
+        let params = &self.function.blocks[target].params;
+        params.iter().zip(values).map(|(&param, value)| self.held(param, value).into()).collect()
+    }
 }

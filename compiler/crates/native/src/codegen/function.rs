@@ -216,6 +216,7 @@ impl Translator<'_> {
     }
 
     pub fn define(&mut self, temp: Temp, value: Value) {
+        let value = self.held(temp, value);
         match self.variables[temp] {
             Some(variable) => self.builder.def_var(variable, value),
             None => self.temps[temp] = Some(value),
@@ -231,10 +232,13 @@ impl Translator<'_> {
 
     pub fn operand(&mut self, operand: Operand) -> Value {
         match operand {
-            Operand::Temp(temp) if let Some(variable) = self.variables[temp] => {
-                self.builder.use_var(variable)
+            Operand::Temp(temp) => {
+                let value = match self.variables[temp] {
+                    Some(variable) => self.builder.use_var(variable),
+                    None => self.temps[temp].expect("a definition precedes its uses"),
+                };
+                self.widened(value)
             }
-            Operand::Temp(temp) => self.temps[temp].expect("a definition precedes its uses"),
             Operand::Word(word) => self.builder.ins().iconst(I64, word),
             Operand::Real(bits) => self.builder.ins().f64const(ir::immediates::Ieee64::with_bits(bits)),
             Operand::Data(offset) => self.data(offset),

@@ -1,6 +1,6 @@
 //! Loads, stores and short copies.
 
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
 
 use super::function::{Translator, type_of};
@@ -20,6 +20,10 @@ impl Translator<'_> {
         match memory {
             Memory::Byte => self.builder.ins().uload8(I64, flags, base, offset),
             Memory::Bytes(2) => self.builder.ins().uload16(I64, flags, base, offset),
+            Memory::Bytes(4) if kind == Kind::Real => {
+                let single = self.builder.ins().load(F32, flags, base, offset);
+                self.builder.ins().fpromote(F64, single)
+            }
             Memory::Bytes(4) => {
                 let short = self.builder.ins().load(I32, flags, base, offset);
                 self.builder.ins().uextend(I64, short)
@@ -32,6 +36,11 @@ impl Translator<'_> {
         let (base, value, flags) = (self.operand(base), self.operand(value), self.flags(memory));
         match memory {
             Memory::Byte => self.builder.ins().istore8(flags, value, base, offset),
+            Memory::Bytes(2) => self.builder.ins().istore16(flags, value, base, offset),
+            Memory::Bytes(4) => {
+                let short = self.shortened(value);
+                self.builder.ins().store(flags, short, base, offset)
+            }
             _ => self.builder.ins().store(flags, value, base, offset),
         };
     }

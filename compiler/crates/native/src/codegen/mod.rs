@@ -27,6 +27,7 @@ mod rotation;
 mod rounding;
 mod saving;
 mod shorthand;
+mod single;
 mod streams;
 
 use rayon::prelude::*;

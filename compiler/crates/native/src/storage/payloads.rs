@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rhoml_ir::lambda::{DataId, Type, TypeKind, Types};
 use rhoml_runtime::backtrace::tables::{Fields, Life, Shape};
+use rhoml_runtime::foreign::FLOAT;
 use rustc_hash::FxHashMap;
 
-use super::represent::{self, Form, Tagging, Taggings};
+use super::represent::{self, Element, Form, Tagging, Taggings};
 
 /// Types beyond this many are not printed. A datatype that is not regular leads to endlessly many.
 const MOST_TYPES: usize = 500;
@@ -21,7 +22,9 @@ pub enum Printing {
     /// As this text, whatever the value.
     Hidden(&'static str),
     Simple(Shape),
-    Sequence(Shape, PrintingId),
+    List(PrintingId),
+    /// With the format of its elements, as `runtime/src/foreign/c_data.rs` numbers them.
+    Vector(PrintingId, i32),
     Tuple(Vec<PrintingId>),
     Data(Shape, Vec<(String, Fields, Vec<PrintingId>)>),
 }
@@ -77,8 +80,15 @@ impl Describer<'_> {
             TypeKind::Real => Printing::Simple(Shape::Real),
             TypeKind::Exn => Printing::Simple(Shape::Exception),
             TypeKind::Vector(Type::BYTE) => Printing::Simple(Shape::String),
-            TypeKind::Vector(element) => Printing::Sequence(Shape::Vector, self.of(element)),
-            TypeKind::Data(DataId::LIST, arguments) => Printing::Sequence(Shape::List, self.of(arguments[0])),
+            TypeKind::Vector(element) => {
+                let format = match represent::element(&self.types, element) {
+                    Element::Single => FLOAT as i32,
+                    Element::Signed(bytes) => -i32::from(bytes),
+                    unsigned => unsigned.bytes().into(),
+                };
+                Printing::Vector(self.of(element), format)
+            }
+            TypeKind::Data(DataId::LIST, arguments) => Printing::List(self.of(arguments[0])),
             TypeKind::Data(data, _) => self.datatype(ty, data),
             TypeKind::Tuple(fields) => Printing::Tuple(fields.iter().map(|&field| self.of(field)).collect()),
             TypeKind::Arrow(..) => Printing::Hidden("fn"),

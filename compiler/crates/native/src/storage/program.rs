@@ -5,7 +5,7 @@
 //! - Only the target of a `Jump`, a handler and the first block have parameters.
 //! - Before a function returns or makes a tail call, it has freed the regions of its frame.
 
-use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
 use super::trace::Shape;
@@ -74,6 +74,8 @@ pub struct Function {
     pub(crate) ends: SecondaryMap<BlockId, Option<Span>>,
     /// For each handler's block, where an exception goes that the handler itself raises.
     pub(super) around: SecondaryMap<BlockId, Unwind>,
+    /// The parameters of blocks that are known to be `Int32`s or `Real32`s, and so can be kept in 32 bits.
+    pub(crate) narrow: EntitySet<Temp>,
     /// The shape of each temporary that may be a pointer, in a program that can be compacted.
     pub(super) shapes: SecondaryMap<Temp, Option<Shape>>,
 }
@@ -122,7 +124,8 @@ pub enum Memory {
     /// An element of an array or a vector, a word wide.
     Element,
     Byte,
-    /// 2, 4 or 8 neighbouring bytes, read as one number with the least significant first.
+    /// 2, 4 or 8 neighbouring bytes, as one unsigned number with the least significant first. For a
+    /// `Kind::Real`, 4 bytes in single precision.
     Bytes(u8),
     /// A word that can be read, and stays the same, all the while that the function runs.
     Fixed,

@@ -35,8 +35,41 @@ pub enum Form {
     Headed,
 }
 
+/// How an array or a vector holds each element. The numbers are sizes in bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Element {
+    Word,
+    Unsigned(u8),
+    Signed(u8),
+    /// A real of single precision.
+    Single,
+}
+
+impl Element {
+    pub fn bytes(self) -> u8 {
+        match self {
+            Element::Word => WORD as u8,
+            Element::Unsigned(bytes) | Element::Signed(bytes) => bytes,
+            Element::Single => size_of::<f32>() as u8,
+        }
+    }
+}
+
+pub fn element(types: &Types, ty: Type) -> Element {
+    let fits_byte = |datatype: &Datatype| datatype.constructors.len() <= 256 && datatype.is_enumeration();
+    match ty {
+        Type::BYTE | Type::WORD16 | Type::WORD32 => Element::Unsigned(ty.bytes()),
+        Type::INT8 | Type::INT16 | Type::INT32 => Element::Signed(ty.bytes()),
+        Type::REAL32 => Element::Single,
+        _ => match types.kind(ty) {
+            TypeKind::Data(data, _) if fits_byte(&types.datatypes[*data]) => Element::Unsigned(1),
+            _ => Element::Word,
+        },
+    }
+}
+
 pub fn kind(ty: Type) -> Kind {
-    if ty == Type::REAL { Kind::Real } else { Kind::Word }
+    if ty.is_real() { Kind::Real } else { Kind::Word }
 }
 
 /// The kind of each value that an expression of type `ty` gives.

@@ -138,7 +138,7 @@ impl Generator<'_> {
         let scan = Tail::Loop(vec![Block { label, params: smallvec![counter], body }], smallvec![zero]);
         let mut contents = Body::of(scan, SPAN);
         // A vector of tuples may be split in columns, and has no one address.
-        if element == Type::INT {
+        if element.is_integer() {
             contents = self.unless_same(left, right, contents);
         }
         after(measure, self.if_equal(lengths[0], lengths[1], contents))

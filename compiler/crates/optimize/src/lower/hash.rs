@@ -55,8 +55,8 @@ impl Generator<'_> {
     fn function(&mut self, value: Atom, hash: Atom, equalities: &Equalities) -> Body {
         let ty = self.tables.type_of(value);
         let hash = match self.tables.types.kind(ty).clone() {
-            TypeKind::Int => self.mix(hash, value),
-            TypeKind::Byte => self.mix_in(hash, Prim::Cast, value),
+            _ if ty == Type::INT => self.mix(hash, value),
+            TypeKind::Int | TypeKind::Byte => self.mix_in(hash, Prim::Cast, value),
             TypeKind::Real => self.mix_in(hash, Prim::RealToBits, value),
             TypeKind::Array(_) => self.mix_in(hash, Prim::Length, value),
             TypeKind::Tuple(fields) => (0..).zip(&*fields).fold(hash, |hash, (index, &ty)| {

@@ -145,8 +145,8 @@ fn shape(tables: &mut Tables, ty: Type, depth: usize, columns: &mut Vec<Type>) -
 /// What a column of scalars holds where a constructor has no field for it.
 fn zero(tables: &mut Tables, ty: Type) -> Option<Atom> {
     match ty {
-        Type::INT | Type::BYTE => Some(tables.constants.simple(Const::Int(0), ty)),
-        Type::REAL => Some(tables.constants.simple(Const::Real(0), ty)),
+        _ if ty.is_integer() => Some(tables.constants.simple(Const::Int(0), ty)),
+        _ if ty.is_real() => Some(tables.constants.simple(Const::Real(0), ty)),
         Type::UNIT => Some(Atom::Const(Constant::UNIT)),
         _ => (!tables.is_boxed(ty)).then(|| tables.constants.tag(0, ty)),
     }

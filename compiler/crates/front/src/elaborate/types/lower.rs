@@ -111,6 +111,12 @@ impl Lowering {
             }
             Definition::Primitive(primitive) => match primitive {
                 Primitive::Char | Primitive::Word { bits: 8 } => TypeKind::Byte,
+                Primitive::Int { bits: ..=8 } => return Type::INT8,
+                Primitive::Int { bits: ..=16 } => return Type::INT16,
+                Primitive::Int { bits: ..=32 } => return Type::INT32,
+                Primitive::Word { bits: ..=16 } => return Type::WORD16,
+                Primitive::Word { bits: ..=32 } => return Type::WORD32,
+                Primitive::Real { bits: 32 } => return Type::REAL32,
                 Primitive::Int { .. } | Primitive::Word { .. } => TypeKind::Int,
                 Primitive::Real { .. } => TypeKind::Real,
                 Primitive::Exn => TypeKind::Exn,

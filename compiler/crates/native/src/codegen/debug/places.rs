@@ -124,6 +124,7 @@ impl<'a> Writer<'a> {
             let size = match printing {
                 Printing::Tuple(parts) => 2 + parts.len(),
                 Printing::Data(_, constructors) => 2 + constructors.len(),
+                Printing::Vector(..) => 3,
                 _ => 2,
             };
             shapes[id] = self.record(&vec![0; size]);
@@ -142,7 +143,10 @@ impl<'a> Writer<'a> {
         let (shape, rest) = match printing {
             Printing::Hidden(text) => (Shape::Hidden, vec![self.text(text)]),
             Printing::Simple(shape) => (*shape, Vec::new()),
-            Printing::Sequence(shape, element) => (*shape, vec![shapes[*element]]),
+            Printing::List(element) => (Shape::List, vec![shapes[*element]]),
+            Printing::Vector(element, format) => {
+                (Shape::Vector, vec![shapes[*element], format.cast_unsigned()])
+            }
             Printing::Tuple(fields) => (Shape::Tuple, counted(fields)),
             Printing::Data(shape, constructors) => {
                 let mut words = vec![constructors.len() as u32];

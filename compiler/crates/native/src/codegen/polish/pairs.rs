@@ -28,8 +28,12 @@ pub fn fuse(first: &Step, second: &Step, live: Places) -> Option<Step> {
         fused.instruction.set_op0_register(effect::register(to, one.op0_register()));
         return Some(fused);
     }
-    (one.code() == Opcode::Mov_r64_rm64 && first.has_memory() && !second.has_memory()).then_some(())?;
-    read_from_memory(first, second)
+    (first.has_memory() && !second.has_memory()).then_some(())?;
+    match one.code() {
+        Opcode::Mov_r64_rm64 => read_from_memory(first, second),
+        Opcode::Mov_r32_rm32 => read_half_from_memory(first, second),
+        _ => None,
+    }
 }
 
 /// `mov a, [x]; cmp b, a` becomes `cmp b, [x]`.
@@ -69,6 +73,21 @@ fn read_from_memory(load: &Step, user: &Step) -> Option<Step> {
         }
         _ => return None,
     }
+    Some(fused)
+}
+
+/// The same for a 32-bit load and a checked operation, whose loads Cranelift leaves apart.
+fn read_half_from_memory(load: &Step, user: &Step) -> Option<Step> {
+    let (loaded, used) = (load.instruction.op0_register(), &user.instruction);
+    (used.op_count() == 2 && used.op1_register() == loaded && used.op0_register() != loaded).then_some(())?;
+    let mut fused = Step { note: user.note, ..*load };
+    fused.instruction.set_code(match used.mnemonic() {
+        Mnemonic::Add => Opcode::Add_r32_rm32,
+        Mnemonic::Sub => Opcode::Sub_r32_rm32,
+        Mnemonic::Imul => Opcode::Imul_r32_rm32,
+        _ => return None,
+    });
+    fused.instruction.set_op0_register(used.op0_register());
     Some(fused)
 }
 

@@ -6,6 +6,7 @@ use crate::storage::{
     Address, Binary, Block, BlockId, Comparison, Function, Kind, Memory, Operand, Operands, Statement, Temp,
     Transfer, Unary,
 };
+use rhoml_ir::lambda::Type;
 use rhoml_ir::target::Region;
 use rhoml_source::Span;
 
@@ -57,6 +58,13 @@ impl Builder {
         let params = params.iter().map(|&kind| self.temp(kind)).collect();
         self.size += 1;
         self.function.blocks.push(Block { params, ..Block::default() })
+    }
+
+    /// Notes which of the block's parameters are narrow, given their types.
+    pub fn note_types(&mut self, block: BlockId, types: impl IntoIterator<Item = Type>) {
+        for (&param, ty) in self.function.blocks[block].params.iter().zip(types) {
+            self.function.narrow.extend(matches!(ty, Type::INT32 | Type::REAL32).then_some(param));
+        }
     }
 
     /// Notes that the current code can lead to `block`.
@@ -174,6 +182,18 @@ impl Builder {
             Operand::Frame(at) if let Some(at) = at.checked_add_signed(offset) => Operand::Frame(at),
             _ => self.binary(Binary::Add, operand, Operand::Word(offset.into())),
         }
+    }
+
+    /// The signed number in the low `bytes` of `operand`.
+    pub fn extend_sign(&mut self, operand: Operand, bytes: u8) -> Operand {
+        let spare = Operand::Word(64 - 8 * i64::from(bytes));
+        let raised = self.binary(Binary::Shl, operand, spare);
+        self.binary(Binary::Sar, raised, spare)
+    }
+
+    /// The unsigned number in the low `bytes` of `operand`.
+    pub fn extend_zero(&mut self, operand: Operand, bytes: u8) -> Operand {
+        self.binary(Binary::And, operand, Operand::Word((1 << (8 * bytes)) - 1))
     }
 
     /// The same bits as a value of `kind`.

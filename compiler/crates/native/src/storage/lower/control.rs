@@ -94,6 +94,7 @@ impl<'a> Lowering<'a> {
             | ExpKind::Raise(_)
             | ExpKind::Handle(..) => {
                 let join = self.code.block(&self.result_kinds(exp));
+                self.code.note_types(join, [exp.ty.ty]);
                 self.exp(exp, Destination::Jump(join));
                 return self.code.enter(join);
             }
@@ -267,6 +268,7 @@ impl<'a> Lowering<'a> {
         let descriptor = |&region: &Region| self.captures.has_handle(region).then(|| self.reserve_region(0));
         let formals = block.regions.iter().map(descriptor).collect();
         let id = self.code.block(&self.var_kinds(&block.params));
+        self.code.note_types(id, block.params.iter().map(|&var| self.source.vars[var].ty));
         self.labels.insert(block.label, Target { block: id, depth: self.scopes.len(), formals });
         id
     }
@@ -294,12 +296,12 @@ impl<'a> Lowering<'a> {
         }
         self.exp(entry, destination);
         let once = std::mem::replace(&mut self.once, false);
-        let round = self.round;
+        let (round, base) = (self.round, std::mem::replace(&mut self.loop_base, self.frame_top));
         for block in blocks {
             self.round = self.scopes.len();
             self.block(block, destination);
         }
-        (self.once, self.round, self.frame_top) = (once, round, frame_top);
+        (self.once, self.round, self.frame_top, self.loop_base) = (once, round, frame_top, base);
     }
 
     fn jump(&mut self, label: Label, actuals: &[Region], args: &'a [Exp]) {

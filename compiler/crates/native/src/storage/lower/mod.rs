@@ -3,6 +3,7 @@
 mod builder;
 mod call;
 mod control;
+mod elements;
 pub mod instrument;
 mod object;
 mod prim;
@@ -82,6 +83,8 @@ struct Lowering<'a> {
     round: usize,
     /// The bytes of the frame that are in use.
     frame_top: u32,
+    /// What `frame_top` was at the head of the innermost loop.
+    loop_base: u32,
     /// Whether the current code runs at most once in the life of the program.
     once: bool,
     in_top_level: bool,
@@ -121,6 +124,7 @@ pub fn program(
         depths: FxHashMap::default(),
         round: 0,
         frame_top: 0,
+        loop_base: 0,
         once: true,
         in_top_level: true,
         recursive: false,

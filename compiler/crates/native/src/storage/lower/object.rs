@@ -48,7 +48,7 @@ impl<'a> Lowering<'a> {
                 Operand::Data(*entry.or_insert_with(|| self.data.string(text)))
             }
             Const::Exn(exception) => self.builtin_exception(*exception),
-            Const::Undefined if ty == Type::REAL => Operand::Real(0),
+            Const::Undefined if ty.is_real() => Operand::Real(0),
             Const::Undefined => UNIT,
         }
     }

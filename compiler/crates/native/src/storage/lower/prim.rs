@@ -1,18 +1,16 @@
-//! Primitive operations. An array or a vector is its length and then its elements.
+//! Primitive operations.
 
+use super::elements::FIRST;
 use super::object::Site;
 use super::{Lowering, UNIT};
-use crate::storage::captures::Capture;
 use crate::storage::{
     Binary, Checked, Comparison, Kind, Memory, Operand, Operands, Statement, Transfer, Unary, WORD, represent,
 };
-use rhoml_ir::lambda::{BuiltinExn, Linkage, Prim, Type, TypeKind};
+use rhoml_ir::lambda::{BuiltinExn, Linkage, Prim, Type};
 use rhoml_ir::target::{Exp, Region};
 
-/// The offset of an array's first element, and of an exception's payload.
+/// The offset of an exception's payload.
 const SECOND: i32 = WORD as i32;
-/// No longer array fits in memory. Allocating this many fails, but without overflow in the size.
-const MOST_ELEMENTS: i64 = 1 << 56;
 
 pub fn comparison(prim: &Prim) -> Option<Comparison> {
     Some(match prim {
@@ -54,6 +52,15 @@ fn binary(prim: &Prim) -> Option<Binary> {
     })
 }
 
+fn checked(prim: &Prim) -> Option<Checked> {
+    Some(match prim {
+        Prim::IntAdd => Checked::Add,
+        Prim::IntSub => Checked::Sub,
+        Prim::IntMul => Checked::Mul,
+        _ => return None,
+    })
+}
+
 fn unary(prim: &Prim) -> Option<Unary> {
     Some(match prim {
         Prim::RealNeg => Unary::Negate,
@@ -77,14 +84,15 @@ impl<'a> Lowering<'a> {
         let (operands, kind) = (self.operands(args), represent::kind(exp.ty.ty));
         match (prim, &operands[..]) {
             (_, &[left, right]) if let Some(op) = comparison(prim) => self.code.compare(op, left, right),
-            (_, &[left, right]) if let Some(op) = binary(prim) => self.code.binary(op, left, right),
+            (_, &[left, right]) if let Some(op) = binary(prim) => self.wrapping(op, left, right, exp.ty.ty),
             (_, &[operand]) if let Some(op) = unary(prim) => self.code.unary(op, operand),
-            (Prim::IntAdd, &[left, right]) => self.checked(Checked::Add, left, right),
-            (Prim::IntSub, &[left, right]) => self.checked(Checked::Sub, left, right),
-            (Prim::IntMul, &[left, right]) => self.checked(Checked::Mul, left, right),
+            (_, &[left, right]) if let Some(op) = checked(prim) => match exp.ty.ty {
+                ty if ty.is_narrow_int() => self.checked_narrow(op, left, right, ty),
+                _ => self.checked(op, left, right),
+            },
             (Prim::IntDiv | Prim::IntMod, &[left, right]) => self.divide(*prim == Prim::IntDiv, left, right),
             (Prim::Cast, &[operand]) if exp.ty.ty == Type::BYTE && args[0].ty.ty != Type::BYTE => {
-                self.code.binary(Binary::And, operand, Operand::Word(0xff))
+                self.code.extend_zero(operand, 1)
             }
             (Prim::Cast | Prim::Freeze, &[operand]) => operand,
             (Prim::RefNew, _) => self.object(&operands, Site::of(exp, at)),
@@ -94,25 +102,13 @@ impl<'a> Lowering<'a> {
                 UNIT
             }
             (Prim::ArrayNew, &[length]) => self.new_array(exp, length, at.expect("an array has a region")),
-            (Prim::Sub, &[sequence, index]) => {
-                let memory = self.elements(&args[0]);
-                let base = self.indexed(memory, sequence, index);
-                self.code.load(kind, memory, base, SECOND)
-            }
+            (Prim::Sub, &[sequence, index]) => self.sub(self.element(&args[0]), kind, sequence, index),
             (Prim::Update, &[array, index, value]) => {
-                let memory = self.elements(&args[0]);
-                let base = self.indexed(memory, array, index);
-                self.code.store(memory, base, SECOND, value);
+                self.update(self.element(&args[0]), array, index, value);
                 UNIT
             }
             (Prim::Copy, &[source, from, target, to, count]) => {
-                let memory = self.elements(&args[0]);
-                let [from, to] = [(source, from), (target, to)].map(|(sequence, index)| {
-                    let base = self.indexed(memory, sequence, index);
-                    self.code.offset(base, SECOND)
-                });
-                let size = self.bytes(memory, count);
-                self.code.emit(Statement::Copy { to, from, size });
+                self.copy(self.element(&args[0]), [(source, from), (target, to)], count);
                 UNIT
             }
             (Prim::ExnNew(label), []) => self.new_exception(label, &exp.ty),
@@ -139,9 +135,9 @@ impl<'a> Lowering<'a> {
             (Prim::Foreign(name), _) => {
                 let mut operands = operands;
                 for (operand, arg) in operands.iter_mut().zip(args) {
-                    let is_scalar = matches!(arg.ty.ty, Type::INT | Type::BYTE | Type::REAL | Type::BOOL);
+                    let is_scalar = arg.ty.ty.is_number() || arg.ty.ty == Type::BOOL;
                     if !is_scalar && Linkage::of(name).calls_c() {
-                        *operand = self.code.offset(*operand, SECOND);
+                        *operand = self.code.offset(*operand, FIRST);
                     }
                 }
                 let result = (exp.ty.ty != Type::UNIT).then(|| self.code.temp(kind));
@@ -155,6 +151,30 @@ impl<'a> Lowering<'a> {
     fn checked(&mut self, op: Checked, left: Operand, right: Operand) -> Operand {
         let overflow = self.overflow();
         self.code.define(Kind::Word, |result| Statement::Checked(result, op, left, right, overflow))
+    }
+
+    /// At the top of a word, a narrow integer overflows just when the word does. `codegen::narrow`
+    /// makes one short instruction of these shifts and the operation between them.
+    fn checked_narrow(&mut self, op: Checked, left: Operand, right: Operand, ty: Type) -> Operand {
+        let spare = Operand::Word(64 - 8 * i64::from(ty.bytes()));
+        let left = self.code.binary(Binary::Shl, left, spare);
+        let right = if op == Checked::Mul { right } else { self.code.binary(Binary::Shl, right, spare) };
+        let raised = self.checked(op, left, right);
+        self.code.binary(Binary::Sar, raised, spare)
+    }
+
+    /// Extends a narrow number again. Where that changes no value, it lets `codegen::narrow` work in 32 bits.
+    fn wrapping(&mut self, op: Binary, left: Operand, right: Operand, ty: Type) -> Operand {
+        let left =
+            if (op, ty) == (Binary::Shr, Type::WORD32) { self.code.extend_zero(left, 4) } else { left };
+        let result = self.code.binary(op, left, right);
+        match op {
+            Binary::Add | Binary::Sub | Binary::Mul | Binary::Shl if ty.is_narrow_word() => {
+                self.code.extend_zero(result, ty.bytes())
+            }
+            _ if ty == Type::INT32 => self.code.extend_sign(result, 4),
+            _ => result,
+        }
     }
 
     /// The quotient rounded down, or its remainder.
@@ -184,45 +204,5 @@ impl<'a> Lowering<'a> {
         };
         self.code.finish(Transfer::Jump(done, Operands::from_slice(&[result])));
         self.code.enter(done)[0]
-    }
-
-    fn elements(&self, sequence: &Exp) -> Memory {
-        match self.source.types.kind(sequence.ty.ty) {
-            TypeKind::Array(Type::BYTE) | TypeKind::Vector(Type::BYTE) => Memory::Byte,
-            _ => Memory::Element,
-        }
-    }
-
-    fn bytes(&mut self, memory: Memory, count: Operand) -> Operand {
-        let shift = Operand::Word(WORD.trailing_zeros().into());
-        if memory == Memory::Byte { count } else { self.code.binary(Binary::Shl, count, shift) }
-    }
-
-    /// The address of an element, less `SECOND`.
-    fn indexed(&mut self, memory: Memory, sequence: Operand, index: Operand) -> Operand {
-        let distance = self.bytes(memory, index);
-        self.code.binary(Binary::Add, sequence, distance)
-    }
-
-    fn new_array(&mut self, exp: &Exp, length: Operand, region: Region) -> Operand {
-        let (memory, span) = (self.elements(exp), exp.span);
-        let count = self.code.binary(Binary::WordMin, length, Operand::Word(MOST_ELEMENTS));
-        let bytes = self.bytes(memory, count);
-        let padded = self.code.offset(bytes, SECOND + WORD as i32 - 1);
-        let size = self.code.binary(Binary::And, padded, Operand::Word(-i64::from(WORD)));
-        self.poll(size);
-        let handle = self.fetch(Capture::Handle(region));
-        let array = self.code.define(Kind::Word, |result| Statement::Allocate { result, handle, size, span });
-        // A compaction may come before the elements are set.
-        if matches!(*self.source.types.kind(exp.ty.ty), TypeKind::Array(element) if self.shape_of(element).is_some())
-        {
-            self.code.emit(Statement::Foreign {
-                result: None,
-                name: "clear".into(),
-                args: vec![array, size],
-            });
-        }
-        self.code.store(Memory::Object, array, 0, length);
-        array
     }
 }

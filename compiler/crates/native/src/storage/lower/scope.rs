@@ -47,9 +47,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// Most unbounded regions stay small, and in a buffer they need no chunk. But a recursive
-    /// function may have millions of frames, so it gets little.
+    /// function may have millions of frames, so it gets little. Elsewhere a loop has a budget of its own,
+    /// since its regions are opened more often than those around it.
     fn first_buffer(&self) -> u32 {
-        let (buffer, budget) = if self.recursive { (64, 64) } else { (256, 1024) };
+        let (buffer, budget) = if self.recursive { (64, 64) } else { (256, self.loop_base + 1024) };
         if self.frame_top < budget { buffer } else { 0 }
     }
 

@@ -5,7 +5,7 @@ use rhoml_runtime::region::compact::tables::{Form, Layout, Part, SMALL_BLOCK};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Built, Facts, Shape};
-use crate::storage::represent::{Tagging, Taggings};
+use crate::storage::represent::{self, Element, Tagging, Taggings};
 use crate::storage::{Function, Temp};
 use rhoml_ir::lambda::{Type, TypeKind, Types};
 
@@ -82,7 +82,8 @@ impl<'a> Layouts<'a> {
             (Some(other), _) => self.number(other),
             (None, Form::Scalar) => 0,
             (None, form) => {
-                let number = self.table.add(Layout { form, ..Layout::default() });
+                let words = self.narrow_element(shape).map_or(0, u32::from);
+                let number = self.table.add(Layout { form, words, ..Layout::default() });
                 self.unfinished.push((number, shape));
                 number
             }
@@ -115,7 +116,7 @@ impl<'a> Layouts<'a> {
         };
         match self.types.kind(ty) {
             TypeKind::Tuple(fields) if !fields.is_empty() => Form::Block,
-            TypeKind::Array(Type::BYTE) | TypeKind::Vector(Type::BYTE) => Form::Bytes,
+            _ if self.narrow_element(shape).is_some() => Form::Bytes,
             TypeKind::Array(_) | TypeKind::Vector(_) => Form::Array,
             TypeKind::Arrow(..) => Form::Closure,
             TypeKind::Exn => Form::Exception,
@@ -125,6 +126,15 @@ impl<'a> Layouts<'a> {
             }
             _ => Form::Scalar,
         }
+    }
+
+    /// The bytes of an element, if `shape` is that of an array or a vector in which those are less than a word.
+    fn narrow_element(&self, shape: Shape) -> Option<u8> {
+        let Shape::Value(ty) = shape else { return None };
+        let (TypeKind::Array(ty) | TypeKind::Vector(ty)) = *self.types.kind(ty) else { return None };
+        Some(represent::element(self.types, ty))
+            .filter(|&element| element != Element::Word)
+            .map(Element::bytes)
     }
 
     /// The shape of each word of a block, of each constructor of a datatype, or of an array's elements.

@@ -42,7 +42,7 @@ impl Simplifier<'_> {
         }
         if let Some(default) = &mut default {
             let mark = self.facts.mark();
-            if let (Atom::Var(subject), Type::INT | Type::BYTE) = (subject, ty) {
+            if let (Atom::Var(subject), true) = (subject, ty.is_integer()) {
                 let range = arms.iter().fold(self.facts.range(subject), |range, arm| range.without(arm.key));
                 self.facts.narrow(subject, range);
             }
@@ -77,7 +77,7 @@ impl Simplifier<'_> {
 
     fn assume(&mut self, subject: Var, key: i64, fields: &[Var]) {
         let ty = self.tables.vars[subject].ty;
-        if let Type::INT | Type::BYTE = ty {
+        if ty.is_integer() {
             return self.facts.narrow(subject, Range::point(key));
         }
         if let Some((Op::Prim(prim), operands)) = self.facts.definition(Atom::Var(subject))

@@ -95,7 +95,8 @@ impl Simplifier<'_> {
         let power_of_two = self.int(args[1]).filter(|&value| value > 1 && value.count_ones() == 1);
         match (prim, power_of_two) {
             (IntAdd | IntSub | IntMul | WordAdd | WordSub | WordMul, _)
-                if Range::arithmetic(prim, left, right).is_some_and(|(_, fits)| fits) =>
+                if Range::arithmetic(prim, left, right)
+                    .is_some_and(|(range, fits)| fits && range.fits(self.tables.type_of(args[0]))) =>
             {
                 let exact = match prim {
                     IntAdd | WordAdd => IntAdd,
@@ -199,12 +200,13 @@ impl Simplifier<'_> {
                 Some(self.tables.constants.bool(outcome))
             }
             (Cast, _) if self.tables.type_of(args[0]) == ty => Some(args[0]),
-            (Cast, _) => match self.facts.definition(args[0])? {
-                (Op::Prim(Cast), byte) if ty == Type::BYTE && self.tables.type_of(byte[0]) == ty => {
-                    Some(byte[0])
+            // There and back again. Only a cast to a byte loses anything.
+            (Cast, _) if self.tables.type_of(args[0]) != Type::BYTE => {
+                match self.facts.definition(args[0])? {
+                    (Op::Prim(Cast), original) if self.tables.type_of(original[0]) == ty => Some(original[0]),
+                    _ => None,
                 }
-                _ => None,
-            },
+            }
             (Length, _) => self.length(args[0]),
             (Sub, Some(index)) => {
                 let byte = *self.string(args[0])?.get(usize::try_from(index).ok()?)?;

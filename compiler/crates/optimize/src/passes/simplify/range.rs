@@ -36,7 +36,11 @@ impl Range {
     }
 
     pub fn of_type(ty: Type) -> Range {
-        if ty == Type::BYTE { Range { low: 0, high: 255 } } else { Range::default() }
+        ty.bounds().map_or(Range::default(), |bounds| Range { low: *bounds.start(), high: *bounds.end() })
+    }
+
+    pub fn fits(self, ty: Type) -> bool {
+        self.union(Range::of_type(ty)) == Range::of_type(ty)
     }
 
     pub fn contains(self, value: i64) -> bool {
@@ -78,7 +82,7 @@ impl Range {
         let up_to = |high| Range { low: 0, high };
         match (prim, operands) {
             (Prim::Length, _) => Range::LENGTH,
-            (Prim::Cast, &[operand]) if operand.union(Range::of_type(ty)) == Range::of_type(ty) => operand,
+            (Prim::Cast, &[operand]) if operand.fits(ty) => operand,
             (Prim::WordAnd, &[left, right]) => {
                 let bounds = [left, right].into_iter().filter(|range| range.low >= 0).map(|range| range.high);
                 bounds.min().map_or(Range::default(), up_to)
@@ -101,7 +105,10 @@ impl Range {
             }
             (Prim::WordDiv, &[left, right]) if left.low >= 0 && right.low > 0 => up_to(left.high / right.low),
             (_, &[left, right]) => match Range::arithmetic(prim, left, right) {
-                Some((range, fits)) if fits || matches!(prim, Prim::IntAdd | Prim::IntSub | Prim::IntMul) => {
+                Some((range, fits))
+                    if fits && range.fits(ty)
+                        || matches!(prim, Prim::IntAdd | Prim::IntSub | Prim::IntMul) =>
+                {
                     range
                 }
                 _ => Range::default(),
