@@ -29,8 +29,8 @@ pub fn run(program: &mut Program) -> usize {
             }
             // A load goes too, since it would find an undefined element.
             let value = match tables.vars[*var].ty {
-                Type::INT => tables.constants.int(0),
-                Type::REAL => tables.constants.simple(Const::Real(0), Type::REAL),
+                ty if ty.is_integer() => tables.constants.simple(Const::Int(0), ty),
+                ty if ty.is_real() => tables.constants.simple(Const::Real(0), ty),
                 _ => Atom::Const(Constant::UNIT),
             };
             count += usize::from(*prim != Prim::Sub);
@@ -48,6 +48,11 @@ fn accessed(prim: &Prim, args: &[Atom]) -> Option<Var> {
         Prim::Copy => args[2].var(),
         _ => None,
     }
+}
+
+/// Bytes are left out, since strings are constants and go to the runtime.
+fn is_followed(ty: Type) -> bool {
+    ty.is_number() && ty != Type::BYTE
 }
 
 /// Whether `op` is harmless with any numbers as its operands.
@@ -104,7 +109,7 @@ struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     fn number(&self, atom: Atom) -> Option<Place> {
-        atom.var().filter(|&var| matches!(self.tables.vars[var].ty, Type::INT | Type::REAL)).map(Place::Var)
+        atom.var().filter(|&var| is_followed(self.tables.vars[var].ty)).map(Place::Var)
     }
 
     fn part(&self, whole: Atom, part: Part) -> Option<Place> {
@@ -112,8 +117,8 @@ impl<'a> Graph<'a> {
     }
 
     fn elements(&self, array: Atom) -> Option<Place> {
-        match self.tables.types.kind(self.tables.type_of(array)) {
-            TypeKind::Array(Type::INT | Type::REAL) | TypeKind::Vector(Type::INT | Type::REAL) => {
+        match *self.tables.types.kind(self.tables.type_of(array)) {
+            TypeKind::Array(element) | TypeKind::Vector(element) if is_followed(element) => {
                 self.part(array, Part::Contents)
             }
             _ => None,
