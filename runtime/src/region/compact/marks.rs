@@ -6,6 +6,7 @@
 use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::ops::Range;
 use std::ptr::NonNull;
+use std::slice;
 
 use super::WORD;
 use crate::start::out_of_memory;
@@ -129,6 +130,13 @@ impl Marks {
     }
 
     pub fn live_bytes(&mut self, range: Range<usize>) -> usize {
+        // Most chunks are all dead, which a plain scan shows sooner.
+        // SAFETY: `cover` has mapped that many cells.
+        let cells = unsafe { slice::from_raw_parts(self.cells.as_ptr(), self.size.div_ceil(SPAN)) };
+        let (start, end) = (range.start - self.start, range.end - self.start);
+        if cells[start / SPAN..end.div_ceil(SPAN)].iter().fold(0, |live, cell| live | cell.live) == 0 {
+            return 0;
+        }
         let mut words = 0;
         self.each_cell(range, |_, cell, mask| {
             if cell.live != 0 {
