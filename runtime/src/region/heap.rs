@@ -13,7 +13,7 @@ pub const HEADER: usize = size_of::<Chunk>();
 /// The sizes of a region's successive chunks, headers included. The last repeats.
 const SIZES: [usize; 7] = [128, 512, 2 << 10, 4 << 10, 8 << 10, 16 << 10, 32 << 10];
 /// What a chunk of the first size holds.
-pub(super) const SMALLEST: usize = SIZES[0] - HEADER;
+pub const SMALLEST: usize = SIZES[0] - HEADER;
 /// A larger object gets a block of its own from `malloc`, which gives big ones back to the system.
 const LARGEST_IN_CHUNK: usize = 8 << 10;
 /// How many freed bytes `--checked` holds back.

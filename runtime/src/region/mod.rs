@@ -13,8 +13,8 @@ mod tests;
 
 use std::iter;
 
-pub use heap::HEADER;
 use heap::Heap;
+pub use heap::{HEADER, SMALLEST};
 
 /// Allocation moves `next` down towards `limit`. Both are 0 in an empty region, unless it starts
 /// with a buffer, which then follows the descriptor directly.

@@ -325,7 +325,7 @@ impl Translator<'_> {
                 let Some(defined) = result.zip(self.foreign(name, &args, kind)) else { return };
                 defined
             }
-            Statement::Allocate { result, handle, size, .. } => (result, self.allocate(handle, size)),
+            Statement::Allocate { result, handle, size, .. } => (result, self.allocate(result, handle, size)),
             Statement::Open(region) => return self.open(region),
             Statement::Empty(handle) => return self.empty(handle),
             Statement::Free(region) => return self.free(region),

@@ -2,12 +2,13 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_codegen::isa::CallConv;
+use rhoml_runtime::region::{HEADER, SMALLEST};
 
 use super::function::Translator;
 use super::machine::{Note, Role};
-use crate::storage::{DESCRIPTOR, FrameRegion, Operand, WORD};
+use crate::storage::{DESCRIPTOR, FrameRegion, Operand, Temp, WORD};
 
 /// The offsets of a descriptor's fields.
 pub const NEXT: i32 = 0;
@@ -33,7 +34,7 @@ impl Translator<'_> {
         self.call_import(name, CallConv::PreserveAll, args, &[]);
     }
 
-    pub(super) fn allocate(&mut self, handle: Operand, size: Operand) -> Value {
+    pub(super) fn allocate(&mut self, temp: Temp, handle: Operand, size: Operand) -> Value {
         let next = self.get(handle, NEXT);
         let object = match size {
             // A constant that the slow path shared would be put in a register on the fast path too.
@@ -53,12 +54,44 @@ impl Translator<'_> {
 
         self.builder.set_cold_block(grow);
         self.builder.switch_to_block(grow);
+        if let Operand::Word(bytes) = size
+            && bytes <= SMALLEST as i64
+            && self.function.first_in_region.contains(temp)
+            && !self.watches_chunks
+        {
+            self.take_first_chunk(handle, bytes, done);
+        }
         let args = [self.operand(handle), self.operand(size)];
         self.noted(Note { role: Role::Detour, ..self.note() }, |this| this.call_runtime("rhoml_grow", &args));
         let object = self.get(handle, NEXT);
         self.builder.ins().jump(done, &[object.into()]);
         self.builder.switch_to_block(done);
         result
+    }
+
+    /// If the region has no chunk and one of the smallest size is free, allocates there and goes to `done`.
+    /// The heap starts with the free list of that size, and a chunk with its link.
+    fn take_first_chunk(&mut self, handle: Operand, bytes: i64, done: Block) {
+        let [empty, take, otherwise] = [(); 3].map(|()| self.builder.create_block());
+        [empty, take, otherwise].into_iter().for_each(|block| self.builder.set_cold_block(block));
+        let (flags, limit) = (self.descriptors, self.get(handle, LIMIT));
+        self.builder.ins().brif(limit, otherwise, &[], empty, &[]);
+
+        self.builder.switch_to_block(empty);
+        let list = self.runtime_data("rhoml_heap", 0);
+        let chunk = self.builder.ins().load(I64, flags, list, 0);
+        self.builder.ins().brif(chunk, take, &[], otherwise, &[]);
+
+        self.builder.switch_to_block(take);
+        let rest = self.builder.ins().load(I64, flags, chunk, 0);
+        self.builder.ins().store(flags, rest, list, 0);
+        self.builder.ins().store(flags, chunk, chunk, 0);
+        let limit = self.builder.ins().iadd_imm_s(chunk, HEADER as i64);
+        let object = self.builder.ins().iadd_imm_s(chunk, (HEADER + SMALLEST) as i64 - bytes);
+        self.set(handle, LIMIT, limit);
+        self.set(handle, NEXT, object);
+        self.builder.ins().jump(done, &[object.into()]);
+        self.builder.switch_to_block(otherwise);
     }
 
     pub(super) fn open(&mut self, region: FrameRegion) {

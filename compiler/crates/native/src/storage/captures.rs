@@ -26,7 +26,7 @@ pub enum Capture {
 #[derive(Default)]
 pub struct Captures {
     handles: EntitySet<Region>,
-    fixed: SecondaryMap<Region, Option<Region>>,
+    fixed: fixed::Homes,
     captured: SecondaryMap<Unit, Vec<Capture>>,
     records: EntitySet<Unit>,
 }
@@ -53,9 +53,9 @@ impl Captures {
         self.has_handle(region) && self.fixed[region].is_none()
     }
 
-    /// The other regions with handles, each with the unique region that it always is.
-    pub fn fixed(&self) -> impl Iterator<Item = (Region, Region)> {
-        self.handles.iter().filter_map(|region| Some((region, self.fixed[region]?)))
+    /// Where all code can find the region's handle, if it does not travel: see `fixed`.
+    pub fn home(&self, region: Region) -> Option<Region> {
+        self.fixed[region]
     }
 
     /// What the unit's closure, record or extra arguments hold.

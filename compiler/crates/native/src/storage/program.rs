@@ -76,6 +76,8 @@ pub struct Function {
     pub(super) around: SecondaryMap<BlockId, Unwind>,
     /// The parameters of blocks that are known to be `Int32`s or `Real32`s, and so can be kept in 32 bits.
     pub(crate) narrow: EntitySet<Temp>,
+    /// The results of allocations that are likely to find their regions empty, round after round.
+    pub(crate) first_in_region: EntitySet<Temp>,
     /// The shape of each temporary that may be a pointer, in a program that can be compacted.
     pub(super) shapes: SecondaryMap<Temp, Option<Shape>>,
 }

@@ -1,6 +1,8 @@
 //! How a target term uses its regions and variables: what is allocated where, which regions are passed
 //! or moved, and what each function mentions. `captures` and `multiplicity` reason from this.
 
+use std::ops::Range;
+
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
@@ -34,6 +36,10 @@ pub struct UnitFacts {
     pub is_group: bool,
     /// Whether a function of the group is mentioned inside the group.
     pub is_recursive: bool,
+    /// Whether it is a `Lambda`, or one of its functions is made a closure.
+    pub has_closure: bool,
+    /// The groups whose functions it names.
+    pub callees: Vec<Unit>,
     pub mentions: Vec<Mention>,
     /// The level at which the unit is bound.
     level: usize,
@@ -72,6 +78,15 @@ pub struct Transfer {
     pub into: Region,
 }
 
+/// Where a region is bound, unless it is a function's formal.
+pub struct Scope {
+    pub region: Region,
+    /// `None` at top level.
+    pub unit: Option<Unit>,
+    /// In ticks of the walk's clock.
+    pub extent: Range<u32>,
+}
+
 #[derive(Default)]
 pub struct Usage<'a> {
     pub units: PrimaryMap<Unit, UnitFacts>,
@@ -83,8 +98,8 @@ pub struct Usage<'a> {
     pub transfers: Vec<Transfer>,
     /// The regions that are global or belong to a loop.
     pub lasting: Vec<Region>,
-    /// The regions that are global, or that the top level binds outside all loops.
-    pub unique: Vec<Region>,
+    pub scopes: Vec<Scope>,
+    pub region_count: usize,
     pub taggings: Taggings,
 }
 
@@ -94,7 +109,12 @@ impl<'a> Usage<'a> {
             program,
             usage: Usage {
                 lasting: program.globals.clone(),
-                unique: program.globals.clone(),
+                scopes: program
+                    .globals
+                    .iter()
+                    .map(|&region| Scope { region, unit: None, extent: 0..u32::MAX })
+                    .collect(),
+                region_count: program.region_count,
                 taggings: Taggings::new(&program.types),
                 ..Usage::default()
             },
@@ -154,9 +174,18 @@ impl<'a> Walk<'a> {
         self.clock += 1;
         let binding = Binding { level: self.level(), repetitions: self.repetitions, time: self.clock };
         regions.iter().for_each(|&region| self.regions[region] = binding);
-        if self.repetitions == 0 {
-            self.usage.unique.extend(regions);
-        }
+    }
+
+    fn with_regions(&mut self, regions: &[Region], body: &'a Exp) {
+        self.bind_regions(regions);
+        let start = self.clock;
+        self.exp(body);
+        let (unit, extent) = (self.open.innermost(), start..self.clock + 1);
+        self.usage.scopes.extend(regions.iter().map(|&region| Scope {
+            region,
+            unit,
+            extent: extent.clone(),
+        }));
     }
 
     /// Adds `mention` to each unit between here and its binding at `level`.
@@ -192,6 +221,10 @@ impl<'a> Walk<'a> {
         let facts = &mut self.usage.units[unit];
         let level = facts.level;
         facts.is_recursive |= self.open.at(level.saturating_sub(1)) == Some(unit);
+        facts.has_closure |= as_closure;
+        if let Some(caller) = self.open.innermost() {
+            self.usage.units[caller].callees.push(unit);
+        }
         self.mention(Mention::Group(unit), level);
         for (&actual, &formal) in instance.regions.iter().zip(&function.regions) {
             if function.gifts.contains(&formal) {
@@ -206,7 +239,14 @@ impl<'a> Walk<'a> {
     }
 
     fn new_unit(&mut self, is_group: bool, level: usize) -> Unit {
-        self.usage.units.push(UnitFacts { is_group, is_recursive: false, mentions: Vec::new(), level })
+        self.usage.units.push(UnitFacts {
+            is_group,
+            is_recursive: false,
+            has_closure: !is_group,
+            callees: Vec::new(),
+            mentions: Vec::new(),
+            level,
+        })
     }
 
     fn inside(&mut self, unit: Unit, visit: impl FnOnce(&mut Self)) {
@@ -278,7 +318,7 @@ impl<'a> Walk<'a> {
                 decls.iter().for_each(|decl| self.decl(decl, level));
                 return self.exp(body);
             }
-            ExpKind::Letregion(regions, _) => self.bind_regions(regions),
+            ExpKind::Letregion(regions, body) => return self.with_regions(regions, body),
             ExpKind::View(_, splices) => {
                 for splice in splices {
                     self.mention_handle(splice.into, splice.from);
@@ -292,9 +332,8 @@ impl<'a> Walk<'a> {
                 self.repetitions += 1;
                 for block in blocks {
                     self.bind(&block.params, level);
-                    self.bind_regions(&block.regions);
                     self.usage.lasting.extend(&block.regions);
-                    self.exp(&block.body);
+                    self.with_regions(&block.regions, &block.body);
                 }
                 self.repetitions -= 1;
                 return;

@@ -73,7 +73,7 @@ struct Lowering<'a> {
     labels: FxHashMap<Label, Target>,
     /// The next unused slot of each region with `Multiplicity::Slots`.
     slots: FxHashMap<Region, u32>,
-    /// Where in the data the top level leaves the handle of each region that it binds once.
+    /// The word of the data for each home, which holds the handle of the region that is there now.
     published: FxHashMap<Region, u32>,
     code: Builder,
     scopes: Vec<Scope>,
@@ -139,7 +139,6 @@ pub fn program(
     let parts = lowering.top_level();
     let entry = lowering.entry(&parts);
     (lowering.once, lowering.in_top_level) = (false, false);
-    lowering.locate_fixed_handles();
     while let Some((id, pending)) = lowering.pending.pop_front() {
         let span = match pending {
             Pending::Named(var) | Pending::Adapter(var) => source.vars[var].span,
@@ -212,17 +211,6 @@ impl<'a> Lowering<'a> {
         Some((Capture::Var(var), Location::Field(slot, 0, self.kind(var))))
     }
 
-    /// Tells all functions where the handles are that they are not given.
-    fn locate_fixed_handles(&mut self) {
-        for (region, unique) in self.captures.fixed() {
-            let location = match self.published.get(&unique) {
-                Some(&word) => Some(Location::Field(Operand::Data(word), 0, Kind::Word)),
-                None => self.locations.get(&Capture::Handle(unique)).copied(),
-            };
-            self.locations.extend(location.map(|location| (Capture::Handle(region), location)));
-        }
-    }
-
     fn entry(&mut self, parts: &[FunctionId]) -> FunctionId {
         self.begin("program".into(), &[], Vec::new());
         let handler = self.code.block(&[Kind::Word; 2]);
@@ -289,6 +277,12 @@ impl<'a> Lowering<'a> {
     }
 
     fn fetch(&mut self, capture: Capture) -> Operand {
+        if let Capture::Handle(region) = capture
+            && let Some(home) = self.captures.home(region)
+            && !self.is_bound_since(region, 0)
+        {
+            return self.handle_at(home);
+        }
         match self.locations[&capture] {
             Location::Operand(operand) => operand,
             Location::Field(base, offset, kind) => {

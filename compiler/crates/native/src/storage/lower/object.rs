@@ -212,7 +212,15 @@ impl<'a> Lowering<'a> {
                 self.note_static(start, bytes, site.shape);
                 (Operand::Data(start), 0)
             }
-            handle => self.code.allocate(region, handle, bytes, site.span),
+            handle => {
+                let (base, offset) = self.code.allocate(region, handle, bytes, site.span);
+                if let Operand::Temp(result) = base
+                    && self.is_next_state(region)
+                {
+                    self.code.function.first_in_region.insert(result);
+                }
+                (base, offset)
+            }
         }
     }
 }

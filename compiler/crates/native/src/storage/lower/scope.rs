@@ -1,11 +1,11 @@
 //! The regions and handlers around the current code, and all the ways of leaving them.
 
-use super::Lowering;
+use super::{Location, Lowering};
 use crate::storage::Operands;
 use crate::storage::captures::Capture;
 use crate::storage::{
-    BlockId, Cleanup, DESCRIPTOR, FrameRegion, Memory, Multiplicity, Operand, Raised, Statement, Transfer,
-    Unwind, WORD,
+    BlockId, Cleanup, DESCRIPTOR, FrameRegion, Kind, Memory, Multiplicity, Operand, Raised, Statement,
+    Transfer, Unwind, WORD,
 };
 use rhoml_ir::lambda::BuiltinExn;
 use rhoml_ir::target::{Exp, Region, Splice};
@@ -102,15 +102,9 @@ impl<'a> Lowering<'a> {
             Storage::Buffer(descriptor) | Storage::Chunks(descriptor) => {
                 self.bind(Capture::Handle(region), Operand::Frame(descriptor.offset));
                 self.label(region, Operand::Frame(descriptor.offset));
-                if !self.captures.travels(region) {
-                    let word = self.data.reserve(WORD as usize);
-                    self.code.store(
-                        Memory::Object,
-                        Operand::Data(word),
-                        0,
-                        Operand::Frame(descriptor.offset),
-                    );
-                    self.published.insert(region, word);
+                if let Some(home) = self.captures.home(region) {
+                    let word = self.home_word(home);
+                    self.code.store(Memory::Object, word, 0, Operand::Frame(descriptor.offset));
                 }
             }
         }
@@ -120,6 +114,22 @@ impl<'a> Lowering<'a> {
         }
         self.depths.insert(region, self.scopes.len());
         self.scopes.push(Scope { region: Some((region, storage)), unwind, overflow: None });
+    }
+
+    fn home_word(&mut self, home: Region) -> Operand {
+        Operand::Data(*self.published.entry(home).or_insert_with(|| self.data.reserve(WORD as usize)))
+    }
+
+    /// The handle of a region that a caller binds, or that is global. No callee changes the home, since
+    /// the code that fills it is still running and cannot be entered again.
+    pub(super) fn handle_at(&mut self, home: Region) -> Operand {
+        if let Some(&Location::Operand(global @ Operand::Data(_))) =
+            self.locations.get(&Capture::Handle(home))
+        {
+            return global;
+        }
+        let word = self.home_word(home);
+        self.code.load(Kind::Word, Memory::Fixed, word, 0)
     }
 
     pub(super) fn push_handler(&mut self, handler: BlockId) {
@@ -177,6 +187,11 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn is_bound_since(&self, region: Region, depth: usize) -> bool {
         self.storage(region, depth).is_some()
+    }
+
+    /// Whether this function opens the region again and again, each time without a buffer, to hand it over.
+    pub(super) fn is_next_state(&self, region: Region) -> bool {
+        !self.once && self.multiplicities[region] == Multiplicity::Moving && self.is_bound_since(region, 0)
     }
 
     /// Call this before a reset, a splice or a gift of `region`: see `spoil_payloads`.
