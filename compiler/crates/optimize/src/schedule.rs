@@ -38,6 +38,10 @@ const ROUND: [(&str, Pass); 8] = [
     ("thread", Pass::Counting(thread::run)),
 ];
 
+/// The passes of a large program's second round. The others find little there, and can find it in the third.
+const BRIEF_ROUND: [(&str, Pass); 2] =
+    [("params", Pass::Counting(params::run)), ("thread", Pass::Counting(thread::run))];
+
 pub fn improve(program: &mut Program, checked: bool) {
     let size = program.main.size();
     let is_large = size > LARGE;
@@ -45,7 +49,14 @@ pub fn improve(program: &mut Program, checked: bool) {
     let mut schedule =
         Schedule { program, checked, is_large, census: None, fuel: 3 * size + 20_000, negligible, size };
     schedule.run("uncurry", Pass::Counting(uncurry::run));
-    let unfinished = schedule.rounds(if is_large { EARLY_ROUNDS / 2 } else { EARLY_ROUNDS });
+    let unfinished = match is_large {
+        true => {
+            schedule.round(&ROUND);
+            schedule.round(&BRIEF_ROUND);
+            true
+        }
+        false => schedule.rounds(EARLY_ROUNDS),
+    };
     let changes =
         schedule.run("callees", Pass::Plain(callees::run)) + schedule.run("cells", Pass::Plain(cells::run));
     if changes > 0 || unfinished {
@@ -77,11 +88,12 @@ struct Schedule<'a> {
 impl Schedule<'_> {
     /// Gives whether there may be more to gain.
     fn rounds(&mut self, most: usize) -> bool {
-        (0..most).all(|_| {
-            let simplified = self.simplify();
-            simplified + ROUND.iter().map(|&(name, pass)| self.run(name, pass)).sum::<usize>()
-                > self.negligible
-        })
+        (0..most).all(|_| self.round(&ROUND))
+    }
+
+    fn round(&mut self, passes: &[(&str, Pass)]) -> bool {
+        let simplified = self.simplify();
+        simplified + passes.iter().map(|&(name, pass)| self.run(name, pass)).sum::<usize>() > self.negligible
     }
 
     fn finish(&mut self) {
