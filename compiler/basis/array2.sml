@@ -55,14 +55,19 @@ struct
     let
       val byRows = traversal = RowMajor
       val (lines, width) = if byRows then (rows, cols) else (cols, rows)
-      fun loop (line, k, acc) =
-        if k < width then
-          let val (i, j) = if byRows then (line, k) else (k, line)
-          in loop (line, Bits.add (k, 1), f (Bits.add (row, i), Bits.add (col, j), acc)) end
-        else if line + 1 < lines then loop (line + 1, 0, acc)
-        else acc
+      fun along (line, acc) =
+        let
+          fun loop (k, acc) =
+            if k < width then
+              let val (i, j) = if byRows then (line, k) else (k, line)
+              in loop (Bits.add (k, 1), f (Bits.add (row, i), Bits.add (col, j), acc)) end
+            else acc
+        in
+          loop (0, acc)
+        end
+      fun from (line, acc) = if line < lines then from (Bits.add (line, 1), along (line, acc)) else acc
     in
-      if rows = 0 orelse cols = 0 then init else loop (0, 0, init)
+      if width = 0 then init else from (0, init)
     end
 
   fun array (rows, cols, x) = Grid (rows, cols, Build.filled (area (rows, cols), x))
