@@ -5,8 +5,8 @@ use crate::analysis::{groups, scope};
 use crate::emit;
 use crate::ir::{Program, renumber};
 use crate::passes::{
-    callees, cells, closures, contify, handlers, isolate, loops, modulo, nest, params, refs, simplify, sink,
-    sums, thread, uncurry, unread, unroll,
+    callees, cells, closures, contify, handlers, isolate, loops, modulo, nest, params, refs, saturate,
+    simplify, sink, sums, thread, uncurry, unread, unroll,
 };
 use rhoml_ir::lambda;
 
@@ -42,6 +42,13 @@ const ROUND: [(&str, Pass); 8] = [
 const BRIEF_ROUND: [(&str, Pass); 2] =
     [("params", Pass::Counting(params::run)), ("thread", Pass::Counting(thread::run))];
 
+/// The passes that run once, on a program that is already simple.
+const ONCE: [(&str, Pass); 3] = [
+    ("saturate", Pass::Plain(saturate::run)),
+    ("callees", Pass::Plain(callees::run)),
+    ("cells", Pass::Plain(cells::run)),
+];
+
 pub fn improve(program: &mut Program, checked: bool) {
     let size = program.main.size();
     let is_large = size > LARGE;
@@ -57,8 +64,7 @@ pub fn improve(program: &mut Program, checked: bool) {
         }
         false => schedule.rounds(EARLY_ROUNDS),
     };
-    let changes =
-        schedule.run("callees", Pass::Plain(callees::run)) + schedule.run("cells", Pass::Plain(cells::run));
+    let changes: usize = ONCE.iter().map(|&(name, pass)| schedule.run(name, pass)).sum();
     if changes > 0 || unfinished {
         schedule.rounds(MOST_ROUNDS - EARLY_ROUNDS);
     }

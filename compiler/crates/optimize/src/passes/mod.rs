@@ -15,6 +15,7 @@ pub mod params;
 pub mod prune;
 pub mod refs;
 pub mod rounding;
+pub mod saturate;
 pub mod simplify;
 pub mod sink;
 pub mod sums;
