@@ -79,7 +79,7 @@ pub struct Function {
     /// The results of allocations that are likely to find their regions empty, round after round.
     pub(crate) first_in_region: EntitySet<Temp>,
     /// The shape of each temporary that may be a pointer, in a program that can be compacted.
-    pub(super) shapes: SecondaryMap<Temp, Option<Shape>>,
+    pub(crate) shapes: SecondaryMap<Temp, Option<Shape>>,
 }
 
 #[derive(Default)]

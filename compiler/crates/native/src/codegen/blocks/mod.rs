@@ -1,6 +1,8 @@
 //! Chooses Cranelift's blocks. Its time goes with their number, so a block that only one jump leads to
 //! is written in that jump's place, and one that only passes values on becomes part of an edge.
 
+mod select;
+
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, Value};
 use cranelift_entity::{EntitySet, SecondaryMap};
 
@@ -78,7 +80,12 @@ impl Translator<'_> {
 
     /// Gives `target` if it is to be written in the jump's place.
     pub(super) fn jump(&mut self, source: BlockId, target: BlockId, args: &[Operand]) -> Option<BlockId> {
-        let (blocks, args) = (&self.function.blocks, self.operands(args));
+        let args = self.operands(args);
+        self.jump_with(source, target, args)
+    }
+
+    fn jump_with(&mut self, source: BlockId, target: BlockId, args: Vec<Value>) -> Option<BlockId> {
+        let blocks = &self.function.blocks;
         let follows = self.blocks.entries[target] == 1 && blocks[source].cold == blocks[target].cold;
         if follows || self.blocks.rotated.contains(target) {
             blocks[target].params.iter().zip(args).for_each(|(&param, value)| self.define(param, value));
@@ -89,7 +96,7 @@ impl Translator<'_> {
         None
     }
 
-    /// Gives the target that is to be written next, if the other is a failure.
+    /// Gives the target that is to be written next, if the other is a failure or no branch is needed.
     pub(super) fn branch(&mut self, source: BlockId, holds: Value, targets: [BlockId; 2]) -> Option<BlockId> {
         let is_rotated = self.blocks.rotated.contains(source);
         let [yes, no] = targets;
@@ -98,6 +105,9 @@ impl Translator<'_> {
                 self.fail_if(holds, truth, failure);
                 return self.jump(source, other, &[]);
             }
+        }
+        if !is_rotated && let Some((target, args)) = self.select(holds, targets) {
+            return self.jump_with(source, target, args);
         }
         let (yes, (no, args)) = (self.block(yes), self.edge(no, yes));
         if remainder::tests_sign(self.function, &self.function.blocks[source].transfer) {
