@@ -21,13 +21,13 @@
 //! unified, which gives the paper's term back. A flow into a function's formal is left to `loans`, and one
 //! that leaves a loop becomes a splice (see `exits`).
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::constraints::{Exit, Flow, Loop, View};
+use super::constraints::{Exit, Flow, Loop, View, constants};
 use super::graph::{Graph, Level};
 use rhoml_ir::target::{Atom, Reason, Region, Slot, Splice};
 
@@ -181,8 +181,8 @@ impl<'a> Borrowing<'a> {
     }
 
     /// Removes local regions that never hold a value: each would cost a `letregion`, and keep a
-    /// call from being a tail call. Such a region is unified with its only lender, or else with `constants`.
-    pub fn drop_empty_regions(&mut self, graph: &mut Graph, first_region: usize, constants: Region) {
+    /// call from being a tail call. Such a region is unified with its only lender, or else with `constants()`.
+    pub fn drop_empty_regions(&mut self, graph: &mut Graph, first_region: usize) {
         let sources = self.view_sources(graph);
         let params = self
             .loops
@@ -209,7 +209,7 @@ impl<'a> Borrowing<'a> {
             lenders.sort_unstable();
             lenders.dedup();
             match lenders[..] {
-                [] => unions.push((region, constants)),
+                [] => unions.push((region, constants())),
                 [lender] if sources[&region].iter().all(|&other| other == lender) => {
                     unions.push((region, lender))
                 }
@@ -248,7 +248,7 @@ impl<'a> Borrowing<'a> {
     /// Adds a flow that happens inside a call, where no splice can run.
     pub fn add_inner_flow(&mut self, graph: &mut Graph, flow: Flow, reason: Reason) {
         graph.changes += 1;
-        self.views.push(View { key: flow.to, flows: vec![flow], exits: Rc::default(), reason });
+        self.views.push(View { key: flow.to, flows: vec![flow], exits: Arc::default(), reason });
     }
 
     fn flows(&self) -> impl DoubleEndedIterator<Item = (&View, Flow)> {

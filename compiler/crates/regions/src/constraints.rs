@@ -1,27 +1,52 @@
 //! What spreading leaves for resolution: the constraints of one top-level declaration.
 
-use std::rc::Rc;
+use std::sync::Arc;
+
+use cranelift_entity::EntityRef;
 
 use super::graph::Level;
 use rhoml_ir::lambda::Var;
-use rhoml_ir::target::{Effect, Reason, Region, Slot};
+use rhoml_ir::target::{Atom, Effect, Reason, Region, Slot};
+
+/// The first region is global, and stands for those in which there is only ever constant data.
+pub fn constants() -> Region {
+    Region::new(0)
+}
 
 #[derive(Default)]
 pub struct Constraints {
-    /// The number of regions made before this declaration.
+    /// The numbers of variables made before this declaration.
     pub first_region: usize,
+    first_effect: usize,
+    /// The levels of its own variables.
+    pub regions: Vec<Level>,
+    pub effects: Vec<Level>,
+    pub simple: Vec<Simple>,
+    pub reasons: Vec<Reason>,
     /// In the order of the text, with each function after all that is inside it.
     pub steps: Vec<Step>,
     pub views: Vec<View>,
     pub loops: Vec<Loop>,
 }
 
+/// A constraint that needs no iteration: once it has been met, it stays so.
+#[derive(Clone, Copy)]
+pub enum Simple {
+    Has(Effect, Atom),
+    /// With an index of `Constraints::reasons`.
+    Same(Slot, Slot, u32),
+    /// The two are the same if the first is still at this level.
+    SameIfAt(Slot, Slot, Level),
+    VisibleAt(Slot, Level),
+}
+
 pub enum Step {
     /// Rules 23, 27 and 28: the arrow effect contains the body's, less all that is deeper than `visible`.
     Body { arrow: Effect, body: Effect, visible: Level },
     /// Rule 26: the function's scheme binds the variables of its type that are at `level`.
-    /// It is recursive if its own group uses it before this step.
-    Generalize { function: Var, slots: Vec<Slot>, level: Level, is_recursive: bool },
+    /// It is recursive if its own group uses it before this step. `spares` has a variable for each effect
+    /// variable of the type, which the scheme may use as its summary.
+    Generalize { function: Var, slots: Vec<Slot>, spares: Vec<Effect>, level: Level, is_recursive: bool },
     /// Rule 22.
     Use(Use),
 }
@@ -41,7 +66,7 @@ pub struct View {
     pub key: Region,
     pub flows: Vec<Flow>,
     /// The exits that the view lies in, one for each loop that cannot go round again from here.
-    pub exits: Rc<[Exit]>,
+    pub exits: Arc<[Exit]>,
     /// What a leak warning says if the two ends of a flow have to be unified.
     pub reason: Reason,
 }
@@ -84,6 +109,40 @@ pub struct Jump {
     pub to: usize,
     /// One for each `Param` of the target.
     pub actuals: Vec<Region>,
+}
+
+impl Constraints {
+    /// Gives these constraints, and starts on those of the next declaration.
+    pub fn take(&mut self) -> Constraints {
+        let (first_region, first_effect) =
+            (self.first_region + self.regions.len(), self.first_effect + self.effects.len());
+        std::mem::replace(self, Constraints { first_region, first_effect, ..Constraints::default() })
+    }
+
+    pub fn fresh_region(&mut self, level: Level) -> Region {
+        self.regions.push(level);
+        Region::new(self.first_region + self.regions.len() - 1)
+    }
+
+    pub fn fresh_effect(&mut self, level: Level) -> Effect {
+        self.effects.push(level);
+        Effect::new(self.first_effect + self.effects.len() - 1)
+    }
+
+    pub fn add_atom(&mut self, effect: Effect, atom: Atom) {
+        self.simple.push(Simple::Has(effect, atom));
+    }
+
+    pub fn lower(&mut self, slot: Slot, level: Level) {
+        self.simple.push(Simple::VisibleAt(slot, level));
+    }
+
+    pub fn unify(&mut self, left: Slot, right: Slot, reason: Reason) {
+        if self.reasons.last() != Some(&reason) {
+            self.reasons.push(reason);
+        }
+        self.simple.push(Simple::Same(left, right, self.reasons.len() as u32 - 1));
+    }
 }
 
 impl Loop {

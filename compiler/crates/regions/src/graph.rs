@@ -25,11 +25,6 @@ impl Level {
         Level(self.0 + 1)
     }
 
-    /// The level at which a function with this scheme level is declared.
-    pub fn around_scheme(self) -> Level {
-        Level(self.0 - 1)
-    }
-
     pub fn inner(self) -> Level {
         Level(self.0 + 2)
     }
@@ -131,14 +126,16 @@ impl Graph {
         self.regions.len()
     }
 
-    pub fn fresh_region(&mut self, level: Level) -> Region {
-        self.region_sets.new_key(());
-        self.regions.push(RegionData { level, has_put: false, changed: 0, searches: [0; 2] })
-    }
-
-    pub fn fresh_effect(&mut self, level: Level) -> Effect {
-        self.effect_sets.new_key(());
-        self.effects.push(EffectData { level, atoms: FxHashSet::default(), changed: 0, search: 0 })
+    /// Adds the next variables, which have these levels.
+    pub fn extend(&mut self, regions: &[Level], effects: &[Level]) {
+        for &level in regions {
+            self.region_sets.new_key(());
+            self.regions.push(RegionData { level, has_put: false, changed: 0, searches: [0; 2] });
+        }
+        for &level in effects {
+            self.effect_sets.new_key(());
+            self.effects.push(EffectData { level, atoms: FxHashSet::default(), changed: 0, search: 0 });
+        }
     }
 
     #[inline]
@@ -337,20 +334,22 @@ impl Graph {
 
     /// Makes the variable, and all that it reaches, visible at `level`.
     pub fn lower(&mut self, slot: Slot, level: Level) {
-        let slot = self.slot(slot);
-        if self.level_of_root(slot) <= level {
-            return;
-        }
-        self.note_change(slot);
-        match slot {
-            Slot::Region(region) => self.regions[region].level = level,
-            Slot::Effect(effect) => {
-                self.effects[effect].level = level;
-                for atom in self.atoms(effect) {
-                    self.lower(atom.slot(), level);
-                }
-                if level == Level::GLOBAL && !self.keep_global_reads {
-                    self.effects[effect].atoms.retain(|atom| !matches!(atom, Atom::Get(_)));
+        let (mut next, mut pending) = (Some(slot), Vec::new());
+        while let Some(slot) = next.take().or_else(|| pending.pop()) {
+            let slot = self.slot(slot);
+            if self.level_of_root(slot) <= level {
+                continue;
+            }
+            self.note_change(slot);
+            match slot {
+                Slot::Region(region) => self.regions[region].level = level,
+                Slot::Effect(effect) => {
+                    let data = &mut self.effects[effect];
+                    data.level = level;
+                    pending.extend(data.atoms.iter().map(|atom| atom.slot()));
+                    if level == Level::GLOBAL && !self.keep_global_reads {
+                        data.atoms.retain(|atom| !matches!(atom, Atom::Get(_)));
+                    }
                 }
             }
         }

@@ -3,9 +3,10 @@
 //! Input: a well-typed `lambda::Program`, polymorphic or not. Output: a `target::Program` that
 //! `verify` accepts. Each top-level declaration is taken in turn:
 //!
-//! 1. `spread` gives every type fresh variables, unifies where the rules demand equal types, and
-//!    collects the other constraints. No later step makes a region variable, so inference ends.
-//! 2. `resolve` solves those constraints by unification, up to a fixed point.
+//! 1. `spread` gives every type fresh variables, and writes down what the rules demand of them. No later
+//!    step makes a variable, so inference ends.
+//! 2. `resolve` solves those constraints by unification, up to a fixed point. It runs on a second thread,
+//!    while the next declarations are spread.
 //!
 //! Then, over the whole program, `finish` writes the solution into the term, `place` binds each
 //! local region as tightly as rule 27 allows, and `release` adds resets and tail calls.
@@ -41,7 +42,14 @@ mod scheme;
 mod spread;
 mod tail_cycles;
 
+use std::sync::mpsc;
+use std::{panic, thread};
+
+use resolve::Solver;
 use rhoml_ir::{lambda, target};
+
+/// How many declarations may wait for resolution. Their constraints take memory.
+const MOST_WAITING: usize = 256;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -90,11 +98,25 @@ impl Options {
 }
 
 pub fn infer(source: lambda::Program, options: Options) -> target::Program {
-    let (program, solver) = spread::program(source, options);
+    let (program, solver) = spread_and_resolve(source, options);
     let mut solved = finish::program(program, solver);
     place::letregions(&mut solved);
     if options.native {
         release::early(&mut solved.program, &solved.borrows);
     }
     solved.program
+}
+
+fn spread_and_resolve(source: lambda::Program, options: Options) -> (target::Program, Solver) {
+    thread::scope(|scope| {
+        let (sender, receiver) = mpsc::sync_channel(MOST_WAITING);
+        let resolver = scope.spawn(move || {
+            let mut solver = Solver::new(options);
+            receiver.into_iter().for_each(|constraints| solver.resolve(constraints));
+            solver
+        });
+        // Sending fails only if resolution has panicked, which `join` then tells.
+        let program = spread::program(source, options, &mut move |constraints| _ = sender.send(constraints));
+        (program, resolver.join().unwrap_or_else(|fault| panic::resume_unwind(fault)))
+    })
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Options;
 use super::borrow::Borrowing;
-use super::constraints::{Constraints, Loop, Step};
+use super::constraints::{Constraints, Loop, Simple, Step};
 use super::graph::{Graph, Inputs, Level};
 use super::loans::Loans;
 use super::scheme::Scheme;
@@ -24,8 +24,6 @@ pub struct Solver {
     pub borrows: Vec<(Region, Region)>,
     /// Recursive functions whose hidden regions were merged, so that a more general scheme may exist.
     pub merged: FxHashSet<Var>,
-    /// A global region that stands for those in which there is only ever constant data.
-    pub constants: Region,
     loans: Loans,
     options: Options,
 }
@@ -42,14 +40,16 @@ struct Progress {
 
 impl Solver {
     pub fn new(options: Options) -> Self {
-        let mut graph = Graph::new(!options.native, options.history);
-        let constants = graph.fresh_region(Level::GLOBAL);
+        let graph = Graph::new(!options.native, options.history);
         let (schemes, splices, merged, loans) = Default::default();
-        Solver { graph, schemes, splices, borrows: Vec::new(), merged, constants, loans, options }
+        Solver { graph, schemes, splices, borrows: Vec::new(), merged, loans, options }
     }
 
     pub fn resolve(&mut self, constraints: Constraints) {
-        let Constraints { first_region, steps, views, loops } = constraints;
+        let Constraints { first_region, regions, effects, simple, reasons, steps, views, loops, .. } =
+            constraints;
+        self.graph.extend(&regions, &effects);
+        simple.into_iter().for_each(|constraint| self.meet(constraint, &reasons));
         let mut borrowing = Borrowing::new(views, &loops);
         let mut progress = Progress {
             steps: steps.iter().map(|_| None).collect(),
@@ -68,9 +68,7 @@ impl Solver {
                 || self.learns(|solver| borrowing.settle_splices(&mut solver.graph))
                 || self.learns(|solver| solver.merge_hidden_regions(&steps))
                 || self.options.native
-                    && self.learns(|solver| {
-                        borrowing.drop_empty_regions(&mut solver.graph, first_region, solver.constants)
-                    });
+                    && self.learns(|solver| borrowing.drop_empty_regions(&mut solver.graph, first_region));
             if !changed {
                 break;
             }
@@ -80,6 +78,18 @@ impl Solver {
             if let Step::Body { body, .. } = step {
                 self.graph.forget(body);
             }
+        }
+    }
+
+    fn meet(&mut self, constraint: Simple, reasons: &[Reason]) {
+        match constraint {
+            Simple::Has(effect, atom) => self.graph.add_atom(effect, atom),
+            Simple::Same(left, right, reason) => self.graph.unify(left, right, reasons[reason as usize]),
+            Simple::SameIfAt(slot, other, level) if self.graph.level(slot) == level => {
+                self.graph.unify(slot, other, Reason::SameValue)
+            }
+            Simple::SameIfAt(..) => {}
+            Simple::VisibleAt(slot, level) => self.graph.lower(slot, level),
         }
     }
 
@@ -103,9 +113,9 @@ impl Solver {
                 &Step::Body { arrow, body, visible } => {
                     *inputs = Some(self.observe_body(arrow, body, visible))
                 }
-                Step::Generalize { function, slots, level, is_recursive } => {
+                Step::Generalize { function, slots, spares, level, is_recursive } => {
                     let (earlier, time) = (self.schemes.get(function), self.graph.changes);
-                    let scheme = Scheme::generalize(&mut self.graph, slots, *level, earlier);
+                    let scheme = Scheme::generalize(&mut self.graph, slots, spares, *level, earlier);
                     // The recursive uses came first in this round, and met the earlier scheme or none.
                     let is_news = earlier.is_none_or(|earlier| earlier.version != scheme.version);
                     self.graph.changes += u32::from(is_news && *is_recursive);

@@ -47,7 +47,13 @@ pub struct Scheme {
 impl Scheme {
     /// The second premise of rule 26 (see `Spreader::functions`): binds the variables at `level` that a
     /// type with these slots reaches. Any that TE reaches has been lowered to an outer level.
-    pub fn generalize(graph: &mut Graph, slots: &[Slot], level: Level, earlier: Option<&Scheme>) -> Scheme {
+    pub fn generalize(
+        graph: &mut Graph,
+        slots: &[Slot],
+        spares: &[Effect],
+        level: Level,
+        earlier: Option<&Scheme>,
+    ) -> Scheme {
         let mut first = FxHashMap::with_capacity_and_hasher(slots.len(), FxBuildHasher);
         let mut positions = Vec::with_capacity(slots.len());
         for (index, &slot) in slots.iter().enumerate() {
@@ -84,7 +90,8 @@ impl Scheme {
                 }
             };
             let mut atoms = atoms.into_iter().map(classify).collect();
-            scheme.summarize(graph, index, &mut atoms, level.around_scheme());
+            let spare = || spares[slots[..index].iter().filter_map(|slot| slot.effect()).count()];
+            scheme.summarize(graph, index, &mut atoms, spare);
             atoms.sort_unstable();
             scheme.latent.push((index, atoms));
         }
@@ -100,12 +107,18 @@ impl Scheme {
     }
 
     /// Replaces the free ones among the atoms of the effect variable in a slot by its summary, if it has one.
-    fn summarize(&mut self, graph: &mut Graph, slot: usize, atoms: &mut Vec<Latent>, level: Level) {
+    fn summarize(
+        &mut self,
+        graph: &mut Graph,
+        slot: usize,
+        atoms: &mut Vec<Latent>,
+        spare: impl Fn() -> Effect,
+    ) {
         let is_free = |atom: &Latent| matches!(atom, Latent::Free(_));
         let summary = match self.summaries.iter().find(|summary| summary.0 == slot) {
             Some(&(_, summary)) => summary,
             None if atoms.iter().filter(|atom| is_free(atom)).count() <= MOST_COPIED_ATOMS => return,
-            None => self.summaries.push_mut((slot, graph.fresh_effect(level))).1,
+            None => self.summaries.push_mut((slot, spare())).1,
         };
         graph.refresh(summary);
         for latent in atoms.extract_if(.., |atom| is_free(atom)) {

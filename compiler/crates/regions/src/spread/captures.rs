@@ -41,7 +41,7 @@ impl Spreader<'_> {
         // The effect variable gets the current level, at which all that the closure can capture is in
         // scope. A deeper variable would be dropped by rule 28, and its atoms copied into every effect that
         // has it.
-        let reads = self.solver.graph.fresh_effect(self.scope.level);
+        let reads = self.constraints.fresh_effect(self.scope.level);
         for &function in functions {
             self.note_binding(function);
             self.captures.held_by[function] = Some(reads);
@@ -68,7 +68,7 @@ impl Spreader<'_> {
             let (slots, held) = (&self.placed[var].slots, self.captures.held_by[var]);
             let slots = if held.is_some() { &slots[..1] } else { slots };
             for atom in slots.iter().copied().map(reading).chain(held.map(Atom::Effect)) {
-                self.solver.graph.add_atom(reads, atom);
+                self.constraints.add_atom(reads, atom);
             }
         });
     }

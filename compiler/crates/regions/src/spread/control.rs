@@ -49,7 +49,7 @@ impl Spreader<'_> {
         });
         self.perform(Atom::Effect(effect));
         for &slot in &inner.ty.slots {
-            self.solver.graph.lower(slot, self.scope.level);
+            self.constraints.lower(slot, self.scope.level);
         }
         Exp { ty: inner.ty.clone(), span: inner.span, kind: ExpKind::Letregion(Vec::new(), Box::new(inner)) }
     }
@@ -194,17 +194,16 @@ impl Spreader<'_> {
         let (vars, in_loop, mut actuals) = (params.clone(), *in_loop, Vec::new());
         let mut params: Vec<Placed> = vars.iter().map(|&var| self.placed[var].clone()).collect();
         if let Some((index, to)) = in_loop {
-            let (looped, from) =
-                (&mut self.constraints.loops[index], self.current_block.get(&index).copied());
+            let (looped, from) = (&self.constraints.loops[index], self.current_block.get(&index).copied());
             // What enters the loop is borrowed, so it has to be bound outside.
             let level = if from.is_some() { looped.level() } else { looped.outside };
             for slot in params.iter_mut().flat_map(|param| &mut param.slots) {
                 if let Slot::Region(region) = slot {
-                    *region = self.solver.graph.fresh_region(level);
+                    *region = self.constraints.fresh_region(level);
                     actuals.push(*region);
                 }
             }
-            looped.jumps.push(Jump { from, to, actuals: actuals.clone() });
+            self.constraints.loops[index].jumps.push(Jump { from, to, actuals: actuals.clone() });
         }
         // A value that the block reads in a formal may lie in the actual, if that is only borrowed.
         actuals.iter().for_each(|&actual| self.perform(Atom::Get(actual)));

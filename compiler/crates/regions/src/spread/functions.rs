@@ -1,9 +1,9 @@
 //! Spreading variables, functions and calls: rules 21 to 24, and 26.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Spreader, Tail, reading};
-use crate::constraints::{Step, Use};
+use crate::constraints::{Step, Use, constants};
 use crate::graph::Level;
 use crate::tail_cycles::Code;
 use rhoml_ir::lambda::{self, Type, Var};
@@ -28,7 +28,7 @@ impl Spreader<'_> {
                 // In the paper, the closure of an instance has a copy of the function's environment. Ours
                 // points to it, so calling the closure reads the region of the function's declaration.
                 let arrow = self.layouts.signature(&ty).effect;
-                self.solver.graph.add_atom(arrow, reading(self.placed[var].slots[0]));
+                self.constraints.add_atom(arrow, reading(self.placed[var].slots[0]));
             }
             let at = self.allocate(&ty).expect("a closure has a place");
             return (ExpKind::Instance(instance, at), ty);
@@ -69,10 +69,10 @@ impl Spreader<'_> {
             return (Vec::new(), scheme);
         }
         let types: Vec<Placed> = types.iter().map(|&ty| self.fresh(ty)).collect();
-        let graph = &mut self.solver.graph;
+        let constraints = &mut self.constraints;
         let ty = self.layouts.substitute(&scheme, &self.vars[var].tyvars, &types, &mut |effect, compared| {
             for &slot in compared {
-                graph.add_atom(effect, reading(slot));
+                constraints.add_atom(effect, reading(slot));
             }
         });
         (types, ty)
@@ -149,8 +149,7 @@ impl Spreader<'_> {
     pub(super) fn functions(&mut self, group: &[lambda::Function], shared: Option<Region>) -> Decl {
         let level = self.scope.level.scheme();
         let needs_closure = self.options.boxed || self.scope.level != Level::GLOBAL;
-        let place =
-            if needs_closure { shared.unwrap_or_else(|| self.fresh_region()) } else { self.solver.constants };
+        let place = if needs_closure { shared.unwrap_or_else(|| self.fresh_region()) } else { constants() };
         if needs_closure {
             self.perform(Atom::Put(place));
         }
@@ -164,8 +163,11 @@ impl Spreader<'_> {
             let (var, ty) = (function.var, this.placed[function.var].clone());
             let body = this.function_body(Code::Function(var), &ty, &function.params, &function.body, level);
             let is_recursive = this.instantiated.contains(var);
+            let effects = ty.slots.iter().filter_map(|slot| slot.effect());
+            let spares = effects.map(|_| this.constraints.fresh_effect(this.scope.level)).collect();
             this.constraints.steps.push(Step::Generalize {
                 function: var,
+                spares,
                 slots: ty.slots,
                 level,
                 is_recursive,
@@ -199,7 +201,7 @@ impl Spreader<'_> {
         visible: Level,
     ) -> Exp {
         let signature = self.layouts.signature(arrow);
-        let (body, effect) = self.in_scope(self.scope.level.inner(), Rc::new([]), |this| {
+        let (body, effect) = self.in_scope(self.scope.level.inner(), Arc::new([]), |this| {
             this.bind_each(params, signature.params);
             this.read_captures();
             let mut body = this.tail(body, Tail { ty: Some(&signature.result), ..Tail::default() });

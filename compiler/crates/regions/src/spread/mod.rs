@@ -11,15 +11,14 @@ mod data;
 mod functions;
 mod tail_calls;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::Options;
-use super::constraints::{Constraints, Exit, Flow, View};
+use super::constraints::{Constraints, Exit, Flow, Simple, View};
 use super::graph::Level;
-use super::resolve::Solver;
 use super::tail_cycles::TailCycles;
 use control::Tail;
 use rhoml_ir::lambda::{self, Label, Prim, Type, TypeKind, Var, VarInfo};
@@ -39,8 +38,9 @@ struct Spreader<'a> {
     options: Options,
     vars: &'a PrimaryMap<Var, VarInfo>,
     layouts: Layouts,
-    solver: Solver,
+    /// Those of the current top-level declaration, and what takes them once it has been spread.
     constraints: Constraints,
+    resolve: &'a mut dyn FnMut(Constraints),
     placed: SecondaryMap<Var, Placed>,
     is_function: SecondaryMap<Var, bool>,
     /// The functions that have been used so far.
@@ -60,13 +60,19 @@ struct Scope {
     level: Level,
     /// Collects the effect of the expressions being spread.
     effect: Effect,
-    exits: Rc<[Exit]>,
+    exits: Arc<[Exit]>,
 }
 
-/// Spreads and resolves each top-level declaration in turn.
-pub fn program(source: lambda::Program, options: Options) -> (target::Program, Solver) {
-    let mut solver = Solver::new(options);
-    let effect = solver.graph.fresh_effect(Level::UNSEEN);
+/// Spreads each top-level declaration in turn, and gives its constraints to `resolve`.
+pub fn program(
+    source: lambda::Program,
+    options: Options,
+    resolve: &mut dyn FnMut(Constraints),
+) -> target::Program {
+    let mut constraints = Constraints::default();
+    // The first region is `constants`.
+    constraints.fresh_region(Level::GLOBAL);
+    let effect = constraints.fresh_effect(Level::UNSEEN);
     let tail_cycles = if options.native { TailCycles::of(&source) } else { TailCycles::default() };
     let mut spreader = Spreader {
         options,
@@ -74,15 +80,15 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         captures: captures::Captures::default(),
         vars: &source.vars,
         layouts: Layouts::new(source.types, options.boxed),
-        solver,
-        constraints: Constraints::default(),
+        constraints,
+        resolve,
         placed: SecondaryMap::new(),
         is_function: SecondaryMap::new(),
         instantiated: EntitySet::new(),
         labels: FxHashMap::default(),
         exits_ahead: FxHashMap::default(),
         current_block: FxHashMap::default(),
-        scope: Scope { level: Level::GLOBAL, effect, exits: Rc::new([]) },
+        scope: Scope { level: Level::GLOBAL, effect, exits: Arc::new([]) },
     };
     // Each declaration is freed once it is spread, and the next ones take its memory.
     let decls = source.decls.into_iter().map(|decl| spreader.top_level_decl(&decl)).collect();
@@ -91,8 +97,8 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         let at = spreader.bind_exception(*var);
         Handler { var: *var, at, body: spreader.top_level_exp(body) }
     });
-    let Spreader { layouts, solver, placed, .. } = spreader;
-    let program = target::Program {
+    let Spreader { layouts, placed, .. } = spreader;
+    target::Program {
         types: layouts.types,
         boxed: options.boxed,
         native: options.native,
@@ -109,8 +115,7 @@ pub fn program(source: lambda::Program, options: Options) -> (target::Program, S
         decls,
         body,
         uncaught,
-    };
-    (program, solver)
+    }
 }
 
 impl Spreader<'_> {
@@ -128,18 +133,17 @@ impl Spreader<'_> {
     /// The regions of a top-level expression's type are global; all its others are local.
     fn top_level_exp(&mut self, exp: &lambda::Exp) -> Exp {
         self.resolved(|this| {
-            let (exp, _) = this.in_scope(Level::GLOBAL.inner(), Rc::new([]), |this| this.exp(exp));
+            let (exp, _) = this.in_scope(Level::GLOBAL.inner(), Arc::new([]), |this| this.exp(exp));
             for &slot in &exp.ty.slots {
-                this.solver.graph.lower(slot, Level::GLOBAL);
+                this.constraints.lower(slot, Level::GLOBAL);
             }
             exp
         })
     }
 
     fn resolved<T>(&mut self, spread: impl FnOnce(&mut Self) -> T) -> T {
-        self.constraints.first_region = self.solver.graph.region_count();
         let term = spread(self);
-        self.solver.resolve(std::mem::take(&mut self.constraints));
+        (self.resolve)(self.constraints.take());
         term
     }
 
@@ -147,10 +151,10 @@ impl Spreader<'_> {
     fn in_scope<T>(
         &mut self,
         level: Level,
-        exits: Rc<[Exit]>,
+        exits: Arc<[Exit]>,
         spread: impl FnOnce(&mut Self) -> T,
     ) -> (T, Effect) {
-        let effect = self.solver.graph.fresh_effect(Level::UNSEEN);
+        let effect = self.constraints.fresh_effect(Level::UNSEEN);
         let outer = std::mem::replace(&mut self.scope, Scope { level, effect, exits });
         let term = spread(self);
         self.scope = outer;
@@ -170,7 +174,7 @@ impl Spreader<'_> {
         let mut places = Vec::new();
         let pool = self
             .is_crowded(decls)
-            .then(|| (self.fresh_region(), self.solver.graph.fresh_effect(self.scope.level)));
+            .then(|| (self.fresh_region(), self.constraints.fresh_effect(self.scope.level)));
         let spread = |decl: &lambda::Decl| match decl {
             lambda::Decl::Val(vars, value) => {
                 let value = self.exp(value);
@@ -201,11 +205,8 @@ impl Spreader<'_> {
     /// Unifies those variables of a type that belong to this scope with the given two.
     fn share(&mut self, ty: &Placed, (region, effect): (Region, Effect)) {
         for &slot in &ty.slots {
-            if self.solver.graph.level(slot) == self.scope.level {
-                let shared =
-                    if slot.region().is_some() { Slot::Region(region) } else { Slot::Effect(effect) };
-                self.solver.graph.unify(slot, shared, Reason::SameValue);
-            }
+            let shared = if slot.region().is_some() { Slot::Region(region) } else { Slot::Effect(effect) };
+            self.constraints.simple.push(Simple::SameIfAt(slot, shared, self.scope.level));
         }
     }
 
@@ -272,7 +273,7 @@ impl Spreader<'_> {
 
     /// Wraps the expression in a view with fresh regions. Where the view turns out to be unsound,
     /// `borrow` unifies the new region with the old.
-    fn view(&mut self, exp: Exp, exits: Rc<[Exit]>) -> Exp {
+    fn view(&mut self, exp: Exp, exits: Arc<[Exit]>) -> Exp {
         if !self.options.views
             || !self.layouts.has_place(exp.ty.ty)
             || matches!(exp.kind, ExpKind::Instance(..))
@@ -315,7 +316,7 @@ impl Spreader<'_> {
     }
 
     fn fresh_region(&mut self) -> Region {
-        self.solver.graph.fresh_region(self.scope.level)
+        self.constraints.fresh_region(self.scope.level)
     }
 
     fn fresh(&mut self, ty: Type) -> Placed {
@@ -323,10 +324,10 @@ impl Spreader<'_> {
     }
 
     fn fresh_at(&mut self, ty: Type, regions: Level, effects: Level) -> Placed {
-        let graph = &mut self.solver.graph;
+        let constraints = &mut self.constraints;
         let fresh = |kind: &SlotKind| match kind {
-            SlotKind::Effect => Slot::Effect(graph.fresh_effect(effects)),
-            SlotKind::Covariant | SlotKind::Invariant => Slot::Region(graph.fresh_region(regions)),
+            SlotKind::Effect => Slot::Effect(constraints.fresh_effect(effects)),
+            SlotKind::Covariant | SlotKind::Invariant => Slot::Region(constraints.fresh_region(regions)),
         };
         Placed { ty, slots: self.layouts.shape(ty).iter().map(fresh).collect() }
     }
@@ -335,13 +336,13 @@ impl Spreader<'_> {
         assert_eq!(left.ty, right.ty, "the lambda term is well typed");
         for (&left, &right) in left.slots.iter().zip(&right.slots) {
             if left != right {
-                self.solver.graph.unify(left, right, reason);
+                self.constraints.unify(left, right, reason);
             }
         }
     }
 
     fn perform(&mut self, atom: Atom) {
-        self.solver.graph.add_atom(self.scope.effect, atom);
+        self.constraints.add_atom(self.scope.effect, atom);
     }
 
     /// Puts a value of this type into its place, if it has one.

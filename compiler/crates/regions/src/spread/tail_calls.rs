@@ -48,7 +48,7 @@ impl Spreader<'_> {
             }
         };
         for slot in slots {
-            self.solver.graph.lower(slot, visible);
+            self.constraints.lower(slot, visible);
             // A scheme binds only the variables that its type reaches.
             self.perform(reading(slot));
         }
