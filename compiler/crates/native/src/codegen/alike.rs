@@ -1,7 +1,7 @@
 //! Sorts the functions into batches, so that those which may have the same code meet.
 //!
 //! Monomorphisation and functors make many copies of one function, and Cranelift often sees no
-//! difference between them but the symbols that they name. It then compiles only the first.
+//! difference between them but the functions and the data that they name. It then compiles only the first.
 
 use std::cmp::Reverse;
 

@@ -7,6 +7,7 @@ use cranelift_codegen::ir::{
     SigRef, Signature, StackSlot, StackSlotData, StackSlotKind, TrapCode, UserExternalName, Value,
 };
 use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::settings::OptLevel;
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
 use rhoml_source::Span;
@@ -40,7 +41,9 @@ pub struct Translator<'a> {
     pub descriptors: MemFlagsData,
     pub objects: MemFlagsData,
     pub elements: MemFlagsData,
-    frame: StackSlot,
+    pub frame: StackSlot,
+    pub is_optimized: bool,
+    pub constants: FxHashMap<Operand, Value>,
     pub blocks: Blocks,
     pub temps: SecondaryMap<Temp, Option<Value>>,
     /// What the heads of rotated loops define, since each of those is written several times.
@@ -52,6 +55,8 @@ pub struct Translator<'a> {
     /// The safepoint that has been announced for the next call.
     pub safepoint: Option<SafepointId>,
     pub legend: Legend,
+    /// The indices of the symbols that no instruction of Cranelift's names.
+    pub symbols: FxHashMap<Symbol, u32>,
     imports: FxHashMap<(Symbol, SigRef), FuncRef>,
     signatures: FxHashMap<Signature, SigRef>,
 }
@@ -71,17 +76,6 @@ pub struct Legend {
     pub notes: Vec<Note>,
 }
 
-impl Legend {
-    /// The index of a symbol that no instruction of Cranelift's names.
-    pub fn index(&mut self, symbol: Symbol) -> u32 {
-        let known = self.symbols.iter().position(|known| *known == symbol);
-        known.unwrap_or_else(|| {
-            self.symbols.push(symbol);
-            self.symbols.len() - 1
-        }) as u32
-    }
-}
-
 /// Fills `target`.
 pub fn translate(job: Job, target: &mut ir::Function, context: &mut FunctionBuilderContext) -> Legend {
     let Job { id, function, isa, raising, saving, options, can_round, watches_chunks } = job;
@@ -98,6 +92,8 @@ pub fn translate(job: Job, target: &mut ir::Function, context: &mut FunctionBuil
         Passing::of(function.results.iter().map(|&kind| type_of(kind)), saving.kept(Callee::Direct(id)));
     let mut translator = Translator {
         frame: target.create_sized_stack_slot(frame),
+        is_optimized: isa.flags().opt_level() != OptLevel::None,
+        constants: FxHashMap::default(),
         builder: FunctionBuilder::new(target, context),
         options,
         descriptors,
@@ -116,13 +112,14 @@ pub fn translate(job: Job, target: &mut ir::Function, context: &mut FunctionBuil
         unwritten_exits: Vec::new(),
         current_note: 0,
         legend: Legend {
-            symbols: vec![Symbol::Data],
+            symbols: vec![Symbol::Data(0)],
             far: Vec::new(),
             returning,
             branches: Vec::new(),
             notes: vec![Note::default()],
         },
         safepoint: None,
+        symbols: FxHashMap::default(),
         imports: FxHashMap::default(),
         signatures: FxHashMap::default(),
     };
@@ -239,10 +236,11 @@ impl Translator<'_> {
                 };
                 self.widened(value)
             }
-            Operand::Word(word) => self.builder.ins().iconst(I64, word),
-            Operand::Real(bits) => self.builder.ins().f64const(ir::immediates::Ieee64::with_bits(bits)),
-            Operand::Data(offset) => self.data(offset),
-            Operand::Frame(offset) => self.builder.ins().stack_addr(I64, self.frame, offset as i32),
+            Operand::Word(_) | Operand::Real(_) | Operand::Frame(_) => self.constant_operand(operand),
+            Operand::Data(offset) => {
+                let far = self.data(offset);
+                self.constant_operand(Operand::Frame(far))
+            }
             Operand::Code(function) => {
                 let signature = self.signature(CallConv::Tail, &[], &[]);
                 let function = self.import(Symbol::Function(function), signature);

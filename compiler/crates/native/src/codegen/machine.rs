@@ -18,11 +18,14 @@ use super::shorthand::Shorthand;
 use super::{Options, cpu, function, layout};
 use crate::storage::{CleanupId, Function, FunctionId, SafepointId};
 
+/// How many different functions of a batch are kept for comparison.
+const MOST_ORIGINALS: usize = 4;
+
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Symbol {
     Function(FunctionId),
-    /// The start of the program's data.
-    Data,
+    /// This offset in the program's data.
+    Data(u32),
     /// A function of the runtime or of the C library.
     Import(String),
     /// A variable of the runtime.
@@ -190,6 +193,7 @@ impl Compiler {
                 None => {
                     let original = (jobs.len() > 0).then(|| function.clone());
                     let code = self.compile(job, &legend);
+                    originals.truncate(MOST_ORIGINALS - 1);
                     originals.extend(original.map(|function| (function, legend, done.len())));
                     code
                 }

@@ -3,6 +3,7 @@
 use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Value};
 
+use super::far;
 use super::function::{Translator, type_of};
 use crate::storage::{Address, Kind, Memory, Operand};
 
@@ -15,8 +16,18 @@ impl Translator<'_> {
         }
     }
 
+    /// Any base may prove to be an address in the data, which only a small offset leaves in its window.
+    fn address(&mut self, base: Operand, offset: i32) -> (Value, i32) {
+        let base = self.operand(base);
+        if far::is_near(offset) {
+            (base, offset)
+        } else {
+            (self.builder.ins().iadd_imm_s(base, i64::from(offset)), 0)
+        }
+    }
+
     pub(super) fn load(&mut self, kind: Kind, Address { base, offset, memory }: Address) -> Value {
-        let (base, flags) = (self.operand(base), self.flags(memory));
+        let ((base, offset), flags) = (self.address(base, offset), self.flags(memory));
         match memory {
             Memory::Byte => self.builder.ins().uload8(I64, flags, base, offset),
             Memory::Bytes(2) => self.builder.ins().uload16(I64, flags, base, offset),
@@ -33,7 +44,8 @@ impl Translator<'_> {
     }
 
     pub(super) fn store(&mut self, Address { base, offset, memory }: Address, value: Operand) {
-        let (base, value, flags) = (self.operand(base), self.operand(value), self.flags(memory));
+        let ((base, offset), value, flags) =
+            (self.address(base, offset), self.operand(value), self.flags(memory));
         match memory {
             Memory::Byte => self.builder.ins().istore8(flags, value, base, offset),
             Memory::Bytes(2) => self.builder.ins().istore16(flags, value, base, offset),

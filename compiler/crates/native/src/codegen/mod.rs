@@ -7,6 +7,7 @@ mod alike;
 mod arithmetic;
 mod blocks;
 mod call;
+mod constants;
 mod cpu;
 mod debug;
 mod far;

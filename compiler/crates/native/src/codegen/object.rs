@@ -8,7 +8,7 @@ use cranelift_module::{
     DataDescription, DataId, FuncId, FuncOrDataId, Linkage, Module, ModuleError, ModuleReloc,
     ModuleRelocTarget, default_libcall_names,
 };
-use cranelift_object::{ObjectBuilder, ObjectModule};
+use cranelift_object::{ObjectBuilder, ObjectModule, ObjectProduct};
 
 use super::debug::{Sources, dwarf};
 use super::image;
@@ -54,6 +54,23 @@ pub fn write(
     settings: image::Settings,
     sources: Sources,
 ) -> ModuleResult<Vec<u8>> {
+    let placed = place(program, compiled);
+    let (product, tables) = rayon::join(
+        || code_and_data(program, &placed, isa, settings, sources),
+        || dwarf::Tables::of(&placed, &**isa, sources),
+    );
+    let mut product = product?;
+    tables.add_to(&mut product.object);
+    Ok(product.emit().expect("the object is well formed"))
+}
+
+fn code_and_data(
+    program: &Program,
+    placed: &[Placed],
+    isa: &OwnedTargetIsa,
+    settings: image::Settings,
+    sources: Sources,
+) -> ModuleResult<ObjectProduct> {
     let mut module = ObjectModule::new(ObjectBuilder::new(isa.clone(), "program", default_libcall_names())?);
     let mut declare =
         |name: &str| module.declare_function(name, Linkage::Local, &any_signature()).map_err(Box::new);
@@ -63,20 +80,16 @@ pub fn write(
     let data = module.declare_data("rhoml_data", Linkage::Local, true, false)?;
     let mut writer = Writer { module, program, functions, code, data };
 
-    let placed = place(program, compiled);
-    writer.define_c_variables(compiled)?;
-    writer.define_code(&placed)?;
+    writer.define_c_variables(placed)?;
+    writer.define_code(placed)?;
     let pointers = program.data.pointers.iter().map(|&(offset, pointer)| match pointer {
         Operand::Data(target) => (offset, Pointer::Data(data, target)),
         Operand::Code(function) => (offset, Pointer::Code(writer.functions[function])),
         _ => panic!("{pointer} is no static address"),
     });
     writer.define_data(data, program.data.bytes.clone(), &pointers.collect::<Vec<_>>())?;
-    image::define(&mut writer, program, &placed, settings, sources)?;
-
-    let mut product = writer.module.finish();
-    dwarf::add(&mut product.object, &placed, &**isa, sources);
-    Ok(product.emit().expect("the object is well formed"))
+    image::define(&mut writer, program, placed, settings, sources)?;
+    Ok(writer.module.finish())
 }
 
 /// The functions have been compiled already, so the module needs only their names.
@@ -124,12 +137,15 @@ impl Writer<'_> {
 
     fn relocation(
         &mut self,
-        &Reference { offset, symbol, addend }: &Reference,
+        &Reference { offset, symbol, mut addend }: &Reference,
         symbols: &[Symbol],
     ) -> ModuleResult<ModuleReloc> {
         let (kind, name) = match &symbols[symbol as usize] {
             Symbol::Function(id) => (Reloc::X86CallPCRel4, self.functions[*id].into()),
-            Symbol::Data => (Reloc::X86PCRel4, self.data.into()),
+            Symbol::Data(start) => {
+                addend += i64::from(*start);
+                (Reloc::X86PCRel4, self.data.into())
+            }
             Symbol::Import(name) => (Reloc::X86CallPCRel4, self.import(entry_point(name, self.program))?),
             Symbol::RuntimeData(name) => {
                 (Reloc::X86PCRel4, self.module.declare_data(name, Linkage::Import, true, false)?.into())
@@ -149,8 +165,8 @@ impl Writer<'_> {
     }
 
     /// The variables that the program has C share with it, each a word of zeros.
-    fn define_c_variables(&mut self, compiled: &[Compiled]) -> ModuleResult<()> {
-        for symbol in compiled.iter().flat_map(|function| &function.symbols) {
+    fn define_c_variables(&mut self, placed: &[Placed]) -> ModuleResult<()> {
+        for symbol in placed.iter().flat_map(|function| &function.compiled.symbols) {
             if let Symbol::TableEntry { name, defines: true } = symbol
                 && self.module.get_name(name).is_none()
             {

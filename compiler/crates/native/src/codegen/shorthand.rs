@@ -42,7 +42,7 @@ impl Translator<'_> {
             return None;
         };
         (raised == exception && !self.raises_by_returning).then_some(())?;
-        let (name, raise) = (name.try_into().ok()?, self.legend.index(Symbol::Import("rhoml_raise".into())));
+        let (name, raise) = (name.try_into().ok()?, self.symbol(Symbol::Import("rhoml_raise".into())));
         Some(Note {
             span: Some(span),
             role: Role::Raise,
@@ -63,7 +63,7 @@ impl Translator<'_> {
     /// A region without a buffer mostly has one chunk of the smallest size, which needs no call.
     pub(super) fn free(&mut self, region: FrameRegion) {
         let in_place = region.buffer == 0 && !self.watches_chunks && !self.is_cold();
-        let heap = in_place.then(|| self.legend.index(Symbol::RuntimeData("rhoml_heap")));
+        let heap = in_place.then(|| self.symbol(Symbol::RuntimeData("rhoml_heap")));
         self.noted(Note { shorthand: Some(Shorthand::Free { region, heap }), ..self.note() }, |this| {
             this.call_import(this.releaser(), CallConv::PreserveAll, &[], &[])
         });

@@ -53,37 +53,44 @@ impl RelocateWriter for Section {
     }
 }
 
-pub fn add(object: &mut Object, functions: &[Placed], isa: &dyn TargetIsa, sources: Sources) {
-    let mut sections = Sections::new(Section::new());
-    unit(functions, sources).write(&mut sections).expect("the unit is well formed");
-    sections.eh_frame = frames(functions, isa);
+pub struct Tables(Sections<Section>);
 
-    let mut placed = Vec::new();
-    let _ = sections.for_each(|id, section| {
-        if !section.bytes.slice().is_empty() {
-            let (kind, alignment) = if id == SectionId::EhFrame {
-                (SectionKind::ReadOnlyData, 8)
-            } else {
-                (SectionKind::Debug, 1)
-            };
-            let place = object.add_section(Vec::new(), id.name().into(), kind);
-            object.append_section_data(place, section.bytes.slice(), alignment);
-            placed.push((id, place, section.relocations.clone()));
-        }
-        Ok::<(), ()>(())
-    });
-    let symbols: FxHashMap<SectionId, SymbolId> =
-        placed.iter().map(|&(id, place, _)| (id, object.section_symbol(place))).collect();
-    let text = object.section_id(StandardSection::Text);
-    let code = object.section_symbol(text);
-    for (_, place, relocations) in placed {
-        for Relocation { offset, size, target, addend, eh_pe } in relocations {
-            let symbol = if let RelocationTarget::Section(id) = target { symbols[&id] } else { code };
-            let kind = if eh_pe.is_some() { RelocationKind::Relative } else { RelocationKind::Absolute };
-            let flags =
-                RelocationFlags::Generic { kind, encoding: RelocationEncoding::Generic, size: 8 * size };
-            let relocation = write::Relocation { offset: offset as u64, symbol, addend, flags };
-            object.add_relocation(place, relocation).expect("ELF has the relocation");
+impl Tables {
+    pub fn of(functions: &[Placed], isa: &dyn TargetIsa, sources: Sources) -> Tables {
+        let mut sections = Sections::new(Section::new());
+        unit(functions, sources).write(&mut sections).expect("the unit is well formed");
+        sections.eh_frame = frames(functions, isa);
+        Tables(sections)
+    }
+
+    pub fn add_to(&self, object: &mut Object) {
+        let mut placed = Vec::new();
+        let _ = self.0.for_each(|id, section| {
+            if !section.bytes.slice().is_empty() {
+                let (kind, alignment) = if id == SectionId::EhFrame {
+                    (SectionKind::ReadOnlyData, 8)
+                } else {
+                    (SectionKind::Debug, 1)
+                };
+                let place = object.add_section(Vec::new(), id.name().into(), kind);
+                object.append_section_data(place, section.bytes.slice(), alignment);
+                placed.push((id, place, section.relocations.clone()));
+            }
+            Ok::<(), ()>(())
+        });
+        let symbols: FxHashMap<SectionId, SymbolId> =
+            placed.iter().map(|&(id, place, _)| (id, object.section_symbol(place))).collect();
+        let text = object.section_id(StandardSection::Text);
+        let code = object.section_symbol(text);
+        for (_, place, relocations) in placed {
+            for Relocation { offset, size, target, addend, eh_pe } in relocations {
+                let symbol = if let RelocationTarget::Section(id) = target { symbols[&id] } else { code };
+                let kind = if eh_pe.is_some() { RelocationKind::Relative } else { RelocationKind::Absolute };
+                let flags =
+                    RelocationFlags::Generic { kind, encoding: RelocationEncoding::Generic, size: 8 * size };
+                let relocation = write::Relocation { offset: offset as u64, symbol, addend, flags };
+                object.add_relocation(place, relocation).expect("ELF has the relocation");
+            }
         }
     }
 }

@@ -130,7 +130,10 @@ impl Builder {
             _ => {}
         }
         self.size += 1;
-        self.function.blocks[block].statements.push(statement);
+        let statements = &mut self.function.blocks[block].statements;
+        // Many blocks have one statement only, and a first `push` would make room for four.
+        statements.reserve_exact(usize::from(statements.is_empty()));
+        statements.push(statement);
     }
 
     pub fn finish(&mut self, transfer: Transfer) {

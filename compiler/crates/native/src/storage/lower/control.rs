@@ -183,12 +183,15 @@ impl<'a> Lowering<'a> {
         if cases.len() > MOST_COMPARISONS {
             return self.code.finish(Transfer::Switch(subject, cases.to_vec(), otherwise));
         }
-        for &(value, block) in cases {
-            let next = self.code.block(&[]);
-            self.code.finish(Transfer::Branch(Comparison::Eq, subject, Operand::Word(value), [block, next]));
-            self.code.enter(next);
+        if cases.is_empty() {
+            self.code.finish(Transfer::Jump(otherwise, Operands::new()));
         }
-        self.code.finish(Transfer::Jump(otherwise, Operands::new()));
+        for (index, &(value, block)) in cases.iter().enumerate() {
+            let next = (index + 1 < cases.len()).then(|| self.code.block(&[]));
+            let targets = [block, next.unwrap_or(otherwise)];
+            self.code.finish(Transfer::Branch(Comparison::Eq, subject, Operand::Word(value), targets));
+            next.into_iter().for_each(|next| _ = self.code.enter(next));
+        }
     }
 
     /// As `choose`, for a tag of the datatype `ty`. A table of all its tags needs no test of their range.

@@ -72,6 +72,8 @@ struct Keeper<'a> {
     states: SecondaryMap<Temp, State>,
     /// The roots that are in a temporary now. Some of them may be dead.
     named: Vec<Temp>,
+    /// Room for the statements of the block that is being rewritten.
+    waiting: Vec<Statement>,
 }
 
 impl Context<'_> {
@@ -110,6 +112,7 @@ pub fn keep(function: &mut Function, layouts: SecondaryMap<Temp, u32>, context: 
         entries: SecondaryMap::new(),
         states: SecondaryMap::new(),
         named: Vec::new(),
+        waiting: Vec::new(),
     };
     keeper.function.order.clear();
     keeper.flow.order.clone().into_iter().for_each(|id| keeper.block(id));
@@ -121,16 +124,18 @@ impl Keeper<'_> {
     fn block(&mut self, id: BlockId) {
         self.liveness.find_deaths(self.function, id, &mut self.deaths);
         let block = &mut self.function.blocks[id];
-        let (params, statements) = (block.params.clone(), mem::take(&mut block.statements));
+        // The block keeps its memory, which belongs to another thread and could not be used again here.
+        let (params, mut statements) = (block.params.clone(), mem::take(&mut self.waiting));
+        statements.append(&mut block.statements);
         let mut transfer = mem::take(&mut block.transfer);
-        block.statements.reserve(statements.len());
         self.start(id);
         self.enter(id);
         params.into_iter().for_each(|param| self.define(param, 0));
-        for (index, mut statement) in statements.into_iter().enumerate() {
+        for (index, mut statement) in statements.drain(..).enumerate() {
             hoist::pin(&mut statement, &self.frame.pointers.layouts);
             self.statement(statement, 2 * index + 2);
         }
+        self.waiting = statements;
         transfer.each_operand(&mut |operand| self.fetch(operand));
         self.leave(transfer);
     }
