@@ -8,6 +8,7 @@ crate::trials! {
     list_of_constants, list_of_computed_elements, long_sequence_keeps_order_and_values, chain_of_functions,
     chain_of_local_functions, datatypes_that_double, match_of_many_cases, nested_recursive_functions, long_string,
     ring_of_functions, chain_of_closures, clauses_that_overlap_at_random, loop_of_many_states, many_values_live_at_once, clauses_that_test_different_parts,
+    function_of_many_strings,
 }
 
 fn each(range: impl Iterator<Item = usize>, piece: impl Fn(usize) -> String) -> String {
@@ -24,6 +25,14 @@ fn gives(sandbox: &Sandbox, decs: &str, result: &str, expected: usize) {
 fn list_of_constants(sandbox: &Sandbox) {
     let decs = format!("val l = [0{}]", each(1..50_000, |i| format!(", {i}")));
     gives(sandbox, &decs, "foldl op + z l", (0..50_000).sum());
+}
+
+/// It names more addresses in the data than get a symbol each.
+fn function_of_many_strings(sandbox: &Sandbox) {
+    let decs =
+        format!("fun name n = case n of {}_ => \"0\"", each(1..4500, |i| format!("{i} => \"{i}\" | ")));
+    let numbers = "List.tabulate (4500 + z, valOf o Int.fromString o name)";
+    gives(sandbox, &decs, &format!("foldl op + 0 ({numbers})"), (0..4500).sum());
 }
 
 fn list_of_computed_elements(sandbox: &Sandbox) {

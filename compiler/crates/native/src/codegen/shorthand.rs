@@ -1,7 +1,7 @@
 //! Single instructions that stand for longer code, which `polish::expand` writes out.
 //!
 //! Cranelift's time goes with the number of blocks and calls. Failed checks and the freeing of regions
-//! would make a third of them, though neither gives the register allocator anything to decide.
+//! would make many of them, though neither gives the register allocator anything to decide.
 
 use cranelift_codegen::ir::{InstBuilder, TrapCode, Value};
 use cranelift_codegen::isa::CallConv;
