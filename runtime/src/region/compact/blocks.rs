@@ -19,6 +19,7 @@ const MOST_OTHERS: usize = 64;
 struct Node {
     form: Form,
     layout: u32,
+    /// For `Form::Bytes`, the bytes of an element.
     words: u32,
     pointers: u32,
     /// The first of its `Nodes::fields`, or for a `Form::Headed` the node of its first constructor.
@@ -64,8 +65,9 @@ impl Nodes {
         let (mut plain, mut fields) = (Vec::new(), Vec::new());
         for ((number, layout), own) in (0..).zip(program.layouts).zip(&of_layout) {
             let first = if layout.form == Form::Headed { own + 1 } else { 0 };
-            let node =
-                Node { form: layout.form, layout: number, words: layout.words, first, ..Node::default() };
+            // A node without words is left to the general tracer. A `Shell` must be, since it is marked last.
+            let words = if matches!(layout.form, Form::Block | Form::Bytes) { layout.words } else { 0 };
+            let node = Node { form: layout.form, layout: number, words, first, ..Node::default() };
             if layout.form != Form::Block {
                 plain.push(node);
                 continue;
