@@ -1,5 +1,5 @@
-//! Constants, and addresses in the frame and the data. Half of all operands are such, and an instruction
-//! for each would only give Cranelift more to merge.
+//! Constants, and addresses in the frame and the data. An instruction for each use of one
+//! would only give Cranelift more to merge.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::immediates::Ieee64;
