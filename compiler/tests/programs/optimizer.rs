@@ -2,7 +2,7 @@
 
 use crate::sandbox::Sandbox;
 
-crate::trials! { unread_elements_are_not_computed, large_program_copies_only_into_small_loops }
+crate::trials! { unread_elements_are_not_computed, large_program_copies_only_into_small_loops, steps_need_no_boxes }
 
 /// How often `text` occurs in the optimised `program`.
 fn occurrences(sandbox: &Sandbox, program: &str, text: &str) -> usize {
@@ -20,6 +20,12 @@ fn unread_elements_are_not_computed(sandbox: &Sandbox) {
     };
     assert_eq!(occurrences(sandbox, &ending("Array.sub (a, 1) < real (Array.length b)"), "%real_sqrt"), 0);
     assert!(occurrences(sandbox, &ending("Array.sub (b, 1) < 2.0"), "%real_sqrt") > 0);
+}
+
+fn steps_need_no_boxes(sandbox: &Sandbox) {
+    let program = include_str!("../../../tests/optimize/steps-under-a-handler.sml");
+    assert!(occurrences(sandbox, program, "too few operands") > 0);
+    assert_eq!(occurrences(sandbox, program, "Next("), 0);
 }
 
 fn large_program_copies_only_into_small_loops(sandbox: &Sandbox) {

@@ -5,8 +5,8 @@ use crate::analysis::{groups, scope};
 use crate::emit;
 use crate::ir::{Program, renumber};
 use crate::passes::{
-    callees, cells, closures, contify, handlers, isolate, loops, modulo, nest, params, refs, saturate,
-    simplify, sink, sums, thread, uncurry, unread, unroll,
+    callees, cells, choices, closures, contify, exits, handlers, isolate, loops, modulo, nest, params, refs,
+    saturate, simplify, sink, sums, thread, uncurry, unread, unroll,
 };
 use rhoml_ir::lambda;
 
@@ -49,6 +49,11 @@ const ONCE: [(&str, Pass); 3] = [
     ("cells", Pass::Plain(cells::run)),
 ];
 
+/// The passes that bring a value to the code that takes it apart. The rounds after each run may give them more to do.
+const OPENING: [(&str, Pass); 2] =
+    [("choices", Pass::Counting(choices::run)), ("exits", Pass::Counting(exits::run))];
+const MOST_OPENINGS: usize = 4;
+
 pub fn improve(program: &mut Program, checked: bool) {
     let size = program.main.size();
     let is_large = size > LARGE;
@@ -69,6 +74,12 @@ pub fn improve(program: &mut Program, checked: bool) {
         schedule.rounds(MOST_ROUNDS - EARLY_ROUNDS);
     }
     if schedule.run("closures", Pass::Plain(closures::run)) > 0 {
+        schedule.rounds(EARLY_ROUNDS);
+    }
+    for _ in 0..if is_large { 0 } else { MOST_OPENINGS } {
+        if OPENING.iter().map(|&(name, pass)| schedule.run(name, pass)).sum::<usize>() == 0 {
+            break;
+        }
         schedule.rounds(EARLY_ROUNDS);
     }
     if !is_large && schedule.run("unread", Pass::Plain(unread::run)) > 0 {

@@ -15,11 +15,14 @@ pub mod walk;
 
 use std::rc::Rc;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntitySet, PrimaryMap};
 use smallvec::SmallVec;
 
 use crate::ir::constants::{Constant, Constants, Value};
-use rhoml_ir::lambda::{Const, Label, LabelInfo, Prim, Type, TypeKind, Types, Var, VarInfo};
+use rhoml_ir::lambda::{
+    Const, Constructor, DataId, Datatype, Label, LabelInfo, Prim, TyVarInfo, Type, TypeKind, Types, Var,
+    VarInfo,
+};
 use rhoml_source::Span;
 
 pub type Atoms = SmallVec<[Atom; 2]>;
@@ -132,6 +135,8 @@ pub struct Tables {
     pub constants: Constants,
     pub vars: PrimaryMap<Var, VarInfo>,
     pub labels: PrimaryMap<Label, LabelInfo>,
+    /// The datatypes of `new_sum`.
+    pub made_sums: EntitySet<DataId>,
 }
 
 impl Tables {
@@ -232,6 +237,22 @@ impl Tables {
         let variant = self.twin(function);
         self.vars[variant].ty = ty;
         variant
+    }
+
+    /// A new datatype for values that only pass to a label, with a constructor for each list of fields.
+    /// Each field's type is a parameter, so that it keeps regions of its own.
+    pub fn new_sum(&mut self, name: &str, constructors: Vec<Vec<Type>>) -> Type {
+        let (types, args) = (&mut self.types, constructors.concat());
+        let params: Vec<_> = args.iter().map(|_| types.tyvars.push(TyVarInfo { equality: false })).collect();
+        let mut unused = params.iter().map(|&param| types.intern(TypeKind::Var(param)));
+        let constructor = |(tag, fields): (usize, &Vec<Type>)| Constructor {
+            name: format!("{name}{tag}").into(),
+            fields: unused.by_ref().take(fields.len()).collect(),
+        };
+        let constructors = constructors.iter().enumerate().map(constructor).collect();
+        let data = types.datatypes.push(Datatype { name: name.to_lowercase().into(), params, constructors });
+        self.made_sums.insert(data);
+        types.intern(TypeKind::Data(data, args.into()))
     }
 
     /// Whether a jump with `args` passes on just `vars`.

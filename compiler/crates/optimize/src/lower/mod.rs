@@ -31,8 +31,13 @@ pub fn lower(source: &lambda::Program, level: Level) -> Result<Program, Vec<Diag
         Level::None => Representations::default(),
         Level::Full => Representations::choose(&mut types),
     };
-    let tables =
-        Tables { types, constants: Constants::default(), vars: PrimaryMap::new(), labels: PrimaryMap::new() };
+    let tables = Tables {
+        types,
+        constants: Constants::default(),
+        vars: PrimaryMap::new(),
+        labels: PrimaryMap::new(),
+        made_sums: EntitySet::new(),
+    };
     let mut lowering = Lowering {
         source,
         tables,

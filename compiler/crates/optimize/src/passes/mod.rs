@@ -2,8 +2,10 @@
 
 pub mod callees;
 pub mod cells;
+pub mod choices;
 pub mod closures;
 pub mod contify;
+pub mod exits;
 pub mod handlers;
 pub mod isolate;
 pub mod loops;

@@ -137,12 +137,14 @@ struct Layout {
 
 fn layout(tables: &mut Tables, ty: Type) -> Option<Layout> {
     let TypeKind::Data(data, _) = tables.types.kind(ty) else { return None };
-    let count =
-        Some(tables.types.datatypes[*data].constructors.len()).filter(|&count| count <= MOST_CONSTRUCTORS)?;
+    // The optimiser's own sums never reach a call, so they may be of any size.
+    let (count, is_made) =
+        (tables.types.datatypes[*data].constructors.len(), tables.made_sums.contains(*data));
+    (is_made || count <= MOST_CONSTRUCTORS).then_some(())?;
     let mut types = vec![Type::INT];
     let places =
         (0..count as u32).map(|tag| place(&tables.types.constructor_fields(ty, tag), &mut types)).collect();
-    (2..=WIDEST).contains(&types.len()).then_some(Layout { types, places })
+    (types.len() > 1 && (is_made || types.len() <= WIDEST)).then_some(Layout { types, places })
 }
 
 struct Splitter<'a> {
