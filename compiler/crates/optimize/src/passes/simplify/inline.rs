@@ -84,8 +84,8 @@ fn size_within(body: &Body, limit: usize) -> Option<usize> {
 }
 
 /// The size of `body`, less the branches that only raise. What is slow anyway counts more, since
-/// inlining gains little beside it.
-fn weight(body: &Body) -> usize {
+/// inlining gains little beside it. If `thrifty`, so does a loop.
+fn weight(body: &Body, thrifty: bool) -> usize {
     let of_stmt = |stmt: &Stmt| match stmt {
         Stmt::Let { op: Op::Prim(Prim::ArrayNew | Prim::Copy), .. } => 12,
         Stmt::Let { op: Op::Prim(Prim::Foreign(_)), .. } | Stmt::Call { .. } => 2,
@@ -94,7 +94,8 @@ fn weight(body: &Body) -> usize {
     let mut total = 0;
     body.walk(&mut |body| {
         if !matches!((&body.tail, body.stmts.len()), (Tail::Raise(_), 0..=1)) {
-            total += 1 + body.stmts.iter().map(of_stmt).sum::<usize>();
+            let of_tail = if thrifty && matches!(body.tail, Tail::Loop(..)) { SMALL } else { 1 };
+            total += of_tail + body.stmts.iter().map(of_stmt).sum::<usize>();
         }
     });
     total
@@ -199,7 +200,7 @@ impl Simplifier<'_> {
         let uses = self.census.uses[function.var].all;
         let mut copy = Copier::new(self.tables, Span::GENERATED).recursive_function(function);
         self.census.add(copy.exit, &mut copy.body);
-        let (size, only_call) = (weight(&copy.body), uses <= own_uses + 1);
+        let (size, only_call) = (weight(&copy.body, self.inliner.thrifty), uses <= own_uses + 1);
         let (recursive, is_costly) = (own_uses > 0, size * uses as usize > ALL_COPIES);
         let template =
             Template { function: copy, size, recursive, functional, only_call, is_costly, returned };
